@@ -1,0 +1,1 @@
+"""The five source papers' printed results, recomputed."""
