@@ -1,0 +1,16 @@
+"""The registry of built-in economies."""
+
+from types import MappingProxyType
+
+from model._economies import pricing_to_habits, two_country, two_country_capital
+
+ECONOMIES = MappingProxyType(
+    {
+        module.ECONOMY.name: module.ECONOMY
+        for module in (
+            two_country,
+            two_country_capital,
+            pricing_to_habits,
+        )
+    }
+)

@@ -1,0 +1,189 @@
+"""Solve an economy to first order, and read responses and laws of motion from the solution."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from model._economy import Economy, Values
+from model._errors import NoSteadyState, NoUniqueSolution
+from model._solver import Policy, solve_linear
+from svar import InputError, Responses, StateSpace
+
+if TYPE_CHECKING:
+    from model._derivatives import Derivatives
+    from model._symbolic import System
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The unique stable first-order solution of `economy` at `parameters`."""
+
+    economy: Economy
+    parameters: Mapping[str, float]
+    _steady: Mapping[str, float] = field(repr=False)
+    _system: "System" = field(repr=False)
+    _derivatives: "Derivatives" = field(repr=False)
+    _policy: Policy = field(repr=False)
+    _observation: np.ndarray = field(repr=False)
+
+    @property
+    def steady_state(self) -> pd.Series:
+        """Every variable's steady state, and the constants calibrated with it."""
+        return pd.Series(self._steady, dtype=float, name="steady_state")
+
+    @property
+    def largest_root(self) -> float:
+        """The modulus of the solution's most persistent root."""
+        return self._policy.largest_root
+
+    def responses(self, shock: str, *, horizons: int = 21, announced: int = 0) -> Responses:
+        """The observables, times 100, after an innovation of 0.01 in `shock` alone.
+
+        Horizon 0 is when agents learn of it; it arrives `announced` quarters later.
+        """
+        if horizons < 1 or announced < 0:
+            raise InputError("Responses need at least one horizon, and `announced` of 0 or more.")
+        values = pd.DataFrame(
+            self._path(shock, horizons, announced),
+            index=pd.RangeIndex(horizons, name="horizon"),
+            columns=list(self._derivatives.observables),
+        )
+        units = {
+            name: self.economy.units.get(
+                name, "percent" if term.func.__name__ == "log" else "percentage points"
+            )
+            for name, term in self._system.observables.items()
+        }
+        return Responses(values, units)
+
+    def policy(self) -> pd.DataFrame:
+        """Derivatives of the observables with respect to last quarter's states and the shocks."""
+        names = self._derivatives.variables[self._derivatives.layout.states]
+        states = [
+            f"{stem}({int(lag or 0) - 1})" for stem, _, lag in (n.partition("@") for n in names)
+        ]
+        return pd.DataFrame(
+            self._observation @ np.hstack([self._policy.on_states, self._policy.on_shocks]),
+            index=list(self._derivatives.observables),
+            columns=[*states, *self.economy.shocks],
+        )
+
+    def state_space(self, observables: Sequence[str] | None = None) -> StateSpace:
+        """The process of the observables, times 100, driven by independent unit-variance shocks.
+
+        Correlated shocks are made independent in the order of their declaration (Cholesky).
+        """
+        known = self._derivatives.observables
+        names = known if observables is None else tuple(observables)
+        for name in names:
+            self.economy._require(name, known, "variable")
+        if self.largest_root > 1 - 1e-9:
+            raise InputError(
+                f"{self.economy.name} has a unit root, so it has no stationary distribution. "
+                "State it in detrended variables, or lower the persistence below 1."
+            )
+        states = self._derivatives.layout.states
+        observe = self._observation[[known.index(name) for name in names]]
+        on_states, on_shocks = self._policy.on_states, self._policy.on_shocks
+        count, size = on_states.shape[1], on_states.shape[1] + len(names)
+        transition = np.zeros((size, size))
+        transition[:, :count] = np.vstack([on_states[states], observe @ on_states])
+        loading = 100 * np.vstack([on_shocks[states], observe @ on_shocks]) @ self._shock_factor()
+        return StateSpace(transition, loading, np.eye(size)[count:], names)
+
+    def _path(self, shock: str, horizons: int, announced: int = 0) -> np.ndarray:
+        """Responses as a bare array, horizons by observables."""
+        self.economy._require(shock, self.economy.shocks, "shock")
+        policy, layout = self._policy, self._derivatives.layout
+        # Each quarter before the shock is pushed by the expectation of the next one's push.
+        pushes = np.empty((announced + 1, layout.size))
+        pushes[announced] = policy.on_shocks[:, self._system.shocks.index(shock)]
+        for quarter in reversed(range(announced)):
+            pushes[quarter] = policy.on_news @ pushes[quarter + 1, layout.jumps]
+        transition = policy.on_states[layout.states]
+        inherited = np.zeros((horizons, len(transition)))
+        state = inherited[0]
+        for quarter in range(horizons - 1):
+            state = transition.dot(state)
+            if quarter <= announced:
+                state += pushes[quarter, layout.states]
+            inherited[quarter + 1] = state
+        path = inherited @ (self._observation @ policy.on_states).T
+        path[: announced + 1] += pushes[:horizons] @ self._observation.T
+        return path
+
+    def _number(self, value: float | str) -> float:
+        return self.parameters[value] if isinstance(value, str) else value
+
+    def _shock_factor(self) -> np.ndarray:
+        shocks = list(self.economy.shocks)
+        correlation = np.eye(len(shocks))
+        for (first, second), value in self.economy.correlations.items():
+            row, column = shocks.index(first), shocks.index(second)
+            correlation[row, column] = correlation[column, row] = self._number(value)
+        try:
+            factor = np.linalg.cholesky(correlation)
+        except np.linalg.LinAlgError:
+            raise InputError(
+                f"The shock correlations of {self.economy.name} are not positive definite. "
+                "Move them towards 0."
+            ) from None
+        sizes = [self._number(shock.sd) for shock in self.economy.shocks.values()]
+        return np.array(sizes)[:, None] * factor
+
+
+def solve(economy: Economy, parameters: Mapping[str, float] | None = None) -> Solution:
+    """Solve to first order, at the economy's defaults with `parameters` changed.
+
+    Raises `NoSteadyState` or `NoUniqueSolution` where there is nothing to report.
+    """
+    # Late, so that SymPy loads only when an economy is solved.
+    from model._derivatives import differentiate
+    from model._symbolic import trace
+
+    values = economy._values(parameters or {})
+    system = trace(economy)
+    derivatives = differentiate(system)
+    try:
+        steady = _steady_state(economy, system, values)
+        jacobian, observation = derivatives.at({**steady, **values})
+        policy = solve_linear(jacobian, derivatives.layout)
+    except NoSteadyState as error:
+        raise NoSteadyState(_explain(economy, values, "steady state", error)) from error
+    except NoUniqueSolution as error:
+        message = _explain(economy, values, "unique stable solution", error)
+        raise NoUniqueSolution(message, error.verdict) from error
+    return Solution(economy, values, steady, system, derivatives, policy, observation)
+
+
+def _steady_state(economy: Economy, system: "System", values: dict[str, float]) -> dict[str, float]:
+    try:
+        steady = dict(economy.steady_state(Values(values)))
+    except (NoSteadyState, InputError):
+        raise
+    except Exception as error:
+        if isinstance(error, ArithmeticError) or "math domain" in str(error):
+            raise NoSteadyState(f"its formulas break down ({error})") from error
+        from model._symbolic import describe_fault
+
+        raise InputError(
+            f"The steady state of {economy.name} fails: {describe_fault(error)}. "
+            "`steady_state` returns {name: number}."
+        ) from error
+    missing = [name for name in system.variables + system.calibrated if name not in steady]
+    if missing:
+        raise InputError(
+            f"The steady state of {economy.name} lacks {', '.join(missing)}. Return a value for "
+            "every variable, and for every p.NAME that `parameters` does not declare."
+        )
+    return steady
+
+
+def _explain(economy: Economy, values: dict[str, float], lack: str, cause: Exception) -> str:
+    changed = [f"{name} = {x:g}" for name, x in values.items() if x != economy.defaults[name]]
+    where = ", ".join(changed) or "its default parameters"
+    reason = str(cause).rstrip(".")
+    return f"{economy.name} has no {lack} at {where}: {reason}. Try other parameter values."
