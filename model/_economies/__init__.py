@@ -2,7 +2,13 @@
 
 from types import MappingProxyType
 
-from model._economies import pricing_to_habits, two_country, two_country_capital
+from model._economies import (
+    closed_economy,
+    lifestyle,
+    pricing_to_habits,
+    two_country,
+    two_country_capital,
+)
 
 ECONOMIES = MappingProxyType(
     {
@@ -11,6 +17,8 @@ ECONOMIES = MappingProxyType(
             two_country,
             two_country_capital,
             pricing_to_habits,
+            closed_economy,
+            lifestyle,
         )
     }
 )
