@@ -1,0 +1,172 @@
+// The report's design. All its words come from document.json as strings, which Typst prints as
+// they are; nothing here evaluates them.
+#let report = json("document.json")
+#let ink = rgb("#12355b")
+#let muted = luma(70)
+
+#let equations = (
+  var: $ x_(i t) = a_i + A_1 x_(i, t-1) + dots.c + A_p x_(i, t-p) + u_(i t),
+    quad quad b = Sigma_(dot 1) slash Sigma_(1 1) $,
+  distance: $ hat(Theta) = op("arg min", limits: #true)_Theta
+    [hat(r) - r(Theta)]' W [hat(r) - r(Theta)] $,
+  efficient: $ "Var"(hat(Theta)) = (J' V^(-1) J)^(-1) $,
+  sandwich: $ "Var"(hat(Theta)) = (J' W J)^(-1) J' W V W J (J' W J)^(-1) $,
+)
+
+#set document(title: report.title, date: none)
+#set text(font: ("Libertinus Serif", "STIXGeneral", "DejaVu Sans"), size: 10.5pt, lang: "en", region: "gb")
+#set par(justify: true, leading: 0.6em, spacing: 0.95em)
+#set list(indent: 0.3em, spacing: 0.7em, marker: text(fill: ink)[•])
+#set page(paper: "a4", margin: (x: 2.5cm, top: 2.3cm, bottom: 2.3cm), footer: context {
+  set text(size: 8.5pt, fill: muted)
+  let running = report.title.clusters()
+  if here().page() > 1 {
+    if running.len() > 90 { running.slice(0, 90).join() + "…" } else { report.title }
+  }
+  h(1fr)
+  counter(page).display()
+})
+#set heading(numbering: "1.1")
+#show heading: set text(fill: ink)
+#show heading.where(level: 1): set text(size: 13pt)
+#show heading.where(level: 1): set block(above: 1.7em, below: 0.9em)
+#show heading.where(level: 2): set text(size: 11pt)
+#show heading.where(level: 2): set block(above: 1.4em, below: 0.8em)
+#show raw: set text(size: 8.3pt)
+#set figure(gap: 0.7em)
+#set figure.caption(position: top)
+#show figure: set block(above: 1.4em, below: 1.4em)
+#show figure: set place(clearance: 1.6em)
+#show figure.caption: it => block(width: 100%, sticky: true, above: 0pt, below: 0pt, align(left, {
+  set text(size: 10pt, weight: "bold", fill: ink)
+  set par(justify: false)
+  [#it.supplement #context it.counter.display(it.numbering). #it.body]
+}))
+
+// A path or a hash has no spaces, and must still be able to break at the margin.
+#let unbroken(words) = {
+  show regex("\S{28,}"): it => it.text.clusters().map(box).join()
+  words
+}
+
+#let spans(paragraph) = for (style, words) in paragraph.spans {
+  if style == "strong" { strong(words) } else if style == "code" { raw(words) } else if (
+    style == "reference"
+  ) { ref(label(words)) } else { unbroken(words) }
+}
+
+#let note(words) = if words != "" {
+  block(width: 100%, above: 0.7em, below: 0pt, align(left, {
+    set text(size: 8.5pt, fill: muted)
+    set par(leading: 0.5em)
+    [_Notes:_ #unbroken(words)]
+  }))
+}
+
+#let table-row(cells, columns) = for (k, (words, padding)) in cells.enumerate() {
+  if k + 1 == cells.len() and cells.len() < columns {
+    (table.cell(colspan: columns - k, align: left, emph(unbroken(words))),)
+  } else { (unbroken(words) + if padding != "" { hide(padding) },) }
+}
+
+#let tabular(it) = {
+  let count = it.columns.len()
+  let prose = it.columns.any(column => column.width != none)
+  let dense = count > 9 or it.parts.map(part => part.at(1).len()).sum(default: 0) > 60
+  set text(size: if dense { 8pt } else { 9pt }, number-width: "tabular")
+  set par(justify: false, leading: 0.45em)
+  let groups = if it.groups.any(group => group.at(0) != "") {
+    it.groups.map(((name, span)) => table.cell(colspan: span, align: center + bottom, inset: (bottom: 0pt), {
+      if name != "" { block(width: 100%, inset: (bottom: 3pt), stroke: (bottom: 0.3pt), name) }
+    }))
+  } else { () }
+  table(
+    columns: it.columns.enumerate().map(((k, column)) => {
+      if column.width != none { column.width * 1fr } else if prose or k == 0 { auto } else { 1fr }
+    }),
+    align: it.columns.enumerate().map(((k, column)) => if column.numeric and k > 0 { right } else { left }),
+    stroke: none,
+    inset: (x: if dense { 3pt } else { 4.5pt }, y: if dense { 2.3pt } else { 2.9pt }),
+    table.header(
+      table.hline(stroke: 0.7pt + ink),
+      ..groups,
+      ..it.columns.map(column => table.cell(align: bottom, inset: (y: 4pt), column.title)),
+      table.hline(stroke: 0.4pt + ink),
+    ),
+    ..for (heading, rows) in it.parts {
+      if heading != "" {
+        let cell = table.cell(colspan: count, align: left, fill: luma(243), strong(heading))
+        (table.header(level: 2, cell),)
+      }
+      for cells in rows { table-row(cells, count) }
+    },
+    table.hline(stroke: 0.7pt + ink),
+  )
+}
+
+// Exhibits float, so that text fills the page around them; a long table runs over pages instead.
+#let exhibit(it, body, kind, floating) = {
+  show figure: set block(breakable: it.at("long", default: false))
+  show table: set block(above: 0pt, below: 0pt)
+  let placement = if floating { auto }
+  [#figure(body + note(it.note), kind: kind, caption: it.title, placement: placement)#label(it.name)]
+}
+
+#let blocks(all, level: 1, floating: true) = for it in all {
+  if it.kind == "section" {
+    [#heading(level: level, it.title)#label(it.name)]
+    blocks(it.blocks, level: level + 1, floating: floating)
+  } else if it.kind == "paragraph" {
+    par(spans(it))
+  } else if it.kind == "bullets" {
+    list(..it.items.map(spans))
+  } else if it.kind == "notice" {
+    block(width: 100%, fill: luma(243), stroke: (left: 2pt + ink), inset: (x: 9pt, y: 7pt), {
+      set text(size: 0.9em)
+      set par(leading: 0.5em, spacing: 0.7em)
+      par(text(fill: ink, weight: "bold", it.title))
+      list(spacing: 0.6em, indent: 0pt, ..it.items.map(spans))
+    })
+  } else if it.kind == "equation" {
+    equations.at(it.name)
+  } else if it.kind == "figure" {
+    exhibit(it, image(it.name + ".pdf", width: 100%, alt: it.title), image, floating)
+  } else {
+    exhibit(it, tabular(it), table, floating and not it.long)
+  }
+}
+
+#let front-page = {
+  set par(spacing: 0.85em)
+  block(below: 0.9em, text(size: 8.5pt, tracking: 0.12em, fill: muted, upper[Working paper]))
+  line(length: 100%, stroke: 1.2pt + ink)
+  block(above: 1em, below: 0.9em, {
+    set par(justify: false, leading: 0.4em)
+    text(size: 20pt, weight: "bold", fill: ink, hyphenate: false, unbroken(report.title))
+  })
+  block(below: 1.4em, text(size: 12pt, fill: muted, report.subtitle))
+  blocks(report.front_page, floating: false)
+}
+
+// The answer stays on one page: if it is too long, it is set wider and scaled down to fit.
+#layout(room => {
+  let shrink = (1, 0.96, 0.92, 0.88, 0.84, 0.8, 0.7, 0.6).find(factor => (
+    measure(block(width: room.width / factor, front-page)).height * factor <= room.height
+  ))
+  if shrink in (1, none) { front-page } else {
+    place(scale(shrink * 100%, origin: top + left, reflow: true, block(width: room.width / shrink, front-page)))
+  }
+})
+#pagebreak()
+
+#{
+  show outline.entry.where(level: 1): set block(above: 0.75em)
+  set text(size: 10pt)
+  outline(title: "Contents", indent: 1.4em)
+}
+#blocks(report.sections)
+
+#counter(heading).update(0)
+#set heading(numbering: "A.1", supplement: "Appendix")
+#place.flush()
+#blocks(report.appendices, floating: false)
