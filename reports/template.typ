@@ -159,11 +159,12 @@
 })
 #pagebreak()
 
-#{
+// A float, so that no figure rises above it.
+#place(top, float: true, clearance: 2em, {
   show outline.entry.where(level: 1): set block(above: 0.75em)
   set text(size: 10pt)
   outline(title: "Contents", indent: 1.4em)
-}
+})
 #blocks(report.sections)
 
 #counter(heading).update(0)
