@@ -29,7 +29,7 @@ def equations(v: Symbols, p: Symbols, e: Symbols) -> Equations:
     foreign = v.marginal_utility_foreign, v.q_import_foreign
 
     def bond_value(marginal_utility: Expression, price: Expression) -> Expression:
-        return p.beta / p.growth * marginal_utility(+1) * price(+1) / (marginal_utility * price)
+        return p.beta / p.trend * marginal_utility(+1) * price(+1) / (marginal_utility * price)
 
     trade_balance = v.imports_foreign - v.q_import / v.q_own * v.imports
     return {
@@ -41,7 +41,7 @@ def equations(v: Symbols, p: Symbols, e: Symbols) -> Equations:
         "bond price abroad (34)": (v.bond_price, bond_value(*foreign)),
         "bond holdings": (
             v.bond_price * v.bond + p.bond_cost / 2 * v.bond**2,
-            trade_balance + v.bond(-1) / p.growth,
+            trade_balance + v.bond(-1) / p.trend,
         ),
     }
 
@@ -72,7 +72,7 @@ def _country(v: Symbols, p: Symbols, e: Symbols, j: str, other: str) -> Equation
         "lifestyle": (lifestyle, c * leisure_value),
         "lifestyle above habit": (surplus, lifestyle - p.chi * habit(-1)),
         "habit stock": (
-            p.growth * habit,
+            p.trend * habit,
             p.persistence * habit(-1) + (1 - p.persistence) * lifestyle,
         ),
         "marginal utility (3)": (
@@ -80,7 +80,7 @@ def _country(v: Symbols, p: Symbols, e: Symbols, j: str, other: str) -> Equation
             leisure_value * (felicity_slope(surplus) + (1 - p.persistence) * theta),
         ),
         "cost of a habit (39)": (
-            p.growth * theta,
+            p.trend * theta,
             p.beta * (p.persistence * theta(+1) - p.chi * felicity_slope(surplus(+1))),
         ),
         "labour supply (21), (33)": (
@@ -95,9 +95,9 @@ def _country(v: Symbols, p: Symbols, e: Symbols, j: str, other: str) -> Equation
         ),
         "production (30)": (y, z * k(-1) ** p.alpha * n ** (1 - p.alpha)),
         "market for the own good (30)": (y, own + v["imports" + other]),
-        "value of capital (35)": (p.growth * m, p.beta * (rent + m(+1) * kept)),
+        "value of capital (35)": (p.trend * m, p.beta * (rent + m(+1) * kept)),
         "investment (37)": (m * installed_slope(rate), marginal_utility),
-        "capital (38)": (p.growth * k, (1 - p.delta + installed(rate)) * k(-1)),
+        "capital (38)": (p.trend * k, (1 - p.delta + installed(rate)) * k(-1)),
         "technology": (
             log(z),
             p.rho_z * log(z(-1)) + p.spillover_z * log(v["z" + other](-1)) + e["z" + j],
@@ -120,20 +120,20 @@ class Preferences:
 def calibrate_preferences(p: Values) -> Preferences:
     """ν and ψ that deliver the targets for hours and the Frisch elasticity, at these habits.
 
-    η_CC is (16) with trend growth kept in: (16) as printed is the case growth = 1, and has no
+    η_CC is (16) with trend growth kept in: (16) as printed is the case trend = 1, and has no
     finite value at chi = 1.
     """
-    delta = p.investment_share / p.capital_output + 1 - p.growth
-    beta = p.growth / (p.alpha / p.capital_output + 1 - delta)
+    delta = p.investment_share / p.capital_output + 1 - p.trend
+    beta = p.trend / (p.alpha / p.capital_output + 1 - delta)
     weight = p.chi * (1 - p.persistence)
-    above_habit = 1 - weight / (p.growth - p.persistence)
-    net_of_future = 1 - beta * weight / (p.growth - beta * p.persistence)
+    above_habit = 1 - weight / (p.trend - p.persistence)
+    net_of_future = 1 - beta * weight / (p.trend - beta * p.persistence)
     if beta >= 1 or above_habit <= 0:
         raise NoSteadyState(
             "utility is unbounded or the habit absorbs the whole lifestyle: "
-            "lower capital_output, or set chi below 1 or growth above 1"
+            "lower capital_output, or set chi below 1 or trend above 1"
         )
-    curvature = 1 + beta * weight**2 / (p.growth**2 - beta * p.persistence**2)
+    curvature = 1 + beta * weight**2 / (p.trend**2 - beta * p.persistence**2)
     eta_cc = p.sigma * curvature / (above_habit * net_of_future)
     leisure = 1 - p.hours
     leisure_elasticity = (1 - p.alpha) / (1 - p.investment_share) * leisure / p.hours
@@ -157,8 +157,8 @@ def steady_state(p: Values) -> dict[str, float]:
     gdp = k / p.capital_output
     i, c = p.investment_share * gdp, (1 - p.investment_share) * gdp
     leisure_value = psi + (1 - p.hours) ** nu
-    habit = (1 - p.persistence) / (p.growth - p.persistence) * c * leisure_value
-    theta = -beta * p.chi / (p.growth - beta * p.persistence)
+    habit = (1 - p.persistence) / (p.trend - p.persistence) * c * leisure_value
+    theta = -beta * p.chi / (p.trend - beta * p.persistence)
     marginal_utility = leisure_value * (1 + (1 - p.persistence) * theta)
     country = {
         "c": c,
@@ -182,9 +182,9 @@ def steady_state(p: Values) -> dict[str, float]:
         **{name + j: value for j in COUNTRIES for name, value in country.items()},
         "e": 1.0,
         "bond": 0.0,
-        "bond_price": beta / p.growth,
+        "bond_price": beta / p.trend,
         "beta": beta,
-        "delta": i / k + 1 - p.growth,
+        "delta": i / k + 1 - p.trend,
         "omega": omega,
         "nu": nu,
         "psi": psi,
@@ -219,7 +219,7 @@ ECONOMY = Economy(
         "xi": Parameter(12.01, "elasticity of investment to Tobin's q", 0.01),
         "sigma": Parameter(2.0, "curvature of utility", 0.01),
         "alpha": Parameter(0.36, "capital's share of income", 0.01, 0.99),
-        "growth": Parameter(1.005, "gross quarterly trend growth g", 1),
+        "trend": Parameter(1.005, "gross quarterly trend growth g", 1),
         "trade_elasticity": Parameter(1.5, "substitution between the two goods, 1/η", 0.01),
         "import_share": Parameter(0.15, "imports over GDP; sets ω", 0.001, 0.999),
         "investment_share": Parameter(0.25, "investment over GDP; sets δ", 0.001, 0.999),
