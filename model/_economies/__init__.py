@@ -3,9 +3,11 @@
 from types import MappingProxyType
 
 from model._economies import (
+    asset_pricing,
     closed_economy,
     lifestyle,
     pricing_to_habits,
+    sticky_price,
     two_country,
     two_country_capital,
 )
@@ -18,6 +20,8 @@ ECONOMIES = MappingProxyType(
             two_country_capital,
             pricing_to_habits,
             closed_economy,
+            asset_pricing,
+            sticky_price,
             lifestyle,
         )
     }
