@@ -16,6 +16,9 @@ from svar._errors import require_count
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
+# Draws of a VAR per task: tens of milliseconds, well above the cost of sending it to a worker.
+CHUNK = 500
+
 
 @dataclass(frozen=True)
 class Workers:
@@ -72,9 +75,13 @@ class Draws:
         alone, so the numbers are the same on any executor, and when a chunk is run again.
         """
         require_count("chunk", chunk)
-        tasks = enumerate(min(chunk, self.count - done) for done in range(0, self.count, chunk))
+        tasks = enumerate(batch_sizes(self.count, chunk))
         seeded = partial(_seeded, work, self.seed, zlib.crc32(stream.encode()))
         return self.workers.map(seeded, tasks)
+
+
+def batch_sizes(total: int, most: int) -> list[int]:
+    return [min(most, total - done) for done in range(0, total, most)]
 
 
 def _seeded(

@@ -71,7 +71,8 @@ def labelled_responses(
 ) -> Responses:
     labels = _labels(variables, range(len(values)))
     joint = None if covariance is None else pd.DataFrame(covariance, index=labels, columns=labels)
-    return Responses(by_horizon(values, variables), dict(units), joint)
+    named = {variable: units.get(variable, "percent") for variable in variables}
+    return Responses(by_horizon(values, variables), named, joint)
 
 
 def long_frame(**tables: pd.DataFrame) -> pd.DataFrame:

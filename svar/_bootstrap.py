@@ -1,0 +1,157 @@
+"""Panels resampled from an estimated VAR, and the same specification fitted to each."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from svar._draws import CHUNK, Draws, batch_sizes
+from svar._dynamics import delta_covariance, impulse_responses, is_stable, without_bias
+from svar._errors import require_choice, require_count
+from svar._estimate import PanelVar, by_lag, estimate_less_bias, mean_coefficients
+from svar._innovations import METHODS, Innovations
+from svar._kernel import Fit, fit_panels
+from svar._responses import Responses, labelled_responses
+from svar._sample import prepare
+
+BATCH_CELLS = 400_000
+
+
+@dataclass(frozen=True, eq=False)
+class Reestimate:
+    """One draw's responses (with their delta-method covariance) and first equation."""
+
+    responses: Responses
+    first_equation: pd.DataFrame
+    stable: bool
+
+
+class Bootstrap:
+    """Draws from an estimated VAR, for use inside `Draws.map`; it can be pickled.
+
+    Each unit is rebuilt recursively, with its fixed effect, from its actual first observations
+    (after every gap too), and the trend is put back. Errors are drawn by `method`:
+
+    - "parametric": Gaussian, independent across units (under GLS, with their covariance);
+    - "residual": single residuals, independent across units;
+    - "date": all units' residuals of one date together, which keeps their correlation;
+    - "wild": each date's residuals stay in place, times a random weight;
+    - "block": runs of consecutive dates.
+
+    A bias-corrected VAR generates from its corrected slopes, and each re-estimate is corrected.
+    """
+
+    def __init__(self, var: PanelVar, *, method: str = "date") -> None:
+        self._resampler = Resampler(var, method)
+        self._units = var.responses.units
+
+    def panels(self, rng: np.random.Generator, count: int) -> list[pd.DataFrame]:
+        """Panels like the one that was estimated, trends included."""
+        sample = self._resampler.sample
+        observed = sample.trend.observed
+        return [
+            sample.grid.frame(np.where(observed, levels, np.nan), observed.any(axis=-1))
+            for cycles in self._resampler.cycles(rng, count)
+            for levels in sample.trend.restore(cycles)
+        ]
+
+    def reestimates(
+        self, rng: np.random.Generator, count: int, *, horizons: int = 9
+    ) -> list[Reestimate]:
+        """What `estimate` gives on each of `panels(rng, count)`, at a fraction of the cost."""
+        require_count("horizons", horizons)
+        names = self._resampler.sample.grid.variables
+        return [
+            Reestimate(
+                labelled_responses(values, names, self._units, covariance),
+                by_lag(mean_coefficients(slopes)[..., 0], names),
+                bool(stable.all()),
+            )
+            for fit in self._resampler.fits(rng, count)
+            for values, covariance, slopes, stable in zip(
+                impulse_responses(fit, horizons),
+                delta_covariance(fit, horizons),
+                fit.slopes,
+                is_stable(fit.slopes),
+                strict=True,
+            )
+        ]
+
+
+class Resampler:
+    """The arrays behind `Bootstrap`, in batches small enough to stay near the cache."""
+
+    def __init__(self, var: PanelVar, method: str, *, detrend_again: bool = True) -> None:
+        require_choice("bootstrap method", method, METHODS)
+        self.sample, self.bias = prepare(var.panel, var.specification), var.bias
+        self.detrend_again = detrend_again
+        fit = self.sample.fit()
+        self.innovations = Innovations(self.sample, fit, method)
+        self.process = without_bias(fit, var.bias)
+
+    def cycles(self, rng: np.random.Generator, count: int) -> Iterator[np.ndarray]:
+        usable, actual = self.sample.design.usable, self.sample.trend.cycles
+        slopes = self.process.slopes[0]
+        lagged, variables = slopes.shape[1:]
+        fixed = np.where(usable[..., None], self.process.intercepts[0, :, None], actual)
+        for size in batch_sizes(count, max(32, BATCH_CELLS // actual.size)):
+            panels = self.innovations.draw(rng, size)
+            panels += fixed
+            # Draws run along the last axis, so that each step reads and writes whole rows.
+            series = panels.reshape(size, len(actual), -1).transpose(1, 2, 0).copy()
+            for period in np.flatnonzero(usable.any(axis=0)):
+                now = period * variables
+                active = slopes.mT * usable[:, period, None, None]
+                series[:, now : now + variables] += active @ series[:, now - lagged : now]
+            yield series.transpose(2, 0, 1).copy().reshape(panels.shape)
+
+    def detrended(self, rng: np.random.Generator, count: int) -> Iterator[np.ndarray]:
+        trend = self.sample.trend
+        for cycles in self.cycles(rng, count):
+            yield trend.remove(trend.restore(cycles)) if self.detrend_again else cycles
+
+    def fits(self, rng: np.random.Generator, count: int) -> Iterator[Fit]:
+        for panels in self.detrended(rng, count):
+            fit = fit_panels(panels, self.sample.design, self.sample.estimator)
+            yield without_bias(fit, self.bias)
+
+
+Fitter = Callable[[np.random.Generator, int], Iterator[Fit]]
+
+
+def draw_responses(
+    fits: Fitter, horizons: int, draws: Draws, stream: str
+) -> tuple[np.ndarray, int]:
+    """Responses (draws, horizons, K), and how many came from an explosive VAR; all are kept."""
+    chunks = draws.map(partial(_responses, fits, horizons), stream=stream, chunk=CHUNK)
+    return np.concatenate([values for values, _ in chunks]), sum(count for _, count in chunks)
+
+
+def _responses(
+    fits: Fitter, horizons: int, rng: np.random.Generator, count: int
+) -> tuple[np.ndarray, int]:
+    values, explosive = [], 0
+    for fit in fits(rng, count):
+        values.append(impulse_responses(fit, horizons))
+        explosive += int((~is_stable(fit.slopes)).any(axis=1).sum())
+    return np.concatenate(values), explosive
+
+
+def correct_bias(var: PanelVar, draws: Draws) -> PanelVar:
+    """`var` with the small-sample bias taken out of its slopes.
+
+    The bias is the mean error over whole-date draws, each detrended again, so it covers the
+    trend's part as well as the fixed effects'. A correction that would make the VAR explosive
+    is scaled down. The covariance is the delta method's at the corrected slopes.
+    """
+    resampler = Resampler(replace(var, bias=None), "date")
+    totals = draws.map(partial(_sum_of_slopes, resampler), stream="bias", chunk=CHUNK)
+    bias = np.sum(totals, axis=0) / draws.count - resampler.process.slopes[0]
+    horizons, units = len(var.responses.values), var.responses.units
+    return estimate_less_bias(var.panel, var.specification, horizons, units, bias)
+
+
+def _sum_of_slopes(resampler: Resampler, rng: np.random.Generator, count: int) -> np.ndarray:
+    return np.sum([fit.slopes.sum(axis=0) for fit in resampler.fits(rng, count)], axis=0)
