@@ -1,5 +1,7 @@
 """Economies, their first-order solution, and their estimation against measured responses."""
 
+from model._asset_prices import AssetPrices, asset_prices
+from model._determinacy import determinacy_map
 from model._dynare import to_dynare
 from model._economies import ECONOMIES
 from model._economy import Economy, Equations, Parameter, Shock, Symbols, Values, exp, log
@@ -7,9 +9,18 @@ from model._errors import NoSteadyState, NotConverged, NoUniqueSolution, Unsolva
 from model._lookup import get_economy
 from model._moments import Moments, moments
 from model._solution import Solution, solve
+from model._distance import Estimate,Overidentification,minimum_distance
+from model._fit import Fit,FitOptions,fit_responses
 
 __all__ = [
+    "Fit",
+    "FitOptions",
+    "fit_responses",
+    "Estimate",
+    "Overidentification",
+    "minimum_distance",
     "ECONOMIES",
+    "AssetPrices",
     "Economy",
     "Equations",
     "Moments",
@@ -22,6 +33,8 @@ __all__ = [
     "Symbols",
     "Unsolvable",
     "Values",
+    "asset_prices",
+    "determinacy_map",
     "exp",
     "get_economy",
     "log",
