@@ -2,42 +2,45 @@
 
 from model._asset_prices import AssetPrices, asset_prices
 from model._determinacy import determinacy_map
+from model._distance import Estimate, Overidentification, minimum_distance
 from model._dynare import to_dynare
 from model._economies import ECONOMIES
 from model._economy import Economy, Equations, Parameter, Shock, Symbols, Values, exp, log
 from model._errors import NoSteadyState, NotConverged, NoUniqueSolution, Unsolvable
+from model._fit import Fit, FitOptions, fit_responses
 from model._lookup import get_economy
 from model._moments import Moments, moments
+from model._simulation import SimulationCheck, check_by_simulation
 from model._solution import Solution, solve
-from model._distance import Estimate,Overidentification,minimum_distance
-from model._fit import Fit,FitOptions,fit_responses
 
 __all__ = [
-    "Fit",
-    "FitOptions",
-    "fit_responses",
-    "Estimate",
-    "Overidentification",
-    "minimum_distance",
     "ECONOMIES",
     "AssetPrices",
     "Economy",
     "Equations",
+    "Estimate",
+    "Fit",
+    "FitOptions",
     "Moments",
     "NoSteadyState",
     "NoUniqueSolution",
     "NotConverged",
+    "Overidentification",
     "Parameter",
     "Shock",
+    "SimulationCheck",
     "Solution",
     "Symbols",
     "Unsolvable",
     "Values",
     "asset_prices",
+    "check_by_simulation",
     "determinacy_map",
     "exp",
+    "fit_responses",
     "get_economy",
     "log",
+    "minimum_distance",
     "moments",
     "solve",
     "to_dynare",

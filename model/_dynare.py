@@ -9,8 +9,12 @@ from model._solution import Solution
 from svar import InputError
 
 # Words that Dynare or Octave would not accept as names.
-_RESERVED = frozenset(
-    ["abs", "acos", "asin", "atan", "break", "case", "catch", "cbrt", "check", "continue", "corr", "cos", "diff", "do", "else", "elseif", "end", "erf", "estimation", "exp", "for", "forecast", "function", "global", "histval", "if", "inf", "initval", "ln", "log", "max", "min", "model", "nan", "normcdf", "normpdf", "otherwise", "parameters", "periods", "persistent", "resid", "return", "shocks", "sigma_e", "sign", "simul", "sin", "sqrt", "stderr", "steady", "switch", "tan", "try", "until", "values", "var", "varexo", "varobs", "while"]
+_RESERVED = re.compile(
+    "abs|acos|asin|atan|break|case|catch|cbrt|check|continue|corr|cos|diff|do|else|elseif|end|erf|"
+    "estimation|exp|for|forecast|function|global|histval|if|inf|initval|ln|log|max|min|model|nan|"
+    "normcdf|normpdf|otherwise|parameters|periods|persistent|resid|return|shocks|sigma_e|sign|"
+    "simul|sin|sqrt|stderr|steady|switch|tan|try|until|values|var|varexo|varobs|while",
+    re.IGNORECASE,
 )
 
 
@@ -79,7 +83,7 @@ def to_dynare(solution: Solution) -> str:
 
 
 def _name(name: str) -> str:
-    return f"{name}_" if name.lower() in _RESERVED else name
+    return f"{name}_" if _RESERVED.fullmatch(name) else name
 
 
 def _check_names(names: list[str]) -> None:

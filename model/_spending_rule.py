@@ -11,6 +11,7 @@ from dataclasses import replace
 import pandas as pd
 
 from model._economy import Economy, Equations, Expression, Parameter, Symbols, Values
+from svar import InputError
 
 _COEFFICIENT = re.compile(r"rule_(.+)_(\d+)")
 
@@ -65,7 +66,18 @@ def under_rule(economy: Economy, rule: pd.DataFrame | None) -> Economy:
         for name, declared in economy.parameters.items()
     }
     estimated = rule_parameters(rule.reindex(columns=variables, fill_value=0.0))
-    return replace(economy, parameters=kept | estimated)
+    ruled = replace(economy, parameters=kept | estimated)
+    added = estimated.keys() - kept.keys()
+    if added:
+        from model._symbolic import trace
+
+        unused = sorted(added - trace(ruled).constants)
+        if unused:
+            raise InputError(
+                f"The VAR's spending rule has a term, {unused[0]}, that the equations of "
+                f"{economy.name} do not use. Add it to the economy, or use fewer lags."
+            )
+    return ruled
 
 
 def _lags(p: Symbols | Values) -> range:

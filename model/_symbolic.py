@@ -49,6 +49,7 @@ class System:
     equations: dict[str, tuple[sympy.Expr, sympy.Expr]]
     observables: dict[str, sympy.Expr]
     variables: tuple[str, ...]
+    constants: frozenset[str]
     calibrated: tuple[str, ...]
     shocks: tuple[str, ...]
 
@@ -127,7 +128,9 @@ def _trace(
             f"({', '.join(variables)}). Look for a mistyped name or a repeated label."
         )
     calibrated = tuple(sorted(constants - set(parameters)))
-    return System(equations, observables, tuple(variables), calibrated, shocks)
+    return System(
+        equations, observables, tuple(variables), frozenset(constants), calibrated, shocks
+    )
 
 
 def _expression(term: Expression) -> sympy.Expr:

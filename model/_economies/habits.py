@@ -55,7 +55,7 @@ class Habit:
         }
 
     def elasticity_factor(self, beta: float) -> float:
-        """In steady state 1 - 1/markup = 1 / (η Σ share × factor); with no habit the factor is 1."""
+        """In steady state 1 - 1/markup = 1 / (η Σ share × factor); no habit gives 1."""
         return (1 - self.theta_deep) * self._sale_over_margin(beta)
 
     def _sale_over_margin(self, beta: float) -> float:

@@ -1,4 +1,4 @@
-"""Ravn, Schmitt-Grohé and Uribe (2006), the appendix to "Pricing to Habits and the Law of One Price".
+"""Ravn, Schmitt-Grohé and Uribe (2006): the appendix on pricing to habits.
 
 Each buyer has a habit of its own for each good in each country, and spending is deflated by
 consumer prices. Equation numbers are the appendix's.

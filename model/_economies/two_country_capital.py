@@ -96,8 +96,9 @@ ECONOMY = Economy(
         "kappa": Parameter(15, "cost of changing investment", 0, 1000),
         "rho_g": Parameter(0.87, "persistence of foreign spending", -1, 1),
         "rho_preference": Parameter(0.9, "persistence of preference shocks", -1, 1),
-        "sd_g": Parameter(0.01, "s.d. of spending innovations", 0, 1),
-        "sd_preference": Parameter(0.01, "s.d. of preference innovations", 0, 1),
+        # With sd_z, these two give output the variance shares of section 8.5.
+        "sd_g": Parameter(0.1475, "s.d. of spending innovations", 0),
+        "sd_preference": Parameter(0.077, "s.d. of preference innovations", 0),
     }
     | rule_parameters(PUBLISHED_RULE),
     shocks={

@@ -1,0 +1,222 @@
+"""Estimate an economy by matching its responses to measured ones."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from model._distance import Estimate, Weights, minimum_distance, require_enough, whitener
+from model._economy import Economy
+from model._errors import Unsolvable
+from model._solution import solve
+from model._spending_rule import rule_variables, under_rule
+from svar import EstimationError, InputError, Responses
+
+_CANDIDATES = 64
+_STARTS = 6
+_MEANINGS = {
+    "lower bound": "is on its lower bound",
+    "upper bound": "is on its upper bound",
+    "edge": "is at the edge of the values for which the model has a unique stable solution",
+    "not identified": "is not identified by these responses",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitOptions:
+    """What to estimate and what to match.
+
+    `parameters` defaults to the economy's own choice, and `variables` to all that the target and
+    the economy share. `fixed` sets parameters that are not estimated.
+    """
+
+    parameters: tuple[str, ...] | None = None
+    horizons: int = 9
+    variables: tuple[str, ...] | None = None
+    weights: Weights = "efficient"
+    fixed: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """An estimated economy.
+
+    `options` has every default filled in. `parameters` holds all values, the spending rule's
+    included, and `responses` are the economy's at those values over the target's horizons.
+    """
+
+    economy: str
+    shock: str
+    options: FitOptions
+    estimate: Estimate
+    parameters: dict[str, float]
+    rule: pd.DataFrame | None
+    target: Responses
+    responses: Responses
+    warnings: tuple[str, ...]
+
+    def summary(self) -> str:
+        """The estimates as plain text."""
+        table = self.estimate.table.to_string(float_format="{:.4f}".format, na_rep="-")
+        count, distance = len(self.estimate.target), self.estimate.distance
+        return f"{self.economy}: distance {distance:.2f} on {count} responses\n{table}"
+
+
+class Match:
+    """The entries of a target that are matched, and the economy's prediction of them."""
+
+    def __init__(self, economy: Economy, target: Responses, shock: str, options: FitOptions):
+        self.economy, self.shock = economy, shock
+        self.options = options = _resolve(economy, target, options)
+        economy._require(shock, economy.shocks, "shock")
+        entries = [(h, name) for h in range(options.horizons) for name in options.variables or ()]
+        if (0, shock) in entries and _is_normalisation(target, shock):
+            entries.remove((0, shock))
+        require_enough(len(entries), len(options.parameters or ()))
+        observables = economy.variables
+        self.labels = [f"{name}.{horizon}" for horizon, name in entries]
+        self._positions = [h * len(observables) + observables.index(name) for h, name in entries]
+        declared = {name: economy.parameter(name) for name in options.parameters or ()}
+        self.bounds = {name: (each.lower, each.upper) for name, each in declared.items()}
+
+    def predict(self, values: Mapping[str, float]) -> np.ndarray:
+        solution = solve(self.economy, {**self.options.fixed, **values})
+        return solution._path(self.shock, self.options.horizons).take(self._positions)
+
+    def starts(self, goal: np.ndarray, whiten: np.ndarray) -> list[dict[str, float]]:
+        """The closest of some solvable points spread over the bounds; no published value is one."""
+        spans = [_span(self.economy, name) for name in self.bounds]
+        rng, ranked = np.random.default_rng(0), []
+        # Further rounds are for spending rules that leave only a small region solvable.
+        for _ in range(10):
+            shares = [(rng.permutation(_CANDIDATES) + 0.5) / _CANDIDATES for _ in spans]
+            points = [
+                low + (high - low) * at for (low, high), at in zip(spans, shares, strict=True)
+            ]
+            for point in np.transpose(points).tolist():
+                values = dict(zip(self.bounds, point, strict=True))
+                try:
+                    ranked.append((np.square(whiten @ (self.predict(values) - goal)).sum(), values))
+                except Unsolvable as error:
+                    refusal = error
+            if len(ranked) >= _STARTS:
+                break
+        if not ranked:
+            raise EstimationError(
+                f"{self.economy.name} cannot be solved at any of {10 * _CANDIDATES} starting "
+                "points, which happens when the spending rule is itself explosive. Try another "
+                f"sample, detrending or number of lags. The last point: {refusal}"
+            )
+        return [values for _, values in sorted(ranked, key=lambda pair: pair[0])[:_STARTS]]
+
+
+def fit_responses(
+    economy: Economy,
+    target: Responses,
+    *,
+    rule: pd.DataFrame | None = None,
+    shock: str = "g",
+    options: FitOptions | None = None,
+) -> Fit:
+    """Minimise the weighted distance (51) between the economy's responses and `target`.
+
+    `rule` is the VAR's first equation, lags by variables; an economy with a spending rule follows
+    it in place of its own. The standard errors, (52), treat that rule as known.
+    """
+    rule = rule if rule_variables(economy) else None
+    match = Match(under_rule(economy, rule), target, shock, options or FitOptions())
+    goal = target.stacked()[match.labels]
+    covariance = target.covariance
+    if covariance is not None:
+        covariance = covariance.loc[match.labels, match.labels]
+    whiten = whitener(covariance, match.options.weights, len(goal))
+    estimate = minimum_distance(
+        match.predict,
+        goal,
+        covariance,
+        bounds=match.bounds,
+        starts=match.starts(goal.to_numpy(), whiten),
+        weights=match.options.weights,
+    )
+    solution = solve(match.economy, match.options.fixed | estimate.table["estimate"].to_dict())
+    return Fit(
+        economy=economy.name,
+        shock=shock,
+        options=match.options,
+        estimate=estimate,
+        parameters=dict(solution.parameters),
+        rule=rule,
+        target=target,
+        responses=solution.responses(shock, horizons=len(target.values)),
+        warnings=_warnings(economy, rule, estimate),
+    )
+
+
+def _resolve(economy: Economy, target: Responses, options: FitOptions) -> FitOptions:
+    default = tuple(name for name in economy.estimated if name not in options.fixed)
+    parameters = tuple(dict.fromkeys(default if options.parameters is None else options.parameters))
+    if not parameters:
+        raise InputError(f"Name the parameters of {economy.name} to estimate.")
+    economy._values(options.fixed)
+    for name in parameters:
+        if name in options.fixed:
+            raise InputError(f"{name} is both set and estimated. Choose one.")
+    shared = tuple(name for name in target.values.columns if name in economy.variables)
+    variables = tuple(dict.fromkeys(shared if options.variables is None else options.variables))
+    if not variables or not set(variables) <= set(shared):
+        raise InputError(
+            f"The variables to match ({', '.join(variables) or 'none'}) must be in both the "
+            f"target ({', '.join(target.values.columns)}) and {economy.name} "
+            f"({', '.join(economy.variables)}). Choose among those that they share."
+        )
+    if not 1 <= options.horizons <= len(target.values):
+        raise InputError(
+            f"The fit asks for {options.horizons} horizons and the target has "
+            f"{len(target.values)}. Match from 1 to {len(target.values)}."
+        )
+    return FitOptions(
+        parameters=parameters,
+        horizons=options.horizons,
+        variables=variables,
+        weights=options.weights,
+        fixed=dict(options.fixed),
+    )
+
+
+def _is_normalisation(target: Responses, shock: str) -> bool:
+    """Whether the shocked variable's impact is 1 by construction, and so says nothing."""
+    label = f"{shock}.0"
+    if target.covariance is not None and target.covariance.at[label, label] > 1e-20:
+        return False
+    impact = target.values.at[0, shock]
+    if abs(impact - 1) > 1e-6:
+        raise InputError(
+            f"The target's {shock} is {impact:g} on impact. Give responses in percent to a 1% "
+            "shock: divide them by that number, and their covariance by its square."
+        )
+    return True
+
+
+def _span(economy: Economy, name: str) -> tuple[float, float]:
+    """Where to look for starts: the bounds, or a stretch around the default if they are wide."""
+    declared = economy.parameter(name)
+    if declared.upper - declared.lower <= 2:
+        return declared.lower, declared.upper
+    reach = 0.9 * abs(declared.value) or 1.0
+    return max(declared.lower, declared.value - reach), min(declared.upper, declared.value + reach)
+
+
+def _warnings(economy: Economy, rule: pd.DataFrame | None, estimate: Estimate) -> tuple[str, ...]:
+    warnings = [
+        f"{name} = {row.estimate:.4g} {_MEANINGS[row.flag]}, so it has no ordinary standard error."
+        for name, row in estimate.table.iterrows()
+        if row.flag
+    ]
+    absent = [] if rule is None else [x for x in rule.columns if x not in rule_variables(economy)]
+    if absent:
+        warnings.append(
+            f"The VAR's spending also reacts to {', '.join(absent)}, which the spending rule of "
+            f"{economy.name} lacks; the fit holds those at their trends."
+        )
+    return tuple(warnings)
