@@ -77,12 +77,16 @@ class Source:
 
 @dataclass(frozen=True)
 class LinePanel:
-    """One set of axes: a line per column of `lines`, against its numeric index. NaN is a gap."""
+    """One set of axes: a line per column of `lines`, against its numeric index. NaN is a gap.
+
+    `shaded` holds ranges of the index to draw as grey bands, such as recessions.
+    """
 
     title: str
     lines: pd.DataFrame
     x_label: str
     y_label: str
+    shaded: tuple[tuple[float, float], ...] = ()
 
 
 @dataclass(frozen=True)
