@@ -24,10 +24,11 @@ def nickell_check(var: PanelVar, draws: Draws) -> NickellCheck:
     """Compare the responses with their median over panels rebuilt from resampled residuals.
 
     The rebuilt panels are not detrended again, so this is the bias of the fixed effects alone;
-    `correct_bias` also covers the trend's. `bias_in_se` is (median - estimate) / se.
+    `correct_bias` also covers the trend's. For a VAR so corrected, each draw is detrended and
+    corrected too, and the check shows what bias remains. `bias_in_se` is (median - estimate) / se.
     """
     values = var.responses.values
-    resampler = Resampler(var, "residual", detrend_again=False)
+    resampler = Resampler(var, "residual", detrend_again=var.bias_corrected)
     drawn, explosive = draw_responses(resampler.fits, len(values), draws, "nickell")
     median = by_horizon(np.median(drawn, axis=0), values.columns)
     se = var.responses.se
