@@ -64,6 +64,9 @@ class Bands:
 def bands(var: PanelVar, draws: Draws, *, method: str = "date", level: float = 0.95) -> Bands:
     """Percentile bands from one of `Bootstrap`'s methods, or normal bands by "delta".
 
+    Draws are shifted so that their median is the estimate. Left alone they would carry the
+    estimator's bias a second time, and in a large panel could miss the estimate altogether.
+
     `bands(correct_bias(var, draws), draws)` is the recommended band, Kilian's (1998) bootstrap
     after bootstrap. Without the correction, bands for persistent data cover far too seldom.
     """
@@ -78,6 +81,7 @@ def bands(var: PanelVar, draws: Draws, *, method: str = "date", level: float = 0
         lower, upper = values + ndtri(tails)[:, None, None] * se
     else:
         drawn, explosive = draw_responses(Resampler(var, method).fits, len(values), draws, method)
+        drawn += values - np.median(drawn, axis=0)
         se = drawn.std(axis=0)
         lower, upper = _percentiles(drawn, tails)
     joint_lower, joint_upper = _simultaneous(drawn, level)
