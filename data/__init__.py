@@ -7,6 +7,7 @@ from data._feeds.catalogue import FeedSettings
 from data._options import FileOptions
 from data._panel import Panel, read_panel
 from data._quarters import parse_quarter
+from data._refresh import Refreshed, refresh, refresh_addresses
 from data._sample import SAMPLE_NOTE, SAMPLE_PATH, us_series
 from data._shiller import read_shiller
 from data._variables import Variables, build_variables
@@ -21,6 +22,7 @@ __all__ = [
     "FeedSettings",
     "FileOptions",
     "Panel",
+    "Refreshed",
     "Store",
     "Variables",
     "Vintage",
@@ -30,5 +32,7 @@ __all__ = [
     "parse_quarter",
     "read_panel",
     "read_shiller",
+    "refresh",
+    "refresh_addresses",
     "us_series",
 ]

@@ -1,6 +1,5 @@
 """The catalogue of sources, and the settings that mend it."""
 
-import difflib
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
@@ -8,6 +7,9 @@ from importlib import resources
 from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, JsonValue, ValidationError, model_validator
+
+from data._sample import SERIES_PATH
+from data._wording import closest
 
 _CODES = r"[A-Za-z0-9_@.,+-]*"  # all that may go into an address
 
@@ -67,6 +69,12 @@ class Catalogue(_Table):
             key = key.replace("{cc}", known.alpha_2 if known else country)
         return key
 
+    def describe(self, name: str, country: str) -> str:
+        """The entry to mend. An OECD key keeps its placeholder, so countries share a message."""
+        if self.sources[name].parts:
+            return name
+        return f"{name} ({self.label(name, '{country}' if self.dataset(name).flow else country)})"
+
     def label(self, name: str, country: str) -> str:
         """The series as its provider knows it."""
         return ", ".join(
@@ -102,10 +110,18 @@ class FeedSettings(_Table):
         return self
 
 
+def us_sources() -> dict[str, str]:
+    """The source of each bundled US business-cycle series, whose columns are FRED's ids."""
+    with SERIES_PATH.open(encoding="utf-8") as file:
+        return {column: f"us_{column}" for column in file.readline().strip().split(",")[1:]}
+
+
 def load_catalogue(settings: FeedSettings) -> Catalogue:
     """The shipped catalogue with the user's entries laid over it, field by field."""
     text = resources.files(__package__).joinpath("catalogue.toml").read_text(encoding="utf-8")
     tables: dict[str, Any] = tomllib.loads(text)
+    for column, name in us_sources().items():
+        tables["sources"][name] = {"dataset": "fred", "key": column}
     for column in settings.columns:
         _require("feeds.columns", "column", column, tables["columns"])
     _overlay(tables["datasets"], settings.datasets, "feeds.datasets", Dataset)
@@ -167,6 +183,6 @@ def _check_source(catalogue: Catalogue, name: str) -> None:
 def _require(where: str, kind: str, name: str, known: Iterable[str]) -> None:
     known = list(known)
     if name not in known:
-        close = difflib.get_close_matches(name, known, n=1)
-        hint = f"Did you mean {close[0]}?" if close else f"Choose from {', '.join(known)}."
+        close = closest(name, known)
+        hint = f"Did you mean {close}?" if close else f"Choose from {', '.join(known)}."
         raise ValueError(f"[{where}]: there is no {kind} {name!r}. {hint}")

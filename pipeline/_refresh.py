@@ -1,0 +1,88 @@
+"""What `refresh` and `run --refresh` do and print."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from rich.console import Console
+from rich.text import Text
+
+import data
+
+_REVISIONS_SHOWN = 5
+
+
+def refresh_store(
+    store: Path,
+    *,
+    countries: Sequence[str] | None,
+    start: str | None,
+    settings: data.FeedSettings,
+    source_dir: Path | None = None,
+    quiet: bool = False,
+) -> data.Vintage:
+    """Refresh the store and say what changed. Returns the vintage that holds the data."""
+    with Console(stderr=True, quiet=quiet).status("Refreshing") as status:
+        outcome = data.refresh(
+            data.Store(store),
+            countries=countries,
+            start=start,
+            settings=settings,
+            source_dir=source_dir,
+            progress=lambda step: status.update(Text(f"Downloading {step}")),
+        )
+    # A schedule should not be told every day what it was told when the vintage was made.
+    known = outcome.vintage.warnings if quiet and not outcome.is_new else ()
+    for warning in outcome.warnings:
+        if warning not in known:
+            print(f"Warning: {warning}", file=sys.stderr)
+    print(_outcome_line(outcome))
+    if outcome.is_new and not quiet:
+        print("\n".join(f"  {line}" for line in _details(outcome)))
+    return outcome.vintage
+
+
+def print_addresses(
+    *, countries: Sequence[str] | None, start: str | None, settings: data.FeedSettings
+) -> None:
+    """Addresses alone on standard output, so that a download tool can read them."""
+    addresses = data.refresh_addresses(countries=countries, start=start, settings=settings)
+    for use, group in addresses.groupby("use", sort=False):
+        print(f"# {str(use).capitalize()} ({len(group)})", file=sys.stderr, flush=True)
+        print("\n".join(group["address"]), flush=True)
+    print(
+        "# Save them in one folder, under any names, and skip those that do not exist. "
+        "Then: deephabits refresh --from FOLDER",
+        file=sys.stderr,
+    )
+
+
+def _outcome_line(outcome: data.Refreshed) -> str:
+    vintage, count = outcome.vintage, len(outcome.warnings)
+    coverage = vintage.coverage()
+    held = f"{' '.join(vintage.countries)}, {coverage['first'].min()} to {coverage['last'].max()}"
+    parts = [f"{'New' if outcome.is_new else 'Unchanged'} vintage {vintage.id}: {held}"]
+    if outcome.changes:
+        parts.append(outcome.changes.summary())
+    if count:
+        parts.append(f"{count} warning{'s' if count > 1 else ''}")
+    return "; ".join(parts)
+
+
+def _details(outcome: data.Refreshed) -> list[str]:
+    changes = outcome.changes
+    added = dict(changes.new_quarters[["country", "first"]].to_numpy()) if changes else {}
+    lines = [
+        f"{row.country}  {row.first} to {row.last}"
+        + (f", new from {added[row.country]}" if row.country in added else "")
+        for row in outcome.vintage.coverage().itertuples()
+    ]
+    if changes:
+        lines += changes.notes
+        if not changes.revisions.empty:
+            lines.append(f"Largest revisions since {changes.old}, net of rebasing:")
+        lines += [
+            f"  {row.country}  {row.column:<18}  {row.quarter}  {row.percent:+6.2f}%"
+            for row in changes.revisions.head(_REVISIONS_SHOWN).itertuples()
+        ]
+    return [*lines, f"Stored in {outcome.vintage.path}; sources.csv names each stretch's source."]

@@ -1,0 +1,37 @@
+import os
+
+import pandas as pd
+import pytest
+
+import data
+from data._feeds import panel, supply, transport
+from tests.data.feeds.providers import Providers
+
+
+@pytest.fixture
+def waits(monkeypatch):
+    """The pauses between retries, which are recorded and not taken."""
+    seconds = []
+    monkeypatch.setattr(transport, "_sleep", seconds.append)
+    return seconds
+
+
+@pytest.fixture
+def providers(monkeypatch, waits):
+    """The only place that requests can go, in December 2026."""
+    server = Providers()
+    for name in list(os.environ):
+        if name.lower().endswith("_proxy") or name == "FRED_API_KEY":
+            monkeypatch.delenv(name)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setenv("DEEPHABITS_FRED_URL", server.url)
+    monkeypatch.setenv("DEEPHABITS_OECD_URL", server.url)
+    for module in (supply, panel):
+        monkeypatch.setattr(module, "this_quarter", lambda: pd.Period("2026Q4"))
+    yield server
+    server.close()
+
+
+@pytest.fixture
+def store(tmp_path):
+    return data.Store(tmp_path / "vintages")
