@@ -10,6 +10,14 @@ from model._errors import NoSteadyState, NotConverged, NoUniqueSolution, Unsolva
 from model._fit import Fit, FitOptions, fit_responses
 from model._lookup import get_economy
 from model._moments import Moments, moments
+from model._robustness.results import (
+    Mechanism,
+    ParameterInference,
+    Refits,
+    Robustness,
+    SpecificationTable,
+    VarChecks,
+)
 from model._simulation import SimulationCheck, check_by_simulation
 from model._solution import Solution, solve
 
@@ -21,18 +29,24 @@ __all__ = [
     "Estimate",
     "Fit",
     "FitOptions",
+    "Mechanism",
     "Moments",
     "NoSteadyState",
     "NoUniqueSolution",
     "NotConverged",
     "Overidentification",
     "Parameter",
+    "ParameterInference",
+    "Refits",
+    "Robustness",
     "Shock",
     "SimulationCheck",
     "Solution",
+    "SpecificationTable",
     "Symbols",
     "Unsolvable",
     "Values",
+    "VarChecks",
     "asset_prices",
     "check_by_simulation",
     "determinacy_map",
