@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal, get_args
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from model._errors import NotConverged, Unsolvable
-from model._search import Minimum, central_differences, search
+from model._search import Function, Minimum, central_differences, search
 from svar import EstimationError, InputError
 
 Weights = Literal["efficient", "diagonal", "identity"]
@@ -57,12 +58,14 @@ def minimum_distance(
     bounds: Mapping[str, tuple[float, float]],
     starts: Sequence[Mapping[str, float]],
     weights: Weights = "efficient",
+    slopes: Callable[[dict[str, float]], ArrayLike] | None = None,
 ) -> Estimate:
     """Choose the parameters in `bounds` that bring `predict` closest to `target`.
 
     W is the inverse of `covariance`, of its diagonal, or the identity. Standard errors are the
     sandwich (J'WJ)⁻¹ J'W V W J (J'WJ)⁻¹, which is (52) under efficient weights; without a
     covariance there are none. `predict` raises `Unsolvable` where it has no answer.
+    `slopes` gives its derivatives, a column per parameter, and only speeds up the search.
     """
     names = list(bounds)
     require_enough(len(target), len(names))
@@ -74,12 +77,18 @@ def minimum_distance(
     whiten = whitener(covariance, weights, len(goal))
     lower, upper = np.array([bounds[name] for name in names], dtype=float).T
 
-    def prediction(point: np.ndarray) -> np.ndarray:
-        return np.asarray(predict(dict(zip(names, point.tolist(), strict=True))), dtype=float)
+    def on_arrays(function: Callable[[dict[str, float]], ArrayLike]) -> Function:
+        return lambda point: np.asarray(function(dict(zip(names, point.tolist(), strict=True))))
 
-    best, record = _best_of(
-        lambda point: whiten @ (prediction(point) - goal), names, starts, lower, upper
+    prediction = on_arrays(predict)
+    descend = partial(
+        search,
+        lambda point: whiten @ (prediction(point) - goal),
+        lower=lower,
+        upper=upper,
+        jacobian=on_arrays(lambda values: whiten @ slopes(values)) if slopes else None,
     )
+    best, record = _best_of(descend, names, starts)
     fitted = prediction(best.point)
     jacobian = central_differences(prediction, best.point, lower, upper)
     flags = _flag_unidentified(whiten @ jacobian, best.flags, np.linalg.norm(whiten @ fitted))
@@ -158,17 +167,15 @@ def _factorise(covariance: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.nda
 
 
 def _best_of(
-    residuals: Callable[[np.ndarray], np.ndarray],
+    descend: Callable[[np.ndarray], Minimum],
     names: list[str],
     starts: Sequence[Mapping[str, float]],
-    lower: np.ndarray,
-    upper: np.ndarray,
 ) -> tuple[Minimum, pd.DataFrame]:
     ends, rows, refusal = [], [], "No starting point was given."
     for start in starts:
         row: dict[str, float | str] = {f"start_{name}": start[name] for name in names}
         try:
-            end = search(residuals, np.array([start[n] for n in names], dtype=float), lower, upper)
+            end = descend(np.array([start[name] for name in names], dtype=float))
         except Unsolvable as error:
             refusal = str(error)
             rows.append(row | {"outcome": "no solution"})

@@ -10,10 +10,16 @@ from svar import InputError
 
 # Words that Dynare or Octave would not accept as names.
 _RESERVED = re.compile(
-    "abs|acos|asin|atan|break|case|catch|cbrt|check|continue|corr|cos|diff|do|else|elseif|end|erf|"
-    "estimation|exp|for|forecast|function|global|histval|if|inf|initval|ln|log|max|min|model|nan|"
-    "normcdf|normpdf|otherwise|parameters|periods|persistent|resid|return|shocks|sigma_e|sign|"
-    "simul|sin|sqrt|stderr|steady|switch|tan|try|until|values|var|varexo|varobs|while",
+    "abs|acos|advanced|asin|atan|block|break|case|catch|cbrt|chain|check|coeff|coefficients|"
+    "constants|continue|corr|cos|cutoff|dates|default|diagonal|diff|do|duration|else|elseif|"
+    "end|equation|equations|erf|estimation|exclusion|exp|expression|flip|for|forecast|freq|"
+    "function|generic|global|gmm|growth|hessian|histval|horizon|hybrid|if|incidence|inf|"
+    "initval|instruments|ln|log|log10|loglinear|max|min|model|monthly|nan|nobs|normcdf|"
+    "normpdf|optim|optimal|order|otherwise|parameters|periods|persistent|planner_discount|qoq|"
+    "quarterly|regime|resid|restriction|return|scales|series|shape|shocks|sigma_e|sign|simul|"
+    "sin|smm|smooth|specification|sqrt|stderr|stdev|steady|structural|surprise|svar|switch|"
+    "systematic|tan|targets|tex|truncate|try|unconditional|until|values|var|varexo|variances|"
+    "varobs|vintage|while|yoy",
     re.IGNORECASE,
 )
 

@@ -1,6 +1,6 @@
 """Estimate an economy by matching its responses to measured ones."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,12 +9,13 @@ import pandas as pd
 from model._distance import Estimate, Weights, minimum_distance, require_enough, whitener
 from model._economy import Economy
 from model._errors import Unsolvable
-from model._solution import solve
+from model._solution import Solution, solve
 from model._spending_rule import rule_variables, under_rule
 from svar import EstimationError, InputError, Responses
 
-_CANDIDATES = 64
-_STARTS = 6
+_CANDIDATES = 150
+_ROUNDS = 5
+_STRATA = 5
 _MEANINGS = {
     "lower bound": "is on its lower bound",
     "upper bound": "is on its upper bound",
@@ -68,6 +69,7 @@ class Match:
 
     def __init__(self, economy: Economy, target: Responses, shock: str, options: FitOptions):
         self.economy, self.shock = economy, shock
+        self._last: tuple[dict[str, float], Solution] | None = None
         self.options = options = _resolve(economy, target, options)
         economy._require(shock, economy.shocks, "shock")
         entries = [(h, name) for h in range(options.horizons) for name in options.variables or ()]
@@ -81,34 +83,54 @@ class Match:
         self.bounds = {name: (each.lower, each.upper) for name, each in declared.items()}
 
     def predict(self, values: Mapping[str, float]) -> np.ndarray:
-        solution = solve(self.economy, {**self.options.fixed, **values})
-        return solution._path(self.shock, self.options.horizons).take(self._positions)
+        return self._solve(values)._path(self.shock, self.options.horizons).take(self._positions)
+
+    def slopes(self, values: Mapping[str, float], names: Sequence[str] | None = None) -> np.ndarray:
+        """Derivatives of `predict`, a column for each of `names` (by default, of `values`)."""
+        names = list(values) if names is None else names
+        slopes = self._solve(values)._path_slopes(self.shock, self.options.horizons, names)
+        return slopes.reshape(len(names), -1).T[self._positions]
 
     def starts(self, goal: np.ndarray, whiten: np.ndarray) -> list[dict[str, float]]:
-        """The closest of some solvable points spread over the bounds; no published value is one."""
-        spans = [_span(self.economy, name) for name in self.bounds]
-        rng, ranked = np.random.default_rng(0), []
+        """The closest solvable candidate in each stretch of each parameter's range.
+
+        The distance has several local minima, and the closest candidates overall tend to lie
+        around one of them. Candidates are denser near the bounds, where a persistence matters
+        most. No published value is among them.
+        """
+        low, high = np.transpose([_span(self.economy, name) for name in self.bounds])
+        rng = np.random.default_rng(0)
+        best: dict[tuple[int, int], tuple[float, tuple[float, ...]]] = {}
         # Further rounds are for spending rules that leave only a small region solvable.
-        for _ in range(10):
-            shares = [(rng.permutation(_CANDIDATES) + 0.5) / _CANDIDATES for _ in spans]
-            points = [
-                low + (high - low) * at for (low, high), at in zip(spans, shares, strict=True)
-            ]
-            for point in np.transpose(points).tolist():
-                values = dict(zip(self.bounds, point, strict=True))
+        for _ in range(_ROUNDS):
+            ranks = np.transpose([rng.permutation(_CANDIDATES) for _ in self.bounds])
+            for shares in (ranks + rng.random(ranks.shape)) / _CANDIDATES:
+                point = tuple((low + (high - low) * np.sin(shares * np.pi / 2) ** 2).tolist())
                 try:
-                    ranked.append((np.square(whiten @ (self.predict(values) - goal)).sum(), values))
+                    miss = whiten @ (
+                        self.predict(dict(zip(self.bounds, point, strict=True))) - goal
+                    )
                 except Unsolvable as error:
                     refusal = error
-            if len(ranked) >= _STARTS:
+                    continue
+                scored = (float(miss @ miss), point)
+                for stretch in enumerate((shares * _STRATA).astype(int).tolist()):
+                    best[stretch] = min(scored, best.get(stretch, scored))
+            if len(set(best.values())) >= _STRATA:
                 break
-        if not ranked:
+        if not best:
             raise EstimationError(
-                f"{self.economy.name} cannot be solved at any of {10 * _CANDIDATES} starting "
+                f"{self.economy.name} cannot be solved at any of {_ROUNDS * _CANDIDATES} starting "
                 "points, which happens when the spending rule is itself explosive. Try another "
                 f"sample, detrending or number of lags. The last point: {refusal}"
             )
-        return [values for _, values in sorted(ranked, key=lambda pair: pair[0])[:_STARTS]]
+        return [dict(zip(self.bounds, at, strict=True)) for _, at in sorted(set(best.values()))]
+
+    def _solve(self, values: Mapping[str, float]) -> Solution:
+        """A search asks for the slopes where it has just asked for the prediction."""
+        if self._last is None or self._last[0] != values:
+            self._last = dict(values), solve(self.economy, {**self.options.fixed, **values})
+        return self._last[1]
 
 
 def fit_responses(
@@ -138,6 +160,7 @@ def fit_responses(
         bounds=match.bounds,
         starts=match.starts(goal.to_numpy(), whiten),
         weights=match.options.weights,
+        slopes=match.slopes,
     )
     solution = solve(match.economy, match.options.fixed | estimate.table["estimate"].to_dict())
     return Fit(

@@ -27,11 +27,19 @@ class Minimum:
     flags: tuple[str, ...]
 
 
-def search(residuals: Function, start: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> Minimum:
+def search(
+    residuals: Function,
+    start: np.ndarray,
+    lower: np.ndarray,
+    upper: np.ndarray,
+    *,
+    jacobian: Function | None = None,
+) -> Minimum:
     """Minimise |residuals|² from `start`, which must be solvable.
 
     A step to an unsolvable point is refused and shortened. If the search ends against such points
     (the edge of the determinate region, say), it slides along them without derivatives.
+    `jacobian` gives the residuals' derivatives more cheaply than finite differences do.
     """
     from scipy.optimize import least_squares
 
@@ -47,6 +55,9 @@ def search(residuals: Function, start: np.ndarray, lower: np.ndarray, upper: np.
         return last[key]
 
     def slopes(point: np.ndarray) -> np.ndarray:
+        given = attempt(jacobian, point) if jacobian else None
+        if given is not None:
+            return given
         return _forward_differences(residuals, point, guarded(point), lower, upper)
 
     found = least_squares(

@@ -9,12 +9,14 @@ import pandas as pd
 
 from model._economy import Economy, Values
 from model._errors import NoSteadyState, NoUniqueSolution
-from model._solver import Policy, solve_linear
+from model._solver import Policy, solve_linear, solve_nearby
 from svar import InputError, Responses, StateSpace
 
 if TYPE_CHECKING:
     from model._derivatives import Derivatives
     from model._symbolic import System
+
+_STEP = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +29,7 @@ class Solution:
     _system: "System" = field(repr=False)
     _derivatives: "Derivatives" = field(repr=False)
     _policy: Policy = field(repr=False)
+    _jacobian: np.ndarray = field(repr=False)
     _observation: np.ndarray = field(repr=False)
 
     @property
@@ -99,21 +102,34 @@ class Solution:
         self.economy._require(shock, self.economy.shocks, "shock")
         policy, layout = self._policy, self._derivatives.layout
         # Each quarter before the shock is pushed by the expectation of the next one's push.
-        pushes = np.empty((announced + 1, layout.size))
-        pushes[announced] = policy.on_shocks[:, self._system.shocks.index(shock)]
-        for quarter in reversed(range(announced)):
-            pushes[quarter] = policy.on_news @ pushes[quarter + 1, layout.jumps]
-        transition = policy.on_states[layout.states]
-        inherited = np.zeros((horizons, len(transition)))
-        state = inherited[0]
-        for quarter in range(horizons - 1):
-            state = transition.dot(state)
-            if quarter <= announced:
-                state += pushes[quarter, layout.states]
-            inherited[quarter + 1] = state
-        path = inherited @ (self._observation @ policy.on_states).T
-        path[: announced + 1] += pushes[:horizons] @ self._observation.T
-        return path
+        pushes = [policy.on_shocks[:, self._system.shocks.index(shock)]]
+        for _ in range(announced):
+            pushes.append(policy.on_news @ pushes[-1][layout.jumps])
+        early = [pushes.pop()]
+        while pushes:
+            early.append(policy.on_states @ early[-1][layout.states] + pushes.pop())
+        path = _unroll(policy.on_states, np.array(early), layout.states, horizons)
+        return path @ self._observation.T
+
+    def _path_slopes(self, shock: str, horizons: int, names: Sequence[str]) -> np.ndarray:
+        """Derivatives of `_path` with respect to parameters: names by horizons by observables.
+
+        Only the steady state is evaluated again; the solution moves by its own derivative.
+        """
+        steps, jacobians = [], []
+        for name in names:
+            value = self.parameters[name]
+            step = _STEP * max(1, abs(value))
+            steps.append(step if value + step <= self.economy.parameter(name).upper else -step)
+            values = {**self.parameters, name: value + steps[-1]}
+            steady = _steady_state(self.economy, self._system, values)
+            jacobians.append(self._derivatives.at(steady | values))
+        equations, observations = map(np.array, zip(*jacobians, strict=True))
+        layout, states = self._derivatives.layout, self._policy.on_states.shape[1]
+        rules = solve_nearby(self._policy, equations - self._jacobian, layout)
+        impacts = rules[:, None, :, states + self._system.shocks.index(shock)]
+        paths = _unroll(rules[..., :states], impacts, layout.states, horizons) @ observations.mT
+        return (paths - self._path(shock, horizons)) / np.array(steps)[:, None, None]
 
     def _number(self, value: float | str) -> float:
         return self.parameters[value] if isinstance(value, str) else value
@@ -156,7 +172,16 @@ def solve(economy: Economy, parameters: Mapping[str, float] | None = None) -> So
     except NoUniqueSolution as error:
         message = _explain(economy, values, "unique stable solution", error)
         raise NoUniqueSolution(message, error.verdict) from error
-    return Solution(economy, values, steady, system, derivatives, policy, observation)
+    return Solution(economy, values, steady, system, derivatives, policy, jacobian, observation)
+
+
+def _unroll(on_states: np.ndarray, early: np.ndarray, states: slice, horizons: int) -> np.ndarray:
+    """The path of all variables that begins with the rows `early` and then runs on by itself."""
+    inherited, power = early[..., -1:, states], on_states[..., states, :].mT
+    while inherited.shape[-2] < horizons - 1:
+        inherited = np.concatenate([inherited, inherited @ power], axis=-2)
+        power = power @ power
+    return np.concatenate([early, inherited @ on_states.mT], axis=-2)[..., :horizons, :]
 
 
 def _steady_state(economy: Economy, system: "System", values: dict[str, float]) -> dict[str, float]:

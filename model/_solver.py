@@ -67,17 +67,20 @@ class Policy:
     on_shocks: np.ndarray
     on_news: np.ndarray
     largest_root: float
+    # The LU factors, pivots and row scales of B + A F, for `solve_nearby`.
+    factors: tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
 def solve_linear(jacobian: np.ndarray, layout: Layout) -> Policy:
     """Eliminate the static variables, find the stable subspace of the rest, and verify it."""
     # Equations come in any units; equal rows make the tolerances mean the same for all.
-    jacobian = jacobian / np.maximum(np.abs(jacobian).max(axis=1, keepdims=True), 1e-300)
+    scale = np.maximum(np.abs(jacobian).max(axis=1, keepdims=True), 1e-300)
+    jacobian = jacobian / scale
     expectation = _stable_subspace(*_pencil(_without_static(jacobian, layout), layout), layout)
 
     current = jacobian[:, : layout.size].copy()
     current[:, layout.states] += jacobian[:, layout.leads] @ expectation
-    _, _, solved, singular = lapack.dgesv(current, -jacobian[:, layout.size :])
+    factors, pivots, solved, singular = lapack.dgesv(current, -jacobian[:, layout.size :])
     states, leads = expectation.shape[1], sum(expectation.shape)
     on_states = solved[:, :states]
     misfit = np.abs(on_states[layout.jumps] - expectation).max(initial=0)
@@ -86,7 +89,35 @@ def solve_linear(jacobian: np.ndarray, layout: Layout) -> Policy:
     root = _largest_root(on_states[layout.states])
     if root >= _STABLE_BELOW:
         raise NoUniqueSolution(f"the solution is explosive, with a root of {root:.6g}", "explosive")
-    return Policy(on_states, solved[:, leads:], solved[:, states:leads], root)
+    return Policy(
+        on_states, solved[:, leads:], solved[:, states:leads], root, (factors, pivots, scale)
+    )
+
+
+def solve_nearby(policy: Policy, changes: np.ndarray, layout: Layout) -> np.ndarray:
+    """[G | H] after each small change of the Jacobian, to first order and with no new QZ.
+
+    With N = `on_news`, the change X of [G | H] solves  X = R + N X_f [G_s | H_s],  where R is the
+    effect of the changed coefficients alone, and X_f is cut to its first block of columns.
+    """
+    rule = np.hstack([policy.on_states, policy.on_shocks])
+    states = policy.on_states.shape[1]
+    given = np.eye(rule.shape[1])
+    following = rule[layout.jumps, :states] @ rule[layout.states]
+    misses = changes @ np.vstack([rule, given[:states], following, given[states:]])
+    factors, pivots, scale = policy.factors
+    direct, _ = lapack.dgetrs(factors, pivots, np.hstack(misses) / -scale)
+    direct = direct.reshape(layout.size, len(changes), -1).swapaxes(0, 1)
+
+    total = direct[:, layout.jumps, :states]
+    ahead, transition = policy.on_news[layout.jumps], rule[layout.states, :states]
+    # Doubling: each pass adds as many terms of Σ N^k R T^k as are already there.
+    for _ in range(40):
+        total = total + ahead @ total @ transition
+        ahead, transition = ahead.dot(ahead), transition.dot(transition)
+        if np.vdot(ahead, ahead) * np.vdot(transition, transition) < 1e-18:
+            break
+    return rule + direct + policy.on_news @ total @ rule[layout.states]
 
 
 def _without_static(jacobian: np.ndarray, layout: Layout) -> np.ndarray:
@@ -98,7 +129,10 @@ def _without_static(jacobian: np.ndarray, layout: Layout) -> np.ndarray:
     factors, reflectors, _, _ = lapack.dgeqrf(block)
     if (np.abs(factors.diagonal()) <= _SINGULAR_BELOW * np.abs(block).max(axis=0)).any():
         raise _dependent_equations()
-    rotated, _, _ = lapack.dormqr("L", "T", factors, reflectors, jacobian, layout.columns)
+    rotated = np.zeros_like(jacobian)
+    rotated[:, static:] = lapack.dormqr(
+        "L", "T", factors, reflectors, jacobian[:, static:], layout.columns
+    )[0]
     return rotated[static:]
 
 

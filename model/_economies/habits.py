@@ -1,13 +1,12 @@
 """A market in which buyers form habits good by good, and the price a seller sets in it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from model._economy import Equations, Expression, Symbols
 
 
-@dataclass(frozen=True)
-class Habit:
+class Habit(NamedTuple):
     """One class of buyers of one good, whose purchases are the variable `name`.
 
     Their habit has strength `theta` and persistence `rho`. The part `theta_deep` of it is tied to

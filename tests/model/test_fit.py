@@ -6,6 +6,7 @@ import pytest
 
 from model import ECONOMIES, FitOptions, fit_responses, solve
 from model._economies.two_country import PUBLISHED_RULE
+from model._fit import Match
 from model._spending_rule import under_rule
 from svar import EstimationError, InputError, Responses
 from tests.model.toys import GROWTH, linear
@@ -110,3 +111,14 @@ def test_a_target_on_another_scale_is_refused():
     target = own_responses()
     with pytest.raises(InputError, match=r"g is 0\.01 on impact"):
         fit_responses(TWO_COUNTRY, replace(target, values=target.values / 100))
+
+
+@pytest.mark.parametrize("name", ["two-country", "two-country-capital"])
+@pytest.mark.parametrize("rho", [0.7, 0.9999])
+def test_the_solutions_derivative_equals_solving_again(name, rho):
+    values = {"theta_c": 0.4, "theta_g": 0.3, "rho": rho, "omega": 0.6}
+    match = Match(ECONOMIES[name], own_responses(), "g", FitOptions())
+    for slope, (parameter, value) in zip(match.slopes(values).T, values.items(), strict=True):
+        near, far = (match.predict(values | {parameter: value - h}) for h in (1e-6, 2e-6))
+        numerical = (3 * match.predict(values) - 4 * near + far) / 2e-6
+        np.testing.assert_allclose(slope, numerical, rtol=1e-4, atol=2e-5)
