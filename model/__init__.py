@@ -10,6 +10,9 @@ from model._errors import NoSteadyState, NotConverged, NoUniqueSolution, Unsolva
 from model._fit import Fit, FitOptions, fit_responses
 from model._lookup import get_economy
 from model._moments import Moments, moments
+from model._replication.papers import replicate
+from model._replication.scorecard import LinePanel, PaperFigure, RegionPanel, Scorecard
+from model._replication.spending_evidence import SpendingEvidence
 from model._robustness.results import (
     Mechanism,
     ParameterInference,
@@ -18,6 +21,7 @@ from model._robustness.results import (
     SpecificationTable,
     VarChecks,
 )
+from model._sample_moments import sample_moments
 from model._simulation import SimulationCheck, check_by_simulation
 from model._solution import Solution, solve
 
@@ -29,20 +33,25 @@ __all__ = [
     "Estimate",
     "Fit",
     "FitOptions",
+    "LinePanel",
     "Mechanism",
     "Moments",
     "NoSteadyState",
     "NoUniqueSolution",
     "NotConverged",
     "Overidentification",
+    "PaperFigure",
     "Parameter",
     "ParameterInference",
     "Refits",
+    "RegionPanel",
     "Robustness",
+    "Scorecard",
     "Shock",
     "SimulationCheck",
     "Solution",
     "SpecificationTable",
+    "SpendingEvidence",
     "Symbols",
     "Unsolvable",
     "Values",
@@ -56,6 +65,8 @@ __all__ = [
     "log",
     "minimum_distance",
     "moments",
+    "replicate",
+    "sample_moments",
     "solve",
     "to_dynare",
 ]
