@@ -1,0 +1,34 @@
+# Every target installs the pinned packages into .venv first, if they are not there yet.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: report test test-dynare test-install bench
+
+report: $(VENV)/product.installed
+	"$(BIN)/deephabits" run --reset all --data sample --start 1975Q1 --end 2005Q4
+
+test: $(VENV)/tools.installed
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+	"$(BIN)/python" -m pytest -n auto --dist loadfile
+
+test-dynare: $(VENV)/tools.installed
+	"$(BIN)/python" -m pytest -m dynare
+
+test-install: $(VENV)/tools.installed
+	"$(BIN)/python" -m pytest -m install
+
+bench: $(VENV)/tools.installed
+	"$(BIN)/python" -m benchmarks
+
+$(VENV)/product.installed: pyproject.toml constraints.txt
+	"$(PYTHON)" -m venv "$(VENV)"
+	$(INSTALL) -e .
+	touch "$@"
+
+$(VENV)/tools.installed: $(VENV)/product.installed
+	$(INSTALL) -e ".[test]"
+	touch "$@"

@@ -1,0 +1,1 @@
+"""One module per stage, each with `run(job) -> Outcome`: load, call, hand back."""

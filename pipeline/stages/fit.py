@@ -1,0 +1,104 @@
+"""An economy's parameters, from its responses matched to the VAR's or to the user's own."""
+
+import math
+from dataclasses import dataclass, replace
+
+import model
+import svar
+from pipeline._errors import UsageError
+from pipeline._job import Job, Outcome
+from pipeline._main import run_stage
+from pipeline._settings import Settings
+from pipeline._target import read_target
+from pipeline.stages.svar import Estimated
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """`previous` is the same fit on the vintage before, if there is one."""
+
+    fit: model.Fit
+    previous: model.Fit | None
+
+
+def run(job: Job) -> Outcome:
+    settings, chosen = job.settings, job.settings.fit
+    previous, notes, warnings = None, [], []
+    if chosen.target:
+        target, notes = read_target(chosen.target, chosen.covariance, shock=chosen.shock)
+        var = job.load("svar", Estimated).var if job.has("svar") else None
+        fit = _fit_own_target(settings, target, var)
+        rule = "its own parameters" if fit.rule is None else f"the VAR on {job.source.label}"
+        warnings.append(
+            f"The fit matches the responses in {chosen.target.name}. The economy's spending "
+            f"follows {rule} (the setting fit.rule)."
+        )
+        if not chosen.covariance:
+            warnings.append("Without --covariance the estimates have no standard errors.")
+    else:
+        estimated = job.load("svar", Estimated)
+        fit = _fit(settings, estimated.var.responses, estimated.var)
+        if estimated.previous:
+            try:
+                previous = _fit(settings, estimated.previous.responses, estimated.previous)
+            except svar.SvarError as error:
+                warnings.append(f"The fit on the previous vintage fails, and is left out: {error}")
+    return Outcome(
+        summary=_summary(fit),
+        result=Fitted(fit, previous),
+        tables={"estimates.csv": fit.estimate.table, "irf.csv": fit.responses.to_frame()},
+        notes=notes,
+        warnings=[*warnings, *fit.warnings],
+    )
+
+
+def _fit(settings: Settings, target: svar.Responses, var: svar.PanelVar | None) -> model.Fit:
+    chosen = settings.fit
+    return model.fit_responses(
+        model.get_economy(chosen.economy),
+        target,
+        rule=var.first_equation if var and settings.fit_uses_estimated_rule else None,
+        shock=chosen.shock,
+        options=model.FitOptions(
+            parameters=chosen.parameters,
+            horizons=chosen.horizons,
+            variables=chosen.variables,
+            weights=chosen.weights,
+            fixed=chosen.set,
+        ),
+    )
+
+
+def _fit_own_target(
+    settings: Settings, target: svar.Responses, var: svar.PanelVar | None
+) -> model.Fit:
+    if settings.fit.covariance:
+        return _fit(settings, target, var)
+    weights = settings.fit.weights
+    if weights == "efficient" or (weights == "diagonal" and target.covariance is None):
+        raise UsageError(
+            f"{weights.capitalize()} weights need the target's --covariance. Without it, choose "
+            "`--weights diagonal` if the target has an se column, or `--weights identity`."
+        )
+    # Responses are far from independent, so errors built on their variances alone would mislead.
+    fit = _fit(settings, target, var)
+    estimate = replace(
+        fit.estimate,
+        table=fit.estimate.table.assign(se=math.nan),
+        covariance=fit.estimate.covariance * math.nan,
+        overidentification=None,
+    )
+    return replace(fit, estimate=estimate, target=replace(target, covariance=None))
+
+
+def _summary(fit: model.Fit) -> str:
+    estimates = []
+    for name, row in fit.estimate.table.iterrows():
+        remark = row.flag or ("no standard error" if math.isnan(row.se) else f"{row.se:.3f}")
+        estimates.append(f"{name} {row.estimate:.3f} ({remark})")
+    count, distance = len(fit.estimate.target), fit.estimate.distance
+    return f"{', '.join(estimates)}\n{fit.economy}: distance {distance:.2f} on {count} responses"
+
+
+if __name__ == "__main__":
+    run_stage("fit")

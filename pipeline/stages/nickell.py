@@ -1,0 +1,23 @@
+"""The bias that fixed effects put into the responses, by residual bootstrap."""
+
+import svar
+from pipeline._job import Job, Outcome
+from pipeline._main import run_stage
+from pipeline.stages.svar import Estimated
+
+
+def run(job: Job) -> Outcome:
+    check = svar.nickell_check(job.load("svar", Estimated).var, job.draws("Nickell check"))
+    worst = check.table.loc[check.table["bias_in_se"].abs().idxmax()]
+    return Outcome(
+        summary=(
+            f"largest bias {worst['bias_in_se']:+.2f} standard errors ({worst['variable']}, "
+            f"horizon {worst['horizon']}); {check.explosive:,} of {check.draws:,} draws explosive"
+        ),
+        result=check,
+        tables={"bias.csv": check.table},
+    )
+
+
+if __name__ == "__main__":
+    run_stage("nickell")
