@@ -42,6 +42,10 @@ TABLE_3 = {
     "wage": "0.2744 0.2833 0.3033 0.2063 0.1439 0.0811",
     "government": "-0.0811 -0.0208 0.0475 0.1713 0.2160 0.2752",
 }
+STAND_INS = {
+    "consumption": "Real consumption is its value over the PCE price index.",
+    "investment": "Real fixed investment is its value over the price of private investment.",
+}
 # Beyond this gap, in a correlation or as a share of an s.d., revisions are no longer the reason.
 LARGEST_REVISION = 0.125
 
@@ -126,14 +130,11 @@ def _triangle(
 
 
 def _revised(item: str, printed: str, ours: float, origin: str) -> ScorecardRow:
-    reason = f"Other data: {origin}, revised since 2005."
-    if "consumption" in item:
-        reason += " Real consumption is its value over the PCE price index."
-    if "investment" in item:
-        reason += " Real fixed investment is its value over the price of private investment."
+    reason = f"Other data: the series have been revised since 2005, and ours are from {origin}."
+    remark = " ".join(text for name, text in STAND_INS.items() if name in item)
     scale = float(printed) if "s.d." in item else 1
     near = abs(ours - float(printed)) <= LARGEST_REVISION * scale
-    return THESIS.number(item, printed, ours, reason=reason if near else "")
+    return THESIS.number(item, printed, ours, reason=reason if near else "", remark=remark)
 
 
 def _cycle_figures(levels: pd.DataFrame, cycle: Moments, origin: str) -> tuple[PaperFigure, ...]:
@@ -225,6 +226,11 @@ def _table_5(returns: pd.DataFrame, first: int, last: int) -> Iterator[Scorecard
             reason = "Needs Shiller's annual workbook for these years: give it with --shiller."
             yield THESIS.number(item, printed, None, reason=reason)
             continue
-        reason = f"The thesis reads the gross risk-free return as percent, giving {theirs:.2f}."
-        explained = abs(theirs - float(printed)) < 0.01
-        yield THESIS.number(item, printed, value, reason=reason if explained else "")
+        reason = "An error in the thesis: it reads the gross risk-free return as a percentage."
+        yield THESIS.number(
+            item,
+            printed,
+            value,
+            reason=reason if abs(theirs - float(printed)) < 0.01 else "",
+            remark="" if theirs == value else f"With the gross return we get {theirs:.2f}.",
+        )

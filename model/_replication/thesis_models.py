@@ -131,12 +131,14 @@ def _simulated_tables(solutions: Solutions) -> Iterator[ScorecardRow]:
 def _simulated(item: str, printed: str, population: float, samples: pd.Series) -> ScorecardRow:
     """Noise is the reason only if samples of our economy reach the printed figure."""
     low, high = samples.quantile([0.025, 0.975])
-    reason = (
-        f"Simulation noise: ours is the population value, and 95% of samples of {QUARTERS} "
-        f"quarters give {low:.3g} to {high:.3g}."
+    reason = "Simulation noise: the thesis simulates, and ours is the population value."
+    return THESIS.number(
+        item,
+        printed,
+        population,
+        reason=reason if low <= float(printed) <= high else "",
+        remark=f"95% of samples of {QUARTERS} quarters give {low:.3g} to {high:.3g}.",
     )
-    within = low <= float(printed) <= high
-    return THESIS.number(item, printed, population, reason=reason if within else "")
 
 
 def _footnote_21(benchmark: Solution) -> Iterator[ScorecardRow]:
@@ -183,12 +185,13 @@ def _quoted_responses(solutions: Solutions) -> Iterator[ScorecardRow]:
     ):
         ours = solutions[variant].policy().loc[name, "z"]
         implied = _implied_by_table_8(solutions[variant], variant)[name]
-        reason = f"Loosely quoted: the thesis's own Table 8 implies {implied:.2f}."
+        reason = "The text quotes it loosely: ours agrees with the thesis's own Table 8."
         yield THESIS.number(
             f"{place}: {NAMES[name]} on impact, {variant}",
             printed,
             ours,
             reason=reason if abs(ours - implied) < 0.005 else "",
+            remark=f"Table 8 implies {implied:.2f}.",
         )
 
 
