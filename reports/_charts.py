@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 AFTER_SHOCK = "Quarters after the shock"
+# The line of this label has the same look in every figure.
+ESTIMATE = "Estimate"
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,13 @@ class Band:
 
 
 @dataclass(frozen=True)
+class Shading:
+    """Stretches of the horizontal axis, such as recessions."""
+
+    spans: Sequence[tuple[float, float]]
+
+
+@dataclass(frozen=True)
 class Regions:
     """A grid of named outcomes: the index runs up the vertical axis, the columns along."""
 
@@ -38,5 +47,6 @@ class Regions:
 class Panel:
     title: str
     unit: str
-    marks: Sequence[Line | Band | Regions]
+    marks: Sequence[Line | Band | Shading | Regions]
     x_label: str = AFTER_SHOCK
+    y_limits: tuple[float, float] | None = None

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from reports._charts import AFTER_SHOCK, Band, Line, Panel, Regions
+from reports._charts import AFTER_SHOCK, ESTIMATE, Band, Line, Panel, Regions, Shading
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -141,7 +141,10 @@ def _assign_looks(panels: Sequence[Panel]) -> dict[str, dict[str, Any]]:
     grids = [m.outcomes.to_numpy() for m in marks if isinstance(m, Regions)]
     outcomes = sorted({str(outcome) for grid in grids for outcome in grid.flat})
     looks = {m.label: _FAINT for m in marks if isinstance(m, Line) and m.faint}
-    looks |= {label: _LINE | LINE_LOOKS[k] for k, label in enumerate(lines)}
+    looks |= {
+        label: _LINE | LINE_LOOKS[k]
+        for k, label in enumerate(sorted(lines, key=lambda label: label != ESTIMATE))
+    }
     looks |= {label: _BAND_LOOKS[k] for k, label in enumerate(bands)}
     looks |= {label: {"facecolor": _REGION_SHADES[k]} for k, label in enumerate(outcomes)}
     return looks
@@ -159,6 +162,10 @@ def _draw_marks(
             handles |= _draw_regions(axes, mark.outcomes, looks)
             whole_numbers = False
             continue
+        if isinstance(mark, Shading):
+            for start, end in mark.spans:
+                axes.axvspan(start, end, color="#e3e3e3", linewidth=0, zorder=0)
+            continue
         index = mark.values.index if isinstance(mark, Line) else mark.lower.index
         x, look = _positions(index), looks[mark.label]
         whole_numbers &= index.dtype.kind != "f"
@@ -171,7 +178,9 @@ def _draw_marks(
                 | ({"marker": "o"} if len(x) == 1 else {})
             )
             (handles[mark.label],) = axes.plot(x, mark.values.to_numpy(dtype=float), **look)
-    if not any(isinstance(mark, Regions) for mark in panel.marks):
+    if panel.y_limits:
+        axes.set_ylim(panel.y_limits)
+    elif not any(isinstance(mark, Regions) for mark in panel.marks):
         _mark_zero(axes, always=panel.x_label == AFTER_SHOCK)
     steps = [1, 2, 4, 5, 10] if whole_numbers else [1, 2, 5, 10]
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=steps, integer=whole_numbers))

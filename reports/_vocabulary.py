@@ -3,8 +3,6 @@
 from reports._numbers import capitalised, counted, listed
 from svar import Specification
 
-PAPER = "Ravn, Schmitt-Grohé and Uribe (2012)"
-
 _VARIABLES = {
     "g": "government spending",
     "y": "output",
@@ -16,14 +14,7 @@ _VARIABLES = {
     "markup_foreign": "the foreign markup",
     "wage": "the real wage",
 }
-_PARAMETERS = {
-    "theta_c": ("θᶜ", "Habit in private consumption"),
-    "theta_g": ("θᵍ", "Habit in public consumption"),
-    "rho": ("ρ", "Persistence of the habit stock"),
-    "omega": ("ω", "Weight of home goods"),
-    "xi": ("ξ", "Substitution between home and foreign goods"),
-    "eta": ("η", "Substitution between varieties"),
-}
+_SYMBOLS = {"theta_c": "θᶜ", "theta_g": "θᵍ", "rho": "ρ", "omega": "ω", "xi": "ξ", "eta": "η"}
 _TRENDS = {
     "quadratic": "a quadratic trend removed",
     "linear": "a linear trend removed",
@@ -36,6 +27,13 @@ _ESTIMATORS = {
     "gls": "feasible GLS with country effects",
     "mean-group": "the mean-group estimator",
 }
+
+
+def country_name(code: str) -> str:
+    import pycountry
+
+    country = pycountry.countries.get(alpha_3=code) if code.isupper() else None
+    return getattr(country, "common_name", country.name) if country else code
 
 
 def variable_name(variable: str) -> str:
@@ -51,12 +49,12 @@ def variable_title(variable: str) -> str:
 
 
 def parameter_symbol(parameter: str) -> str:
-    return _PARAMETERS.get(parameter, (parameter, ""))[0]
+    return _SYMBOLS.get(parameter, parameter)
 
 
-def parameter_meaning(parameter: str) -> str:
-    """In the 2012 paper's economies; others may give the same name another meaning."""
-    return _PARAMETERS.get(parameter, (parameter, ""))[1]
+def amount(number: str, unit: str) -> str:
+    """ "0.07%", "0.05 points of GDP"."""
+    return f"{number}%" if unit == "percent" else f"{number} {unit}".strip()
 
 
 def estimator_name(specification: Specification, countries: int) -> str:

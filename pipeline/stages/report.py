@@ -1,0 +1,96 @@
+"""The PDF, with its figures and tables, from the results of all the other stages."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import data
+import model
+import reports
+import svar
+from pipeline._job import Job, Outcome
+from pipeline._main import run_stage
+from pipeline._settings import FIELDS, PATHS, Settings, names_a_file
+from pipeline.stages.fit import Fitted
+from pipeline.stages.prepare import Prepared
+from pipeline.stages.svar import Estimated
+
+_ALWAYS_SHOWN = ("lags", "detrend", "estimator", "horizons", "draws", "seed", "fit.economy")
+
+
+def run(job: Job) -> Outcome:
+    prepared, estimated = job.load("prepare", Prepared), job.load("svar", Estimated)
+    fitted = job.load("fit", Fitted)
+    economy = model.get_economy(job.settings.fit.economy)
+    previous = None
+    if prepared.changes:
+        previous = reports.PreviousVintage(
+            changes=prepared.changes, var=estimated.previous, fit=fitted.previous
+        )
+    results = reports.Results(
+        variables=prepared.variables,
+        var=estimated.var,
+        bands=estimated.bands,
+        government_share=estimated.government_share,
+        nickell=job.load("nickell", svar.NickellCheck),
+        fit=fitted.fit,
+        descriptions={
+            name: economy.parameter(name).description for name in fitted.fit.estimate.table.index
+        },
+        simulation=job.load("simulate", model.SimulationCheck),
+        previous=previous,
+        robustness=job.load("robustness", model.Robustness) if job.has("robustness") else None,
+        scorecard=job.load("replicate", model.Scorecard) if job.has("replicate") else None,
+        provenance=_provenance(job, prepared),
+        warnings=_distinct(
+            text for stage in _by_weight(job) for text in job.earlier[stage].warnings
+        ),
+        notes=_distinct(text for record in job.earlier.values() for text in record.notes),
+    )
+    files = reports.build_report(results, title=job.settings.title, progress=job.bar("Figures"))
+    figures, tables = (sum(path.endswith(kind) for path in files) for kind in (".png", ".tex"))
+    return Outcome(summary=f"{figures} figures and {tables} tables", files=files)
+
+
+def _by_weight(job: Job) -> list[str]:
+    """Page 1 has room for only the first warnings, so those about the estimates lead."""
+    return sorted(job.earlier, key=lambda stage: stage not in ("svar", "fit"))
+
+
+def _distinct(texts: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(texts))
+
+
+def _provenance(job: Job, prepared: Prepared) -> reports.Provenance:
+    record, target = job.provenance, job.settings.fit.target
+    return reports.Provenance(
+        data=job.source.label,
+        caveat=data.SAMPLE_NOTE if job.source.kind == "sample" else "",
+        own_target=target.name if target else "",
+        files={
+            f"{name}: {Path(file['path']).name}": file["sha256"]
+            for name, file in record["data"].items()
+        },
+        settings=_shown_settings(job.settings),
+        versions={"deephabits": record["version"], **record["libraries"]},
+        sources=prepared.sources,
+    )
+
+
+def _shown_settings(settings: Settings) -> dict[str, str]:
+    """The main settings and all that are not at their defaults. The user's folders stay private."""
+    defaults, shown = Settings(), {}
+    for name in FIELDS:
+        value: Any = settings.value(name)
+        if name in ("store", "title") or name.startswith("feeds."):
+            continue
+        if name in _ALWAYS_SHOWN or value != defaults.value(name):
+            if name in PATHS and names_a_file(name, value):
+                value = Path(value).name
+            shown[name] = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    return shown
+
+
+if __name__ == "__main__":
+    run_stage("report")

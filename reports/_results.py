@@ -1,0 +1,61 @@
+"""What the report is written from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from data import Changes, Variables
+from model import Fit, Robustness, Scorecard, SimulationCheck
+from svar import Bands, NickellCheck, PanelVar
+
+
+@dataclass(frozen=True, kw_only=True)
+class Provenance:
+    """Where the numbers come from.
+
+    `data` names the data in a phrase, and `caveat` is what page 1 must say about it. `files` maps
+    each input's name to its SHA-256. `sources` is a vintage's table of sources. `own_target` names
+    the file of responses that the fit matched, if they were not the VAR's.
+    """
+
+    data: str
+    caveat: str = ""
+    own_target: str = ""
+    files: Mapping[str, str] = field(default_factory=dict)
+    settings: Mapping[str, str] = field(default_factory=dict)
+    versions: Mapping[str, str] = field(default_factory=dict)
+    sources: pd.DataFrame | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class PreviousVintage:
+    """How the data changed, and the same estimates on the older data where they exist."""
+
+    changes: Changes
+    var: PanelVar | None = None
+    fit: Fit | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Results:
+    """One run's results. The report has a part for each optional one that is given.
+
+    `bands` replaces two standard errors as the test of significance. `descriptions` says what each
+    of the fitted economy's parameters means.
+    """
+
+    variables: Variables
+    var: PanelVar
+    government_share: float
+    nickell: NickellCheck
+    fit: Fit
+    simulation: SimulationCheck
+    provenance: Provenance
+    bands: Bands | None = None
+    descriptions: Mapping[str, str] = field(default_factory=dict)
+    previous: PreviousVintage | None = None
+    robustness: Robustness | None = None
+    scorecard: Scorecard | None = None
+    warnings: Sequence[str] = ()
+    notes: Sequence[str] = ()

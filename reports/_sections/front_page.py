@@ -1,0 +1,166 @@
+"""Page 1: the answer."""
+
+from reports._document import Block, Bullets, Notice, Paragraph, Span, code, see, strong
+from reports._evidence import Evidence, how_many, movement
+from reports._numbers import (
+    capitalised,
+    counted,
+    decimals_for,
+    fixed,
+    listed,
+    percent,
+    sentence,
+    with_error,
+)
+from reports._published import MULTIPLIER, PAPER, SIGNS
+from reports._results import Results
+from reports._sections.changes import response_changes
+from reports._sections.estimates import estimate_sentences, estimates_table, test_sentence
+from reports._sections.sample import countries, sample_span
+from reports._sections.specifications import survival
+from reports._sections.var_checks import RECOMMENDED, corrected_sentence
+from reports._vocabulary import amount, estimator_name, trend_and_lags, variable_name
+
+# Characters of warnings that page 1 has room for; the rest are in the appendix.
+_WARNING_ROOM = 900
+
+
+def front_page(results: Results) -> list[Block]:
+    evidence = Evidence.of(results.var.responses, results.bands)
+    fit = results.fit
+    return [
+        Paragraph(strong("Summary. "), *_summary(results, evidence)),
+        Paragraph(strong("Data. "), *_data(results)),
+        Bullets(
+            [
+                *(_finding(evidence, name) for name in evidence.findings),
+                _multiplier(results, evidence),
+            ]
+        ),
+        Paragraph(
+            f"Significant means that {evidence.definition} excludes zero; quarter 0 is that of "
+            "the shock, the impact (",
+            see("responses"),
+            ").",
+        ),
+        Paragraph(
+            strong("Model. "), *_model(results), estimate_sentences(fit), " ", test_sentence(fit)
+        ),
+        estimates_table(fit, results.descriptions),
+        *_further(results),
+        *_warnings(results),
+    ]
+
+
+def headline(evidence: Evidence) -> str:
+    """The four findings in three sentences."""
+    names = evidence.findings
+    moves = listed(movement(name, evidence.sign(name)) for name in names)
+    contrary = [variable_name(name) for name in names if evidence.sign(name) != SIGNS[name]]
+    doubtful = [variable_name(name) for name in names if not evidence.significant(name)]
+    agreeing, significant = len(names) - len(contrary), len(names) - len(doubtful)
+    signs = f"{how_many(agreeing, len(names))} signs {'agree' if agreeing > 1 else 'agrees'}"
+    tests = f"{how_many(significant, len(names))} responses {'are' if significant > 1 else 'is'}"
+    return (
+        f"In the quarter of an unexpected rise in government spending, {moves}. "
+        f"{capitalised(signs)} with {PAPER}{_exceptions(contrary, agreeing)}. "
+        f"{capitalised(tests)} significant{_exceptions(doubtful, significant)}."
+    )
+
+
+def _exceptions(names: list[str], others: int) -> str:
+    if not names or not others:
+        return ""
+    return f"; the {'exceptions are' if len(names) > 1 else 'exception is'} {listed(names)}"
+
+
+def _summary(results: Results, evidence: Evidence) -> list[str | Span]:
+    spans: list[str | Span] = [headline(evidence)]
+    if not results.var.stable:
+        root = fixed(results.var.largest_root, 3)
+        caution = f"The VAR is not stable (largest root {root}), so its bands cannot be relied on."
+        spans += [" ", strong(caution)]
+    return spans
+
+
+def _data(results: Results) -> list[str | Span]:
+    var, provenance = results.var, results.provenance
+    extras = [name for name in var.responses.values.columns[1:] if name not in SIGNS]
+    text = (
+        f"{capitalised(countries(results.variables, most=6))}, {sample_span(results.variables)}, "
+        f"from {provenance.data}: a VAR on {var.observations:,} observations with "
+        f"{trend_and_lags(var.specification)}, by "
+        f"{estimator_name(var.specification, len(var.coverage))}"
+        f"{', corrected for bias' if var.bias_corrected else ''}."
+    )
+    if extras:
+        text += f" It also includes {listed(map(variable_name, extras))}."
+    if not provenance.caveat:
+        return [text]
+    caveat, program, command = provenance.caveat.partition("deephabits ")
+    return [text, " ", strong(caveat), code(program + command)]
+
+
+def _finding(evidence: Evidence, variable: str) -> Paragraph:
+    responses = evidence.responses
+    size, se = with_error(abs(evidence.impact(variable)), responses.se.at[0, variable])
+    return Paragraph(
+        strong(capitalised(movement(variable, evidence.sign(variable)))),
+        f" by {amount(size, responses.units[variable])} on impact of a 1% shock (s.e. {se}), which is "
+        f"{'' if evidence.significant(variable) else 'not '}significant. "
+        + evidence.band_sentence(variable),
+    )
+
+
+def _multiplier(results: Results, evidence: Evidence) -> Paragraph:
+    share = results.government_share
+    decimals = decimals_for(evidence.responses.se.at[0, "y"] / share)
+    value, lower, upper = (
+        fixed(table.at[0, "y"] / share, decimals)
+        for table in (evidence.responses.values, evidence.lower, evidence.upper)
+    )
+    return Paragraph(
+        strong(f"The impact multiplier is {value}"),
+        f" (band {lower} to {upper}), with spending at {percent(share, 1)} of GDP. "
+        f"The paper’s is {MULTIPLIER}.",
+    )
+
+
+def _model(results: Results) -> list[str]:
+    fit, own_target = results.fit, results.provenance.own_target
+    count = counted(len(fit.estimate.target), "response")
+    target = f"{count} in {own_target}, not to the VAR’s" if own_target else f"{count} of the VAR"
+    return [f"The {fit.economy} economy is fitted to {target} (", see("estimates"), "). "]
+
+
+def _further(results: Results) -> list[Block]:
+    """A line on each optional part."""
+    blocks: list[Block] = []
+    if previous := results.previous:
+        moved = (
+            response_changes(results.var.responses, previous.var.responses) if previous.var else ""
+        )
+        blocks.append(
+            Paragraph(
+                strong("Since the last vintage. "), f"{moved} See ".lstrip(), see("changes"), "."
+            )
+        )
+    if robustness := results.robustness:
+        text = survival(robustness.specifications)
+        if bands := robustness.var.bands.get(RECOMMENDED):
+            text += f" {corrected_sentence(results.var, bands)}"
+        blocks.append(Paragraph(strong("Robustness. "), text, " See ", see("robustness"), "."))
+    return blocks
+
+
+def _warnings(results: Results) -> list[Block]:
+    items, used = [], 0
+    for warning in results.warnings:
+        used += max(len(warning), 100)
+        if items and used > _WARNING_ROOM:
+            break
+        items.append(Paragraph(sentence(warning)))
+    if left := len(results.warnings) - len(items):
+        more = capitalised(counted(left, "more warning"))
+        items.append(Paragraph(strong(f"{more}: see "), see("warnings"), "."))
+    return [Notice("Warnings" if len(items) > 1 else "Warning", items)] if items else []
