@@ -1,5 +1,6 @@
 """From official statistics or a user's file to the variables of the VAR."""
 
+from data._any_table import read_table
 from data._changes import Changes, compare_vintages
 from data._countries import country_code
 from data._errors import DataError, FeedError
@@ -32,6 +33,7 @@ __all__ = [
     "parse_quarter",
     "read_panel",
     "read_shiller",
+    "read_table",
     "refresh",
     "refresh_addresses",
     "us_series",

@@ -11,8 +11,8 @@ from data._panel import Panel
 from data._wording import listing, quoted
 
 _NARROW = "or leave it out with --countries, --start or --end"
-# The factor by which a series may move in a quarter. Each is past what pandemics, devaluations
-# and relocating multinationals have done in OECD data, and all are far short of 10.
+# The factor by which a series may move in a quarter: room for a pandemic, a devaluation or a
+# relocating multinational, but not for a factor of ten.
 _LARGEST_MOVE = {
     "gdp_nominal": 1.9,
     "gdp_real": 1.8,
@@ -29,6 +29,10 @@ _TRADE_SHARES = (0.005, 4.0)
 _GOVERNMENT_SHARES = (0.02, 0.8)
 # The median quarterly move of a variable in percent; in plain logs it is a hundredth of that.
 _USUAL_MOVES = (0.05, 25.0)
+
+
+def largest_move(column: str) -> float:
+    return _LARGEST_MOVE.get(column, _LARGEST_OTHER_MOVE)
 
 
 def _series(frame: pd.DataFrame) -> Iterator[tuple[str, str, pd.Series]]:
@@ -90,8 +94,10 @@ def _is_constant(series: pd.Series) -> bool:
     return len(series) > 3 and np.ptp(series.to_numpy()) <= 1e-10 * max(series.abs().max(), 1e-3)
 
 
-def varying(panel: Panel, sample: pd.DataFrame) -> None:
+def varying(panel: Panel, sample: pd.DataFrame) -> list[str]:
     constant = [found for found in _series(sample) if _is_constant(found[2])]
+    totals = [country for country, name, _ in constant if name == "population"]
+    constant = [found for found in constant if found[1] != "population"]
     stop(
         [
             f"{panel.place(country, series.index[0], name)}: {name} is constant for {country}, "
@@ -101,6 +107,8 @@ def varying(panel: Panel, sample: pd.DataFrame) -> None:
         "The VAR needs series that move. Correct the column, or leave the country out with "
         "--countries." + _without_investment(panel, [name for _, name, _ in constant]),
     )
+    warning = f"population is constant for {listing(totals)}, so g, y and c move as totals do."
+    return [f"{panel.source}: {warning}"] if totals else []
 
 
 def varying_variables(panel: Panel, variables: pd.DataFrame) -> None:
@@ -124,7 +132,7 @@ def _jumps_in(logs: pd.Series, largest: float) -> np.ndarray:
 def jumps(panel: Panel, levels: pd.DataFrame) -> list[str]:
     problems, columns = [], []
     for country, name, series in _series(levels):
-        for n in _jumps_in(np.log(series), _LARGEST_MOVE.get(name, _LARGEST_OTHER_MOVE)):
+        for n in _jumps_in(np.log(series), largest_move(name)):
             before, after = series.iloc[n - 1], series.iloc[n]
             columns.append(name)
             problems.append(
@@ -154,7 +162,7 @@ def trade_shares(panel: Panel, levels: pd.DataFrame) -> list[str]:
     return _stop_or_warn(panel, "shares", problems, remedy)
 
 
-def government_share(panel: Panel, levels: pd.DataFrame, warnings: list[str]) -> float | None:
+def government_shares(panel: Panel, levels: pd.DataFrame, warnings: list[str]) -> pd.Series | None:
     """Spending in other units than GDP leaves the responses right, but not the multiplier."""
     if problems := _odd_shares(panel, levels, ["government_nominal"], _GOVERNMENT_SHARES):
         accepted = "shares" in panel.options.accept
@@ -162,7 +170,7 @@ def government_share(panel: Panel, levels: pd.DataFrame, warnings: list[str]) ->
         warnings.append(summary(problems, "Accepted by [file] accept." if accepted else remedy))
         if not accepted:
             return None
-    return float((levels["government_nominal"] / levels["gdp_nominal"]).mean())
+    return levels["government_nominal"] / levels["gdp_nominal"]
 
 
 def scales(panel: Panel, variables: pd.DataFrame) -> list[str]:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 from data._errors import DataError
-from data._wording import closest, fold, listing, quoted
+from data._wording import closest, fold, listing, quoted, tidy
 
 # What statistical agencies write where ISO 3166 has something else.
 _USUAL_NAMES = {
@@ -43,7 +43,7 @@ def _iso_code(label: str) -> str | None:
 
 def country_code(text: str) -> str:
     """The ISO three-letter code for a country's name or code; any other label as it is."""
-    label = " ".join(text.split())
+    label = tidy(text)
     if re.fullmatch("[A-Z]{3}", label):  # either a code or kept: no need to load the names
         return label
     return _iso_code(label) or label

@@ -20,9 +20,9 @@ from data._wording import closest, fold, listing, quoted
 Sheets = dict[str, Iterator[Row]]
 
 
-def read_table(path: Path, options: FileOptions, score: Score) -> Table:
+def open_table(path: Path, options: FileOptions, score: Score) -> Table:
     """The file's table: among sheets or delimiters, the one in which `score` finds a header."""
-    raw, source = _read_bytes(path), path.name
+    raw, source = _read_bytes(path.expanduser()), path.name
     if raw.startswith((b"\x1f\x8b", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!", b"BZh9")):
         raise DataError(f"{source} is an archive. Unpack it, and give the file inside.")
     try:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from data._errors import DataError
 from data._options import INVESTMENT, KNOWN_COLUMNS, LEVELS, READY_BUILT, FileOptions
 from data._quarters import quarter_number, read_quarters
-from data._table import Cell, Row, Table
+from data._table import Cell, Row, Table, text_of
 from data._wording import closest, fold, listing, quoted
 
 _ROWS_SEARCHED = 200
@@ -27,12 +27,12 @@ class Header:
     notes: list[str]
 
     @property
+    def country_title(self) -> str:
+        return self.titles[self.labels.get("country", 0)]
+
+    @property
     def date_title(self) -> str:
         return self.titles[self.labels["month" if "month" in self.labels else "quarter"]]
-
-
-def text_of(cell: Cell) -> str:
-    return " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.15g}"
 
 
 class HeaderFinder:
@@ -65,16 +65,14 @@ class HeaderFinder:
         ready_built = self._is_ready_built(found)
         own = READY_BUILT if ready_built else LEVELS
         labels = self._labels(found, titles, body)
-        wanted = [name for name in own if name not in INVESTMENT or found[name]]
+        optional = () if "i" in self._extra else INVESTMENT
+        wanted = [name for name in own if name not in optional or found[name]]
         wanted += [name for name in self._extra if name != "i" and name not in wanted]
         if "i" in self._extra and not ready_built and found["i"]:
             raise DataError(
                 f'{where}: the variable i is investment, but the file has its own column "i". '
                 'Give that another name, as in [file] columns.rate = "i" and --extra rate.'
             )
-        wanted += [name for name in own if name in INVESTMENT and name not in wanted] * (
-            "i" in self._extra
-        )
         used = labels | {name: found[name] for name in wanted}
         self._check_mapping(where, titles)
         self._check(used, where, titles, table)
@@ -151,6 +149,9 @@ class HeaderFinder:
                 if len(read_quarters(cells(n), None).stamps) > len(body) / 2:
                     return labels | {"quarter": [n]}
         elif sum(bool(quarter_number(c)) for c in cells(found["quarter"][0])) > len(body) / 2:
+            others = ["" if n in found["quarter"] else title for n, title in enumerate(titles)]
+            if not found["year"] and (dates := self._positions("quarter", others)):
+                return labels | {"quarter": dates}
             labels["year"] = found["year"]
         return labels
 

@@ -17,24 +17,26 @@ _MISSING = {
 _PLAIN_LETTERS = str.maketrans(
     dict.fromkeys("−–", "-")
     | dict.fromkeys("\u00a0\u202f\u2009\u2007'’", " ")
+    | {chr(0xFEE0 + ord(letter)): letter for letter in "0123456789.,+-%"}  # full-width forms
     | dict.fromkeys("$€£¥\u200b\u200e\u200f", "")
 )
 
 
-def _grammar(decimal: str, group: str) -> re.Pattern[str]:
-    grouped = rf"[1-9]\d{{0,2}}(?:[{group} ]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}"
-    if decimal == ",":  # lakhs and crores go with a decimal point only
-        grouped = grouped.partition("|")[0]
-    return re.compile(
-        rf"[-+]?(?:(?:\d+|{grouped})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?", re.ASCII
-    )
+def _grammar(decimal: str, grouped: str) -> re.Pattern[str]:
+    digits = rf"(?:\d+|{grouped})(?:[{decimal}]\d*)?|[{decimal}]\d+"
+    return re.compile(rf"[-+]?(?:{digits})(?:[eE][-+]?\d+)?", re.ASCII)
 
 
-_GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
+_GRAMMARS = {
+    ".": _grammar(".", r"[1-9]\d{0,2}(?:[, ]\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3}"),  # lakhs too
+    ",": _grammar(",", r"[1-9]\d{0,2}(?:[. ]\d{3})+"),
+}
 
 
 def _bare(text: str) -> str:
     """Without a currency or percent sign, and with an accountant's minus put in front."""
+    if text.isascii() and text[-1:].isdigit() and "$" not in text and "'" not in text:
+        return text  # nearly every cell
     text = text.translate(_PLAIN_LETTERS).strip().removesuffix("%").rstrip()
     if text.startswith("(") and text.endswith(")"):
         return "-" + text[1:-1].strip()

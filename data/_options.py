@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, field_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 LEVELS = (
     *("gdp_nominal", "gdp_real", "government_nominal", "consumption_real", "investment_nominal"),
@@ -19,28 +19,45 @@ Transformation = Literal["none", "log", "per-capita", "real-per-capita", "gdp-sh
 class FileOptions(BaseModel):
     """How to read a panel file. The defaults detect what the file itself makes plain."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
 
-    columns: dict[str, str] = {}
-    """The file's own header for a column, as in {gdp_real = "Real output"}."""
-    ignore: tuple[str, ...] = ()
-    """Headers of columns to treat as absent."""
-    country: str | None = None
-    """The country, for a file that has no country column."""
-    sheet: str | None = None
-    """The sheet of a workbook."""
-    encoding: str | None = None
-    """The encoding of a text file, such as "cp1250"."""
-    decimal: Literal[".", ","] | None = None
-    """The decimal mark."""
-    date_order: Literal["day-first", "month-first"] | None = None
-    """How to read a date such as 01/04/1975."""
-    missing: tuple[str, ...] = ()
-    """Further marks for a missing value, such as "-999"."""
-    transform: dict[str, Transformation] = {}
-    """How each extra variable enters the VAR; by default, as given."""
-    accept: tuple[Literal["gaps", "jumps", "shares"], ...] = ()
-    """Findings that give a warning instead of stopping the run."""
+    columns: dict[str, str] = Field(
+        {}, description="Your own headers.", examples=[{"gdp_real": "Real output"}]
+    )
+    ignore: tuple[str, ...] = Field(
+        (), description="Headers of columns to treat as absent.", examples=[["investment_nominal"]]
+    )
+    country: str | None = Field(
+        None, description="The country, for a file with no country column.", examples=["USA"]
+    )
+    sheet: str | None = Field(None, description="The sheet of a workbook.", examples=["Data"])
+    encoding: str | None = Field(
+        None, description="The encoding of a text file.", examples=["cp1252"]
+    )
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.", examples=[","])
+    date_order: Literal["day-first", "month-first"] | None = Field(
+        None,
+        description="How to read 01/04/1975: day-first or month-first.",
+        examples=["day-first"],
+    )
+    missing: tuple[str, ...] = Field(
+        (), description="Further marks for a missing value.", examples=[["-999"]]
+    )
+    transform: dict[str, Transformation] = Field(
+        {},
+        description="For extras: none, log, per-capita, real-per-capita or gdp-share.",
+        examples=[{"taxes": "real-per-capita"}],
+    )
+    accept: tuple[Literal["gaps", "jumps", "shares"], ...] = Field(
+        (),
+        description="Checks that warn instead of stopping: gaps, jumps, shares.",
+        examples=[["gaps"]],
+    )
+
+    @field_validator("ignore", "missing", "accept", mode="before")
+    @classmethod
+    def _one_or_many(cls, value: object) -> object:
+        return (value,) if isinstance(value, str | int | float) else value
 
     @field_validator("encoding")
     @classmethod

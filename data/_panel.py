@@ -10,7 +10,7 @@ import pandas as pd
 
 from data._errors import DataError
 from data._faults import Fault, stop
-from data._formats import read_table
+from data._formats import open_table
 from data._header import Header, HeaderFinder
 from data._numbers import NumberReader
 from data._options import LABELS, READY_BUILT, FileOptions
@@ -56,7 +56,7 @@ def read_panel(
     """
     options = options or FileOptions()
     finder = HeaderFinder(options, extra_names(extra))
-    table = read_table(Path(path).expanduser(), options, finder.score)
+    table = open_table(Path(path), options, finder.score)
     header = finder.find(table)
     rows = label_rows(table, header, options)
     if not rows.keys:

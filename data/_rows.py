@@ -7,12 +7,12 @@ from itertools import pairwise
 
 from data._countries import name_countries
 from data._errors import DataError
-from data._faults import Fault
-from data._header import Header, text_of
+from data._faults import Fault, summary
+from data._header import Header
 from data._numbers import is_number
 from data._options import FileOptions
 from data._quarters import FORMS, Reading, Stamp, is_year, period, quarter_number, read_quarters
-from data._table import Row, Table
+from data._table import Row, Table, text_of
 from data._wording import fold, listing, quoted
 
 _SUMMARIES = {"total", "totals", "grandtotal", "sum", "mean", "average"}
@@ -59,6 +59,7 @@ def label_rows(table: Table, header: Header, options: FileOptions) -> Labelled:
             by_country[entry.country].append(entry)
     for country, own in by_country.items():
         _add_country(country, own, table, header, result)
+    result.warnings += _stray_labels(by_country, table, header)
     result.faults.sort(key=lambda fault: fault.row)
     return result
 
@@ -153,13 +154,9 @@ def _row_fault(entry: _Entry, table: Table, header: Header) -> Fault | None:
     span = (entry.stamp.quarter, entry.stamp.quarter) if entry.stamp else None
     if span is None and (year := re.search(r"(?<!\d)(19|20)\d\d(?!\d)", entry.label)):
         span = (4 * (int(year[0]) - 1970), 4 * (int(year[0]) - 1970) + 3)
-    title, beyond = header.date_title, entry.row[1][len(header.titles) :]
-    if table.delimiter and any(beyond):
-        title = next(title for title in reversed(header.titles) if title)
-        problem = (
-            f"the row goes on past the header, with {quoted(next(filter(None, beyond)))}. "
-            f"Put quotation marks around any cell that contains {quoted(table.delimiter)}."
-        )
+    title = header.date_title
+    if overflow := table.overflow(entry.row[1], len(header.titles)):
+        title, problem = next(filter(None, reversed(header.titles))), overflow
     elif entry.stamp is None and is_year(entry.label):
         problem = f"{entry.label} is a year. Annual data cannot be used; give a row per quarter."
     elif entry.stamp is None:
@@ -167,12 +164,24 @@ def _row_fault(entry: _Entry, table: Table, header: Header) -> Fault | None:
         if re.match(r"\d\d?[-/.]\d\d?[-/.]", entry.label):
             problem += " All dates must have day and month in one order ([file] date_order)."
     elif not entry.country:
-        title = header.titles[header.labels.get("country", 0)]
+        title = header.country_title
         problem = "the country is missing. Fill it in, or delete the row."
     else:
         return None
     message = f"{table.place(entry.number, title)}: {problem}"
     return Fault(message, entry.number, entry.country or None, span)
+
+
+def _stray_labels(by_country: dict[str, list[_Entry]], table: Table, header: Header) -> list[str]:
+    """A slip in a country's first or last row leaves no gap: it only shortens the series."""
+    longest = max(map(len, by_country.values()), default=0)
+    strays = [
+        f"{table.place(own[0].number, header.country_title)}: {quoted(country)} has only "
+        f"{len(own)} row{'s' * (len(own) > 1)}. If it is a slip for another country, correct it."
+        for country, own in by_country.items()
+        if len(own) <= min(3, longest / 4)
+    ]
+    return [summary(strays)] if strays else []
 
 
 def _add_country(

@@ -5,13 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from data._any_table import read_table
 from data._errors import DataError
-from data._formats import read_table
-from data._header import text_of
-from data._numbers import NumberReader
-from data._options import FileOptions
-from data._quarters import is_year
-from data._table import Row
+from data._wording import quoted
 
 _COLUMNS = {
     "RealP": "real_price",
@@ -28,29 +24,20 @@ def read_shiller(path: str | os.PathLike[str]) -> pd.DataFrame:
     January to the next, real_return is the net return on the index (0.05 for 5%), and
     real_gross_rate the gross one-year interest rate (1.02 for 2%). The last years are incomplete.
     """
-    table = read_table(Path(path).expanduser(), FileOptions(), _score)
-    header = next((cells for _, cells in table.rows if _COLUMNS.keys() <= set(cells)), None)
-    rows = [(number, cells) for number, cells in table.rows if is_year(text_of(cells[0]))]
-    if header is None or not rows:
-        raise DataError(
-            f"{table.source} is not Shiller's annual workbook (chapt26.xlsx), which has years in "
-            f"its first column, and the columns {', '.join(_COLUMNS)}."
-        )
-    numbers = NumberReader((), FileOptions(decimal="."), None)
-    years: dict[int, dict[str, float]] = {}
-    for number, cells in rows:
-        year = int(text_of(cells[0]))
-        if years and year - 1 != next(reversed(years)):
-            raise DataError(f"{table.source}, row {number}: {year} does not follow the year above.")
-        years[year] = {}
-        for title, name in _COLUMNS.items():
-            position = header.index(title)
-            try:
-                years[year][name] = numbers.read(cells[position] if position < len(cells) else "")
-            except ValueError:
-                raise DataError(f"{table.place(number, title)}: not a number.") from None
-    return pd.DataFrame.from_dict(years, orient="index").rename_axis("year").dropna(how="all")
-
-
-def _score(rows: list[Row]) -> int:
-    return 2 * any(_COLUMNS.keys() <= set(cells) for _, cells in rows)
+    table = read_table(
+        path,
+        is_header=lambda titles: _COLUMNS.keys() <= set(titles),
+        wanted=f"the columns {', '.join(_COLUMNS)} of Shiller's annual workbook, chapt26.xlsx",
+    )
+    name = Path(path).name
+    years = pd.to_numeric(table.iloc[:, 0], errors="coerce").dropna()
+    if years.empty:
+        raise DataError(f"{name} has no years in its first column, as Shiller's workbook has.")
+    for row in years.index[1:][years.diff().iloc[1:] != 1]:
+        raise DataError(f"{name}, row {row}: {years[row]:g} does not follow the year above it.")
+    table = table.loc[years.index, ~table.columns.duplicated()][list(_COLUMNS)]
+    for (row, title), cell in table.stack().items():
+        if isinstance(cell, str):
+            raise DataError(f'{name}, row {row}, column "{title}": {quoted(cell)} is not a number.')
+    table = table.astype(float).rename(columns=_COLUMNS)
+    return table.set_axis(pd.Index(years.astype(int), name="year")).dropna(how="all")

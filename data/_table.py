@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from data._errors import DataError
-from data._wording import quoted
+from data._wording import quoted, tidy
 
 MAX_BYTES = 50_000_000
 MAX_UNPACKED_BYTES = 250_000_000
@@ -25,6 +25,19 @@ class Table:
 
     def place(self, row: int, header: str) -> str:
         return f"{self.source}, row {row}, column {quoted(header)}"
+
+    def overflow(self, cells: list[Cell], width: int) -> str | None:
+        """In text, a cell past the header means that a stray delimiter has shifted the row."""
+        if self.delimiter is None or not any(cells[width:]):
+            return None
+        return (
+            f"the row goes on past the header, with {quoted(next(filter(None, cells[width:])))}. "
+            f"Put quotation marks around any cell that contains {quoted(self.delimiter)}."
+        )
+
+
+def text_of(cell: Cell) -> str:
+    return tidy(cell) if isinstance(cell, str) else f"{cell:.15g}"
 
 
 def keep_filled(rows: Iterable[Row], source: str) -> list[Row]:

@@ -5,6 +5,12 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 
+def tidy(text: str) -> str:
+    """One form for text that looks the same: accents composed, spaces single, no control codes."""
+    text = " ".join(unicodedata.normalize("NFC", text).split())
+    return text if text.isprintable() else "".join(filter(str.isprintable, text))
+
+
 def fold(text: str) -> str:
     """The letters and digits of a name, without case, accents, spacing or punctuation."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))

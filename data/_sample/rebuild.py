@@ -19,6 +19,7 @@ GRETL = Path("/usr/share/gretl")
 BUSINESS_CYCLE_IDS = (
     *("GDP", "GDPC1", "GCEC1", "PCND", "PCESV", "PCECTPI", "FPI", "GPDI", "GPDIC1", "AWHI"),
     *("OPHNFB", "COMPRNFB", "COMPNFB", "OUTNFB", "HOANBS", "CPIAUCSL", "PRS85006173"),
+    *("EXPGS", "IMPGS", "EXPGSC1", "IMPGSC1", "POP"),
 )
 _ENTRY = re.compile(r"^(\S+) .*\n([AQM]) +(\d{4})\.?(\d*) - \S+ +n = (\d+)", re.MULTILINE)
 
@@ -46,6 +47,7 @@ def read_database(gretl: Path) -> dict[str, pd.Series]:
 def read_recessions(gretl: Path) -> pd.Series:
     """The share of each quarter's months in recession: after a peak, up to the trough."""
     text = (gretl / "data/plotbars/nber.txt").read_text(encoding="latin-1")
+    text = text.replace("1975:04", "1975:03")  # the NBER's trough; the file is a month late
     months = pd.period_range("1947-01", "2022-06", freq="M")
     in_recession = np.zeros(len(months))
     for dates in re.findall(r"^(\d{4}:\d\d)\s+(\d{4}:\d\d)", text, re.MULTILINE):

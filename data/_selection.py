@@ -1,0 +1,131 @@
+"""Choose the countries and quarters of a sample, and say what that leaves out."""
+
+import math
+from collections.abc import Sequence
+
+import pandas as pd
+
+from data._countries import find_country
+from data._errors import DataError
+from data._faults import stop, summary
+from data._panel import Panel
+from data._quarters import parse_quarter
+from data._wording import listing
+
+
+def named_countries(panel: Panel, countries: Sequence[str] | None) -> list[str] | None:
+    if not countries:
+        return None
+    # A country whose rows are all faulty is present: its faults are the news.
+    present = {*panel.frame.index.unique("country"), *(fault.country for fault in panel.faults)}
+    labels = sorted(filter(None, present))
+    texts = [countries] if isinstance(countries, str) else countries
+    return sorted({find_country(text, labels, panel.source) for text in texts})
+
+
+def rows_asked_for(
+    panel: Panel,
+    named: list[str] | None,
+    start: str | pd.Period | None,
+    end: str | pd.Period | None,
+    columns: list[str],
+    notes: list[str],
+    warnings: list[str],
+) -> pd.DataFrame:
+    """The rows asked for, once it is known that none of the file's faults lies among them."""
+    first, last = (None if text is None else parse_quarter(text) for text in (start, end))
+    low, high = -math.inf if first is None else first.ordinal, last.ordinal if last else math.inf
+    if low > high:
+        raise DataError(f"The start, {first}, is after the end, {last}. Correct --start or --end.")
+    stop([fault for fault in panel.faults if fault.touches(named, low, high, columns)])
+    if panel.faults:
+        notes.append(
+            f"Faults outside the sample were passed over: {len(panel.faults):,}. "
+            f"The first: {panel.faults[0]}"
+        )
+    frame = panel.frame.loc[named, columns] if named else panel.frame[columns]
+    quarters = frame.index.get_level_values("quarter")
+    inside = (quarters.asi8 >= low) & (quarters.asi8 <= high)
+    held = f"{panel.source} runs from {quarters.min()} to {quarters.max()}"
+    held += f" for {listing(named)}" if named else ""
+    if not inside.any():
+        asked = " ".join(
+            [f"from {first}"] * (first is not None) + [f"to {last}"] * (last is not None)
+        )
+        raise DataError(f"There are no data {asked}: {held}. Change --start or --end.")
+    if (first and first < quarters.min()) or (last and last > quarters.max()):
+        warnings.append(f"The span asked for reaches outside the data: {held}.")
+    for country in frame.index.unique("country").difference(frame[inside].index.unique("country")):
+        own = frame.loc[country].index
+        _leave_out(country, f"its rows run from {own[0]} to {own[-1]}", panel, named, warnings)
+    return frame[inside]
+
+
+def _leave_out(
+    country: str, reason: str, panel: Panel, named: list[str] | None, warnings: list[str]
+) -> None:
+    problem = f"{country} has no data in the span in {panel.source}: {reason}."
+    if named:
+        raise DataError(f"{problem} Remove it from --countries, or change --start or --end.")
+    warnings.append(f"{problem} It is left out.")
+
+
+def complete_rows(
+    panel: Panel,
+    chosen: pd.DataFrame,
+    required: list[str],
+    named: list[str] | None,
+    notes: list[str],
+    warnings: list[str],
+) -> pd.DataFrame:
+    """The rows that have every required value. Those lost at a country's ends are reported here."""
+    for name in required:
+        if chosen[name].isna().all():
+            raise DataError(
+                f"{panel.place(*chosen.index[0], name)}: {name} is empty throughout the sample. "
+                "Fill it in (a formula must be saved with its value), or change --countries, "
+                "--start or --end."
+            )
+    complete = chosen[required].notna().all(axis=1)
+    if not complete.any():
+        raise DataError(f"No row of {panel.source} in the span has all of {', '.join(required)}.")
+    quarters = chosen.index.get_level_values("quarter")
+    whole_span = (quarters.min(), quarters.max())
+    shortened, unbalanced = [], []
+    for country, rows in chosen[required].groupby("country"):
+        empty = rows.droplevel("country").isna()
+        kept = empty.index[~empty.any(axis=1)]
+        if kept.empty:
+            reason = f"no quarter has all of {', '.join(empty.columns[empty.any()])}"
+            _leave_out(str(country), reason, panel, named, warnings)
+            continue
+        lost = empty[(empty.index < kept[0]) | (empty.index > kept[-1])]
+        span = f"{country} is used from {kept[0]} to {kept[-1]}"
+        if len(partly := lost[~lost.all(axis=1)]):
+            place = panel.place(str(country), partly.index[0], partly.iloc[0].idxmax())
+            count = f"{len(partly)} incomplete quarter{'s' * (len(partly) > 1)}"
+            shortened.append(f"{place} is missing: {span}, without {count}.")
+        elif (kept[0], kept[-1]) != whole_span:
+            unbalanced.append(span)
+    warnings += [summary(shortened)] if shortened else []
+    if unbalanced:
+        notes.append(
+            f"Not every country has values for the whole span: {listing(unbalanced, most=30)}."
+        )
+    return chosen[complete]
+
+
+def with_investment(
+    panel: Panel, sample: pd.DataFrame, column: str, warnings: list[str]
+) -> pd.DataFrame:
+    missing = sample.index[sample[column].isna()]
+    if len(missing) == len(sample):
+        warnings.append(f"{panel.source} has no investment in the sample: its column is empty.")
+        return sample.drop(columns=column)
+    if len(missing):
+        warnings.append(
+            f"{panel.place(*missing[0], column)}: investment is missing in {len(missing):,} of "
+            f"{len(sample):,} quarters ({listing(list(missing.unique('country')))}). "
+            "Only estimates that use investment leave them out."
+        )
+    return sample
