@@ -1,5 +1,6 @@
 """One country's columns: choosing a primary source for each, and extending it backwards."""
 
+import functools
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -21,15 +22,15 @@ class Rule(NamedTuple):
 
 
 RULES = {
-    "gdp_nominal": Rule(),
-    "gdp_real": Rule(),
-    "government_nominal": Rule(share=(0.07, 0.32)),
-    "consumption_real": Rule(),
+    "gdp_nominal": Rule(jump=1.9),
+    "gdp_real": Rule(jump=1.8),
+    "government_nominal": Rule(share=(0.07, 0.32), jump=1.9),
+    "consumption_real": Rule(jump=1.8),
     # Ireland's investment has more than tripled in a quarter.
-    "investment_nominal": Rule(share=(0.10, 0.48), jump=8.0, drift=0.25),
+    "investment_nominal": Rule(share=(0.10, 0.48), jump=7.0, drift=0.25),
     "exports_nominal": Rule(share=(0.03, 2.5)),
     "imports_nominal": Rule(share=(0.03, 2.5)),
-    "population": Rule(unit=1e3, flow=False, jump=1.4),
+    "population": Rule(unit=1e3, flow=False, jump=1.5),
     "reer": Rule(unit=1.0, flow=False, drift=0.25),  # publishers weight partners differently
 }
 _MONEY = [column for column in RULES if column.endswith("_nominal")]
@@ -66,6 +67,7 @@ class Country:
     def __init__(self, code: str, supply: Supply, *, start: pd.Period) -> None:
         self.code, self.supply, self.catalogue, self.start = code, supply, supply.catalogue, start
         self.columns: dict[str, Column] = {}
+        self._read = functools.cache(self._read_source)
 
     def newest(self) -> Iterator[pd.Period]:
         """The last quarter of each column's first working source."""
@@ -108,7 +110,7 @@ class Country:
     def _failure(self, name: str, error: SourceError) -> str:
         return f"source {self.catalogue.describe(name, self.code)} failed: {error}"
 
-    def _read(self, name: str, column: str) -> Quarterly:
+    def _read_source(self, name: str, column: str) -> Quarterly:
         rule = RULES[column]
         found = self.supply.quarterly(name, self.code, start=self.start, flow=rule.flow)
         if found.frequency == "Y" and column != "population":

@@ -33,7 +33,7 @@ class Downloads(Supply):
         self._fred = Transport(settings, secret=self._key)
         self._oecd = Transport(settings, headers=oecd.HEADERS)
         self._batches: dict[oecd.Wanted, oecd.Batch] = {}
-        self._tables: dict[str, pd.DataFrame | SourceError] = {}
+        self._tables: dict[str, oecd.Table | SourceError] = {}
         self._plan([item for item in wanted if catalogue.dataset(item[0]).flow])
 
     def close(self) -> None:
@@ -67,7 +67,7 @@ class Downloads(Supply):
             return self.from_oecd(name, country)
         if isinstance(table, SourceError):
             raise table
-        return oecd.select(table, self.catalogue.dataset(name), self.catalogue.key(name, country))
+        return table.select(self.catalogue.dataset(name), self.catalogue.key(name, country))
 
     def _plan(self, wanted: Sequence[oecd.Wanted]) -> None:
         for batch in oecd.plan(self.catalogue, wanted, self._start):

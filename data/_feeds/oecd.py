@@ -2,21 +2,28 @@
 
 import csv
 import io
+import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 
 import pandas as pd
 
 from data._feeds.catalogue import Catalogue, Dataset
 from data._feeds.series import PERIODS_A_YEAR, Absent, Observations, SourceError, ordered
 from data._feeds.transport import Reply, origin, reply_text
+from data._wording import fold, quoted
 
 # The service fails on the wildcard language that some proxies add.
 HEADERS = {"Accept-Language": "en"}
 # A batch asks for the cross product of its keys' codes. Keeping these apart keeps that small.
 _APART = ("FREQ", "UNIT_MEASURE", "TABLE_IDENTIFIER")
-_PERIODS = {"Q": r"\d{4}-Q[1-4]", "M": r"\d{4}-(?:0[1-9]|1[0-2])", "Y": r"\d{4}"}
+_PERIODS = {
+    "Q": re.compile(r"([12]\d{3})[- ]?Q([1-4])"),
+    "M": re.compile(r"([12]\d{3})-(0[1-9]|1[0-2])"),
+    "Y": re.compile(r"([12]\d{3})()"),
+}
 
 Wanted = tuple[str, str]  # a source and a country
 
@@ -30,6 +37,88 @@ class Batch:
     dataset: str
     address: str
     members: tuple[Wanted, ...]
+
+
+class Table:
+    """The rows of a reply. Columns are found by name, and labels beside codes are ignored."""
+
+    def __init__(
+        self, rows: Sequence[Sequence[str]], number: Callable[[str], float] = float
+    ) -> None:
+        names = [column_name(cell) for cell in rows[0]]
+        self._at = {name: names.index(name) for name in names}
+        self._rows, self._number = [row for row in rows[1:] if row], number
+        self._series: dict[tuple[str, ...], dict[tuple[str, ...], list[Sequence[str]]]] = {}
+        if not {"timeperiod", "obsvalue"} <= set(names):
+            raise SourceError("the reply has no TIME_PERIOD and OBS_VALUE columns")
+        if any(len(row) != len(names) for row in self._rows):
+            raise SourceError("the reply is cut off or has rows of the wrong length")
+        if not self._rows:
+            raise SourceError("the reply has a header and no rows")
+
+    def is_from(self, dataset: Dataset) -> bool:
+        """Whether the rows are from this dataset's dataflow, in any version."""
+        at = self._at.get("dataflow", self._at.get("structureid"))
+        flow = ":".join(dataset.flow.split(",")[:2]).upper()
+        return all(fold(name) in self._at for name in dataset.dimensions) and (
+            at is None or self._rows[0][at].upper().partition("(")[0].endswith(flow)
+        )
+
+    def select(self, dataset: Dataset, key: str) -> Observations:
+        """The one series with this key, in units of one."""
+        found = self._matching(dataset, key)
+        rows = [
+            row
+            for group in found
+            for row in group
+            # F marks a forecast.
+            if self._code(row, "timeperiod") and self._code(row, "obsstatus") != "F"
+        ]
+        if not rows:
+            raise Absent("the OECD sent no rows with this key for the country")
+        if several := [
+            name
+            for name in dataset.dimensions
+            if len({self._code(group[0], fold(name)) for group in found}) > 1
+        ]:
+            raise SourceError(f"the key matches series that differ in {', '.join(several)}")
+        periods = _periods([self._code(row, "timeperiod") for row in rows])
+        return Observations(
+            ordered(periods, pd.Series(map(self._value, rows))),
+            annual_rate=self._code(rows[0], "transformation") == "LA",
+            currency=self._code(rows[0], "currency"),
+        )
+
+    def _matching(self, dataset: Dataset, key: str) -> list[list[Sequence[str]]]:
+        if not self.is_from(dataset):
+            raise SourceError("the reply is from another dataflow, or has other dimensions")
+        if dataset.dimensions not in self._series:
+            groups = self._series[dataset.dimensions] = defaultdict(list)
+            codes_of = itemgetter(*(self._at[fold(name)] for name in dataset.dimensions))
+            for row in self._rows:
+                groups[codes_of(row)].append(row)
+        wanted = [codes.split("+") for codes in key.upper().split(".")]
+        return [
+            group
+            for cells, group in self._series[dataset.dimensions].items()
+            if all(w == [""] or _code(cell) in w for cell, w in zip(cells, wanted, strict=True))
+        ]
+
+    def _code(self, row: Sequence[str], name: str) -> str:
+        return _code(row[self._at[name]]) if name in self._at else ""
+
+    def _value(self, row: Sequence[str]) -> float:
+        value, power = row[self._at["obsvalue"]], self._code(row, "unitmult")
+        try:
+            return self._number(value) * 10.0 ** float(power or 0) if value else float("nan")
+        except (ValueError, OverflowError):
+            raise SourceError(
+                f"OBS_VALUE {quoted(value)} with UNIT_MULT {quoted(power)} is not a clear number"
+            ) from None
+
+
+def column_name(cell: str) -> str:
+    return fold(_code(cell))
 
 
 def plan(catalogue: Catalogue, wanted: Iterable[Wanted], start: pd.Period) -> list[Batch]:
@@ -52,11 +141,11 @@ def plan(catalogue: Catalogue, wanted: Iterable[Wanted], start: pd.Period) -> li
     return batches
 
 
-def read_reply(reply: Reply, dataset: str) -> pd.DataFrame:
+def read_reply(reply: Reply, dataset: str) -> Table:
     """The rows of a reply, or what its refusal means."""
     if reply.status == 200:
         try:
-            return to_table(list(csv.reader(io.StringIO(reply_text(reply.body), newline=""))))
+            return Table(list(csv.reader(io.StringIO(reply_text(reply.body), newline=""))))
         except csv.Error:
             raise SourceError("the reply is not CSV") from None
     if b"NoResultsFound" in reply.body or b"NoRecordsFound" in reply.body:
@@ -70,80 +159,19 @@ def read_reply(reply: Reply, dataset: str) -> pd.DataFrame:
     raise kind(f"the OECD answered {reply.excerpt}")
 
 
-def to_table(rows: Sequence[Sequence[str]]) -> pd.DataFrame:
-    """Text cells under the column codes of the first row. Labels beside codes are dropped."""
-    header = [cell.partition(":")[0].strip().upper() for cell in rows[0]]
-    if not {"TIME_PERIOD", "OBS_VALUE"} <= set(header):
-        raise SourceError("the reply has no TIME_PERIOD and OBS_VALUE columns")
-    body = [row for row in rows[1:] if row]
-    if any(len(row) != len(header) for row in body):
-        raise SourceError("the reply is cut off or has rows of the wrong length")
-    if not body:
-        raise SourceError("the reply has a header and no rows")
-    table = pd.DataFrame(body, columns=header, dtype=object)
-    table = table.loc[:, ~table.columns.duplicated()]
-    for name, cells in table.items():
-        table[name] = cells.map({cell: cell.partition(": ")[0].strip() for cell in cells.unique()})
-    # Categories make the many selections from one reply cheap.
-    return table.astype({name: "category" for name in table if name != "OBS_VALUE"})
-
-
-def holds(table: pd.DataFrame, dataset: Dataset) -> bool:
-    """Whether the rows are from this dataset's dataflow, in any version."""
-    flow = ":".join(dataset.flow.split(",")[:2])
-    stated = table.get("DATAFLOW", table.get("STRUCTURE_ID"))
-    return set(dataset.dimensions) <= set(table.columns) and (
-        stated is None or any(flow in cell.partition("(")[0] for cell in stated.unique())
-    )
-
-
-def select(table: pd.DataFrame, dataset: Dataset, key: str) -> Observations:
-    """The one series with this key, in units of one."""
-    if not holds(table, dataset):
-        raise SourceError("the reply is from another dataflow, or has other dimensions")
-    keep = (table["TIME_PERIOD"] != "").to_numpy(copy=True)
-    for dimension, code in _codes(dataset, key).items():
-        if code:
-            keep &= table[dimension].isin(code.split("+")).to_numpy()
-    if "OBS_STATUS" in table:
-        keep &= (table["OBS_STATUS"] != "F").to_numpy()  # marked as a forecast
-    rows = table[keep]
-    if rows.empty:
-        raise Absent("the OECD sent no rows with this key for the country")
-    if several := [name for name in dataset.dimensions if rows[name].nunique() > 1]:
-        raise SourceError(f"the key matches several series, which differ in {', '.join(several)}")
-    values = _numbers(rows["OBS_VALUE"])
-    if "UNIT_MULT" in rows:
-        values *= 10 ** _numbers(rows["UNIT_MULT"]).fillna(0)
-    first = rows.iloc[0]
-    return Observations(
-        ordered(_periods(rows["TIME_PERIOD"].astype(str)), values),
-        annual_rate=first.get("TRANSFORMATION") == "LA",
-        currency=first.get("CURRENCY", ""),
-    )
-
-
 def _codes(dataset: Dataset, key: str) -> dict[str, str]:
     return dict(zip(dataset.dimensions, key.split("."), strict=True))
 
 
-def _numbers(cells: pd.Series) -> pd.Series:
-    try:
-        return pd.Series([float(cell or "nan") for cell in cells.tolist()])
-    except ValueError as error:
-        raise SourceError(f"{cells.name} holds text: {str(error).split(': ')[-1][:40]}") from None
+def _code(cell: str) -> str:
+    return cell.partition(":")[0].strip().upper()
 
 
-def _periods(cells: pd.Series) -> pd.PeriodIndex:
-    for frequency, pattern in _PERIODS.items():
-        if cells.str.fullmatch(pattern).all():
-            a_year = PERIODS_A_YEAR[frequency]
-            ordinals = [
-                (int(cell[:4]) - 1970) * a_year + int(cell[4:].lstrip("-Q") or 1) - 1
-                for cell in cells.tolist()
-            ]
-            return pd.PeriodIndex.from_ordinals(ordinals, freq=frequency)
-    odd = cells[~cells.str.fullmatch("|".join(_PERIODS.values()))]
-    if odd.empty:
-        raise SourceError("the series mixes months, quarters or years")
-    raise SourceError(f"TIME_PERIOD holds {odd.iloc[0][:20]!r}, not 1975-Q1, 1975-01 or 1975")
+def _periods(cells: Sequence[str]) -> pd.PeriodIndex:
+    frequency = next((name for name, form in _PERIODS.items() if form.fullmatch(cells[0])), "Q")
+    ordinals = []
+    for cell in cells:
+        if not (match := _PERIODS[frequency].fullmatch(cell)):
+            raise SourceError(f"TIME_PERIOD {quoted(cell)} is not like 1975-Q1, 1975-01 or 1975")
+        ordinals.append((int(match[1]) - 1970) * PERIODS_A_YEAR[frequency] + int(match[2] or 1) - 1)
+    return pd.PeriodIndex.from_ordinals(ordinals, freq=frequency)

@@ -144,9 +144,11 @@ def _stretches(vintage: Vintage, country: str, column: str) -> pd.DataFrame:
 
 def _keep_lost_history(country: Country, earlier: Vintage) -> None:
     """Where a back-fill that worked before fails now, splice on what it gave then."""
-    before = read_levels(earlier).loc[country.code].loc[country.start :]
     for name, column in country.columns.items():
-        if not column.primary or name not in before:
+        if not column.primary or column.values.index[0] == country.start:
+            continue
+        before = read_levels(earlier).loc[country.code].loc[country.start :]
+        if name not in before:
             continue
         old = before[name].dropna()
         for stretch in _stretches(earlier, country.code, name)[::-1].itertuples():

@@ -1,11 +1,8 @@
 """Series from files that someone downloaded by hand. Content identifies a file, not its name."""
 
-import codecs
-import csv
-import io
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -18,22 +15,21 @@ from data._feeds.catalogue import Catalogue
 from data._feeds.series import Absent, Observations, SourceError
 from data._feeds.supply import Supply
 from data._feeds.transport import MAX_BYTES, is_html
+from data._numbers import NumberReader
+from data._options import FileOptions
+from data._table import Row
+from data._text import read_text
 from data._wording import fold, quoted
 
 _AGAIN = "Download it again, and do not save it from a spreadsheet."
 _DATE_HEADERS = ("observationdate", "date")
 _DATE_FORMATS = ("%Y/%m/%d", "%m/%d/%Y", "%d/%m/%Y", "%d/%b/%Y", "%b/%d/%Y", "%Y/%m")
-_MISSING = {"", ".", "..", "na", "n/a", "#n/a", "nan"}
-_NUMBERS = {
-    ".": re.compile(r"[-+]?([1-9]\d{0,2}(,\d{3})+|\d*)(\.\d*)?(e[-+]?\d+)?"),
-    ",": re.compile(r"[-+]?([1-9]\d{0,2}(\.\d{3})+|\d*)(,\d*)?(e[-+]?\d+)?"),
-}
 
 
 class SavedFiles(Supply):
     def __init__(self, catalogue: Catalogue, folder: Path) -> None:
         super().__init__(catalogue)
-        self._tables: dict[str, pd.DataFrame] = {}
+        self._tables: dict[str, oecd.Table] = {}
         self._series: dict[str, dict[str, Observations]] = defaultdict(dict)
         self._pages: dict[str, list[tuple[str, str]]] = defaultdict(list)
         try:
@@ -57,9 +53,9 @@ class SavedFiles(Supply):
         found = {}
         for file, table in self._tables.items():
             try:
-                if oecd.holds(table, dataset):
+                if table.is_from(dataset):
                     with suppress(Absent):
-                        found[file] = oecd.select(table, dataset, key)
+                        found[file] = table.select(dataset, key)
             except SourceError as error:
                 raise SourceError(f"in {file}, {error}") from None
         if not found:
@@ -99,20 +95,24 @@ class SavedFiles(Supply):
         return bool(named)
 
     def _read_csv(self, file: str, body: bytes) -> bool:
-        rows, delimiter = _rows(_decode(body))
-        if not rows:
+        try:
+            table = read_text(body, file, None, lambda rows: any(map(_is_header, rows)))
+        except DataError:
             return False
-        header = [fold(cell.partition(":")[0]) for cell in rows[0]]
-        if "obsvalue" in header:
-            table = oecd.to_table(rows)
-            numbers = _numbers(table["OBS_VALUE"].tolist(), delimiter)
-            self._tables[file] = table.assign(OBS_VALUE=list(map(repr, numbers)))
+        top = next((n for n, row in enumerate(table.rows[:50]) if _is_header(row)), None)
+        if top is None:
+            return False
+        rows = _even(table.rows[top:], last_is_whole=body.rstrip(b"\0").endswith((b"\n", b"\r")))
+        names = [oecd.column_name(cell) for cell in rows[0]]
+        if "obsvalue" in names:
+            cells = [row[names.index("obsvalue")] for row in rows[1:]]
+            self._tables[file] = oecd.Table(rows, _number_reader(cells, table.delimiter))
             return True
-        columns = dict(zip(header, zip(*rows, strict=True), strict=True))
+        columns = dict(zip(names, zip(*rows, strict=True), strict=True))
         days = _days(next(columns.pop(name) for name in _DATE_HEADERS if name in columns)[1:])
         columns.pop("", None)
         for series_id, *cells in columns.values():
-            values = pd.Series(_numbers(cells, delimiter))
+            values = pd.Series(map(_number_reader(cells, table.delimiter), cells))
             self._series[series_id.upper()][file] = fred.to_observations(days, values)
         return True
 
@@ -128,68 +128,39 @@ def _agreed(found: dict[str, Observations]) -> Observations:
     return first
 
 
-def _decode(body: bytes) -> str:
-    # Codes, dates and numbers are ASCII, so a wrong code page could garble only labels.
-    if body.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return body.decode("utf-16", errors="replace")
-    if b"\0" in body[:2]:
-        return body.decode("utf-16-be" if body[0] == 0 else "utf-16-le", errors="replace")
-    try:
-        return body.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return body.decode("cp1252", errors="replace")
+def _is_header(row: Row) -> bool:
+    cells = [str(cell) for cell in row[1] if cell]
+    if "obsvalue" in map(oecd.column_name, cells):
+        return len(cells) > 2
+    ids = [cell for cell in cells if fold(cell) not in _DATE_HEADERS]
+    return len(cells) - 1 == len(ids) > 0 and all(re.fullmatch(r"[A-Za-z]\w*", c) for c in ids)
 
 
-def _rows(text: str) -> tuple[list[list[str]], str]:
-    """The table from its header on, without notes and empty rows, and its delimiter."""
-    lines = io.StringIO(text, newline=None).readlines()
-    for number, line in enumerate(lines[:50]):
-        for delimiter in ",;\t|":
-            names = [fold(cell.partition(":")[0]) for cell in line.split(delimiter)]
-            of_fred = any(name in _DATE_HEADERS for name in names) and ":" not in line
-            if "obsvalue" in names or (of_fred and sum(map(bool, names)) > 1):
-                return _even_rows(lines[number:], delimiter, number + 1), delimiter
-    return [], ""
-
-
-def _even_rows(lines: Sequence[str], delimiter: str, first_line: int) -> list[list[str]]:
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    try:
-        read = [[cell.strip() for cell in row] for row in reader]
-    except csv.Error as error:
-        raise SourceError(f"line {first_line + reader.line_num - 1} is not CSV") from error
-    width, rows = len(read[0]), []
-    for number, row in enumerate(read, first_line):
-        if any(row[width:]):
-            raise SourceError(f"line {number} has more cells than the header")
-        if sum(map(bool, row)) > 1:
-            rows.append((row + [""] * width)[:width])
+def _even(numbered: Sequence[Row], *, last_is_whole: bool) -> list[list[str]]:
+    """Rows as wide as the header, without notes."""
+    width, rows = len(numbered[0][1]), []
+    for line, cells in numbered:
+        if any(cells[width:]):
+            raise SourceError(f"line {line} has more cells than the header")
+        if sum(map(bool, cells)) > 1:
+            rows.append([*map(str, cells), *[""] * width][:width])
     if len(rows) < 2:
         raise SourceError("it has a header and no rows")
-    if 1 < len(read[-1]) < len(read[-2]) and not lines[-1].endswith("\n"):
+    if not last_is_whole and 1 < len(numbered[-1][1]) < len(numbered[-2][1]):
         raise SourceError("its last line is cut off")
     return rows
 
 
-def _numbers(cells: Sequence[str], delimiter: str) -> list[float]:
-    """Read with the one decimal mark that suits every cell."""
-    texts = [re.sub(r"[\s'’]", "", cell.lower()).replace("−", "-") for cell in cells]
-    given = {text for text in texts if text not in _MISSING}
-    readings = []
-    for mark, pattern in _NUMBERS.items():
-        if all(map(pattern.fullmatch, given)):
-            plain = str.maketrans({mark: ".", ".,".replace(mark, ""): None})
-            with suppress(ValueError):
-                readings.append({text: float(text.translate(plain)) for text in given})
-    if not readings:
-        odd = next(
-            (text for text in texts if text in given and not _NUMBERS["."].fullmatch(text)), ""
-        )
-        raise SourceError(f"{quoted(odd)} is not a number like the others")
-    if readings[0] != readings[-1] and delimiter != ",":
-        odd = next(text for text in texts if readings[0].get(text) != readings[-1].get(text))
-        raise SourceError(f"{quoted(odd)} could have a decimal mark or a thousands separator")
-    return [readings[0].get(text, np.nan) for text in texts]
+def _number_reader(cells: Sequence[str], delimiter: str | None) -> Callable[[str], float]:
+    reader = NumberReader(cells, FileOptions(), delimiter)
+
+    def read(cell: str) -> float:
+        try:
+            return reader.read(cell)
+        except ValueError:
+            raise SourceError(f"{quoted(cell)} is not a number, or not clearly one") from None
+
+    return read
 
 
 def _days(cells: Sequence[str]) -> pd.DatetimeIndex:

@@ -7,6 +7,7 @@ import pandas as pd
 
 PERIODS_A_YEAR = {"M": 12, "Q": 4, "Y": 1}
 _SHORTEST_RUN = 20
+_MOST_MONTHS_FILLED = 3
 
 
 class SourceError(Exception):
@@ -62,7 +63,10 @@ def monthly_to_quarterly(values: pd.Series) -> tuple[pd.Series, list[str]]:
     filled = months.fillna((months.shift(1) + months.shift(-1)) / 2)
     quarters = filled.groupby(filled.index.asfreq("Q"))
     means = quarters.mean()[quarters.count() == 3]
-    return means, list(months.index[months.isna() & filled.notna()].astype(str))
+    lone = list(months.index[months.isna() & filled.notna()].astype(str))
+    if len(lone) > _MOST_MONTHS_FILLED:
+        raise SourceError(f"the reply lacks {len(lone)} scattered months, the last {lone[-1]}")
+    return means, lone
 
 
 def annual_to_quarterly(values: pd.Series) -> pd.Series:

@@ -5,7 +5,7 @@ import pytest
 
 import data
 from data._feeds import panel, supply, transport
-from tests.data.feeds.providers import Providers
+from tests.data.feeds.providers import Providers, make_panel
 
 
 @pytest.fixture
@@ -35,3 +35,20 @@ def providers(monkeypatch, waits):
 @pytest.fixture
 def store(tmp_path):
     return data.Store(tmp_path / "vintages")
+
+
+@pytest.fixture
+def britain(providers):
+    """The published panel of one country whose consumption and population need a back-fill."""
+    levels = make_panel(["GBR"])
+    providers.publish(levels)
+    return levels
+
+
+@pytest.fixture
+def refresh(providers, store):
+    def run(countries=("GBR",), source_dir=None, **settings):
+        settings = data.FeedSettings(**settings)
+        return data.refresh(store, countries=countries, settings=settings, source_dir=source_dir)
+
+    return run

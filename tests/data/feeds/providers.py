@@ -121,10 +121,10 @@ class Providers:
         self.server.shutdown()
         self.server.server_close()
 
-    def publish(self, panel, *, late=LATE):
+    def publish(self, panel, *, late=LATE, extras=False):
         self.oecd, self.fred = {}, {}
-        for name, values in data.us_series().items():
-            self.fred[name] = values.dropna()
+        if extras:
+            self.fred = {name: values.dropna() for name, values in data.us_series().items()}
         for country in panel.index.unique("country"):
             self._publish(country, panel.loc[country], late)
 
@@ -254,3 +254,19 @@ class _Handler(BaseHTTPRequestHandler):
 
     def log_message(self, *_):
         pass
+
+
+def stored(vintage):
+    """A vintage's panel, as the pipeline reads it."""
+    return data.read_panel(vintage.panel_path).frame
+
+
+def assert_holds(vintage, levels, first="1975Q1", last=None):
+    """Money values agree, and volumes and indexes agree but for a base of their own."""
+    found = stored(vintage)
+    for country in levels.index.unique("country"):
+        expected = levels.loc[country].loc[first:last]
+        assert list(found.loc[country].index) == list(expected.index)
+        ratios = found.loc[country][expected.columns] / expected
+        bases = ratios.iloc[-1].mask(ratios.columns.str.endswith("_nominal"), 1.0)
+        np.testing.assert_allclose(ratios / bases, 1, rtol=1e-7)
