@@ -6,8 +6,6 @@ country makes good a and the foreign country good b; they trade these and one ri
 `chi = 0` gives the paper's time-separable (KPR) preferences.
 """
 
-from dataclasses import dataclass
-
 from model._economy import (
     Economy,
     Equations,
@@ -106,32 +104,18 @@ def _country(v: Symbols, p: Symbols, e: Symbols, j: str, other: str) -> Equation
     return {label + (", abroad" if j else ""): sides for label, sides in block.items()}
 
 
-@dataclass(frozen=True)
-class Preferences:
-    """Section 3.1's calibration of Φ(L) = ψ + L^ν, and the elasticities of section 2.2.2."""
-
-    beta: float
-    nu: float
-    psi: float
-    eta_cc: float
-    wealth_elasticity: float
-
-
-def calibrate_preferences(p: Values) -> Preferences:
-    """ν and ψ that deliver the targets for hours and the Frisch elasticity, at these habits.
+def calibrate_preferences(p: Values, beta: float) -> dict[str, float]:
+    """Section 3.1: the ν and ψ that meet the targets for hours and the Frisch elasticity.
 
     η_CC is (16) with trend growth kept in: (16) as printed is the case trend = 1, and has no
     finite value at chi = 1.
     """
-    delta = p.investment_share / p.capital_output + 1 - p.trend
-    beta = p.trend / (p.alpha / p.capital_output + 1 - delta)
     weight = p.chi * (1 - p.persistence)
     above_habit = 1 - weight / (p.trend - p.persistence)
     net_of_future = 1 - beta * weight / (p.trend - beta * p.persistence)
-    if beta >= 1 or above_habit <= 0:
+    if above_habit <= 0:
         raise NoSteadyState(
-            "utility is unbounded or the habit absorbs the whole lifestyle: "
-            "lower capital_output, or set chi below 1 or trend above 1"
+            "the habit absorbs the whole lifestyle: set chi below 1 or trend above 1"
         )
     curvature = 1 + beta * weight**2 / (p.trend**2 - beta * p.persistence**2)
     eta_cc = p.sigma * curvature / (above_habit * net_of_future)
@@ -141,14 +125,24 @@ def calibrate_preferences(p: Values) -> Preferences:
     if nu <= 0:
         raise NoSteadyState("no positive nu gives this Frisch elasticity: raise frisch or sigma")
     psi = (nu / leisure_elasticity - 1) * leisure**nu
-    return Preferences(beta, nu, psi, eta_cc, wealth_elasticity=p.frisch / eta_cc)
+    return {"nu": nu, "psi": psi, "wealth_elasticity": p.frisch / eta_cc}
 
 
 def steady_state(p: Values) -> dict[str, float]:
     if 1 in (p.xi, p.trade_elasticity):
         raise NoSteadyState("xi and trade_elasticity must not be exactly 1: use 1.001")
-    preferences = calibrate_preferences(p)
-    beta, nu, psi = preferences.beta, preferences.nu, preferences.psi
+    delta = p.investment_share / p.capital_output + 1 - p.trend
+    if not 0 <= delta <= 1:
+        raise NoSteadyState(
+            "the targets for investment and capital leave depreciation outside 0 to 1"
+        )
+    if p.investment_share >= p.alpha:
+        raise NoSteadyState(
+            "the discount factor is below 1 only if investment_share is below alpha"
+        )
+    beta = p.trend / (p.alpha / p.capital_output + 1 - delta)
+    preferences = calibrate_preferences(p, beta)
+    nu, psi = preferences["nu"], preferences["psi"]
     eta = 1 / p.trade_elasticity
     odds = (1 / p.import_share - 1) ** eta
     omega = odds / (1 + odds)
@@ -183,11 +177,10 @@ def steady_state(p: Values) -> dict[str, float]:
         "e": 1.0,
         "bond": 0.0,
         "bond_price": beta / p.trend,
+        **preferences,
         "beta": beta,
-        "delta": i / k + 1 - p.trend,
+        "delta": delta,
         "omega": omega,
-        "nu": nu,
-        "psi": psi,
         "omega_1": (i / k) ** (1 / p.xi),
         "omega_2": i / k / (1 - p.xi),
     }
@@ -216,7 +209,7 @@ ECONOMY = Economy(
     parameters={
         "chi": Parameter(1.0, "habit intensity χ; 0 for no habits", 0, 1),
         "persistence": Parameter(0.0, "habit persistence λ", 0, 1),
-        "xi": Parameter(12.01, "elasticity of investment to Tobin's q", 0.01),
+        "xi": Parameter(12.01, "elasticity of investment to Tobin's q (not 1)", 0.01),
         "sigma": Parameter(2.0, "curvature of utility", 0.01),
         "alpha": Parameter(0.36, "capital's share of income", 0.01, 0.99),
         "trend": Parameter(1.005, "gross quarterly trend growth g", 1),

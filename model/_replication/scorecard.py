@@ -9,6 +9,10 @@ import pandas as pd
 VERDICTS = ("reproduced", "differs", "not computed")
 UNEXPLAINED = "UNEXPLAINED: no reason for this difference is known."
 
+# A fraction given in words holds up to halfway to the next smaller one.
+ONE_THIRD = (1 / 3 - 1 / 4) / 2
+ONE_QUARTER = (1 / 4 - 1 / 5) / 2
+
 
 @dataclass(frozen=True)
 class ScorecardRow:

@@ -20,6 +20,9 @@ VARIANTS = {
     "home_bias": ("two-country", {"omega": 0.7, "rho": 0.85, "sigma": 2}),
     "unequal_habits": ("pricing-to-habits", {"theta_c_a": 0.7, "theta_g_b_foreign": 0.3}),
     "closed_superficial": ("closed-economy", {"deep": 0}),
+    "asset_nonseparable": ("asset-pricing", {"xi": 2, "separable": 0}),
+    "asset_superficial": ("asset-pricing", {"theta_deep": 0}),
+    "sticky_superficial": ("sticky-price", {"theta_deep": 0, "xi": 2}),
     "lifestyle_no_habits": ("lifestyle", {"chi": 0}),
     "lifestyle_persistent": ("lifestyle", {"chi": 0.8, "persistence": 0.7}),
 }

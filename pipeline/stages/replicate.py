@@ -1,0 +1,55 @@
+"""The five papers' printed results beside ours, and their figures."""
+
+import pandas as pd
+
+import data
+import model
+from pipeline._job import Job, Outcome
+from pipeline._main import run_stage
+from pipeline.stages.fit import Fitted
+from pipeline.stages.prepare import Prepared
+from pipeline.stages.svar import Estimated
+
+_BUNDLED = "the bundled US series"
+
+
+def run(job: Job) -> Outcome:
+    workbook = job.settings.replicate.shiller
+    shiller = data.read_shiller(workbook) if workbook else None
+    us_series, us_origin, warnings = _us_series(job)
+    variables, estimated = job.load("prepare", Prepared).variables, job.load("svar", Estimated)
+    evidence = model.SpendingEvidence(
+        origin=job.source.label,
+        var=estimated.var,
+        fit=job.load("fit", Fitted).fit,
+        simulation=job.load("simulate", model.SimulationCheck),
+        investment=estimated.investment.responses if estimated.investment else None,
+        government_share=variables.government_share,
+        import_share=variables.import_share,
+    )
+    scorecard = model.replicate(evidence, us_series=us_series, us_origin=us_origin, shiller=shiller)
+    warnings += [
+        f"The scorecard has no explanation for {row.source}, {row.item}."
+        for row in scorecard.unexplained
+    ]
+    counts = ", ".join(f"{count} {verdict}" for verdict, count in scorecard.summary().sum().items())
+    return Outcome(
+        summary=f"{len(scorecard.rows)} published figures: {counts}",
+        result=scorecard,
+        tables={"scorecard.csv": scorecard.to_frame()},
+        warnings=warnings,
+    )
+
+
+def _us_series(job: Job) -> tuple[pd.DataFrame, str, list[str]]:
+    """The series, their name for the notes, and any warning."""
+    if job.source.vintage is None:
+        return data.us_series(), _BUNDLED, []
+    try:
+        return job.source.vintage.us_series(), job.source.label, []
+    except data.DataError as error:
+        return data.us_series(), _BUNDLED, [f"The scorecard uses {_BUNDLED}. {error}"]
+
+
+if __name__ == "__main__":
+    run_stage("replicate")
