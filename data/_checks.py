@@ -1,6 +1,7 @@
 """Checks on a chosen sample. Each stops with a DataError or returns its warnings."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from data._faults import stop, summary
 from data._options import INVESTMENT
 from data._panel import Panel
+from data._quarters import period
 from data._wording import listing, quoted
 
 _NARROW = "or leave it out with --countries, --start or --end"
@@ -35,11 +37,29 @@ def largest_move(column: str) -> float:
     return _LARGEST_MOVE.get(column, _LARGEST_OTHER_MOVE)
 
 
-def _series(frame: pd.DataFrame) -> Iterator[tuple[str, str, pd.Series]]:
-    """Each country's series, without missing values, indexed by quarter."""
-    for country, rows in frame.groupby("country"):
-        for name, series in rows.droplevel("country").items():
-            yield str(country), str(name), series.dropna()
+class _Series(NamedTuple):
+    """One column of one country, without its missing values."""
+
+    country: str
+    name: str
+    quarters: np.ndarray
+    values: np.ndarray
+
+    def quarter(self, n: int) -> pd.Period:
+        return period(self.quarters[n])
+
+    def place(self, panel: Panel, n: int = 0) -> str:
+        return panel.place(self.country, self.quarter(n), self.name)
+
+
+def _series(frame: pd.DataFrame) -> Iterator[_Series]:
+    codes, countries = frame.index.get_level_values("country").factorize()
+    quarters, values = frame.index.get_level_values("quarter").asi8, frame.to_numpy()
+    for code, country in enumerate(countries):
+        rows = np.flatnonzero(codes == code)
+        for n, name in enumerate(frame.columns):
+            if len(known := rows[~np.isnan(values[rows, n])]):
+                yield _Series(country, name, quarters[known], values[known, n])
 
 
 def _stop_or_warn(panel: Panel, kind: str, problems: list[str], remedy: str) -> list[str]:
@@ -49,7 +69,7 @@ def _stop_or_warn(panel: Panel, kind: str, problems: list[str], remedy: str) -> 
     return [summary(problems, "Accepted by [file] accept.")] if problems else []
 
 
-def _without_investment(panel: Panel, columns: list[str]) -> str:
+def without_investment(panel: Panel, columns: Collection[str | None]) -> str:
     """The further remedy where an optional column is at fault."""
     for name in INVESTMENT:
         if name in columns:
@@ -60,9 +80,9 @@ def _without_investment(panel: Panel, columns: list[str]) -> str:
 
 def gaps(panel: Panel, sample: pd.DataFrame, required: list[str]) -> list[str]:
     problems = []
-    for country, _, series in _series(sample[required[:1]]):
-        for n in np.flatnonzero(np.diff(series.index.asi8) > 1):
-            first, last = series.index[n] + 1, series.index[n + 1] - 1
+    for series in _series(sample[required[:1]]):
+        for n in np.flatnonzero(np.diff(series.quarters) > 1):
+            country, first, last = series.country, series.quarter(n) + 1, series.quarter(n + 1) - 1
             span = first if first == last else f"{first} to {last}"
             if (country, first) in panel.frame.index:
                 name = panel.frame.loc[(country, first), required].isna().idxmax()
@@ -76,36 +96,39 @@ def gaps(panel: Panel, sample: pd.DataFrame, required: list[str]) -> list[str]:
 
 
 def positive(panel: Panel, levels: pd.DataFrame) -> None:
-    rows, columns = np.nonzero(levels.to_numpy() <= 0)
-    problems = [
-        f"{panel.place(*levels.index[i], levels.columns[j])}: {levels.iat[i, j]:g} is not positive "
-        f"({levels.index[i][0]} {levels.index[i][1]})."
-        for i, j in zip(rows[:3], columns[:3], strict=True)
-    ]
+    firsts = [(s, int(np.argmax(s.values <= 0))) for s in _series(levels) if s.values.min() <= 0]
     stop(
-        problems + [""] * (len(rows) - len(problems)),
+        [
+            f"{s.place(panel, n)}: {s.values[n]:g} is not positive ({s.country} {s.quarter(n)}"
+            + (f", and {more} later)." if (more := np.sum(s.values <= 0) - 1) else ").")
+            for s, n in firsts
+        ],
         f"A level must be positive. Correct it, {_NARROW}; if the number marks a missing value, "
-        "list it in [file] missing." + _without_investment(panel, list(levels.columns[columns])),
+        "list it in [file] missing." + without_investment(panel, [s.name for s, _ in firsts]),
     )
 
 
-def _is_constant(series: pd.Series) -> bool:
+def _constant_series(frame: pd.DataFrame) -> list[_Series]:
     # Two or three equal values are too short a sample, which the estimator reports.
-    return len(series) > 3 and np.ptp(series.to_numpy()) <= 1e-10 * max(series.abs().max(), 1e-3)
+    return [
+        s
+        for s in _series(frame)
+        if len(s.values) > 3 and np.ptp(s.values) <= 1e-10 * np.abs(s.values).max()
+    ]
 
 
 def varying(panel: Panel, sample: pd.DataFrame) -> list[str]:
-    constant = [found for found in _series(sample) if _is_constant(found[2])]
-    totals = [country for country, name, _ in constant if name == "population"]
-    constant = [found for found in constant if found[1] != "population"]
+    constant = _constant_series(sample)
+    totals = [s.country for s in constant if s.name == "population"]
     stop(
         [
-            f"{panel.place(country, series.index[0], name)}: {name} is constant for {country}, "
-            f"at {series.iloc[0]:g} from {series.index[0]} to {series.index[-1]}."
-            for country, name, series in constant
+            f"{s.place(panel)}: {s.name} is constant for {s.country}, at {s.values[0]:g} from "
+            f"{s.quarter(0)} to {s.quarter(-1)}."
+            for s in constant
+            if s.name != "population"
         ],
         "The VAR needs series that move. Correct the column, or leave the country out with "
-        "--countries." + _without_investment(panel, [name for _, name, _ in constant]),
+        "--countries." + without_investment(panel, [s.name for s in constant]),
     )
     warning = f"population is constant for {listing(totals)}, so g, y and c move as totals do."
     return [f"{panel.source}: {warning}"] if totals else []
@@ -114,45 +137,43 @@ def varying(panel: Panel, sample: pd.DataFrame) -> list[str]:
 def varying_variables(panel: Panel, variables: pd.DataFrame) -> None:
     stop(
         [
-            f"{panel.source}: the variable {name} is constant for {country}."
-            for country, name, series in _series(variables)
-            if _is_constant(series)
+            f"{panel.source}: the variable {s.name} is constant for {s.country}."
+            for s in _constant_series(variables)
         ],
         "The columns that it is built from move in exact proportion. Correct them, or leave the "
         "country out with --countries.",
     )
 
 
-def _jumps_in(logs: pd.Series, largest: float) -> np.ndarray:
-    """Positions of the values that lie further than a factor `largest` from the one before."""
-    room = np.log(largest) + _GROWTH_IN_A_GAP * (np.diff(logs.index.asi8) - 1)
-    return np.flatnonzero(np.abs(np.diff(logs.to_numpy())) > room) + 1
+def _jumps_in(panel: Panel, series: _Series, logs: np.ndarray, largest: float) -> list[str]:
+    """The values that lie further than a factor `largest` from the one before."""
+    room = np.log(largest) + _GROWTH_IN_A_GAP * (np.diff(series.quarters) - 1)
+    return [
+        f"{series.place(panel, n)}: {series.country} jumps from {series.values[n - 1]:.7g} to "
+        f"{series.values[n]:.7g} in {series.quarter(n)}, which looks like a change of units."
+        for n in np.flatnonzero(np.abs(np.diff(logs)) > room) + 1
+    ]
 
 
 def jumps(panel: Panel, levels: pd.DataFrame) -> list[str]:
-    problems, columns = [], []
-    for country, name, series in _series(levels):
-        for n in _jumps_in(np.log(series), largest_move(name)):
-            before, after = series.iloc[n - 1], series.iloc[n]
-            columns.append(name)
-            problems.append(
-                f"{panel.place(country, series.index[n], name)}: {country} jumps from "
-                f"{before:.7g} to {after:.7g} in {series.index[n]}, a factor of "
-                f"{max(after / before, before / after):.4g}, which looks like a change of units."
-            )
-    remedy = f"Put the series in one unit, {_NARROW}.{_without_investment(panel, columns)}"
+    found = [
+        (s.name, problem)
+        for s in _series(levels)
+        for problem in _jumps_in(panel, s, np.log(s.values), largest_move(s.name))
+    ]
+    remedy = f"Put the series in one unit, {_NARROW}.{without_investment(panel, dict(found))}"
+    problems = [problem for _, problem in found]
     return _stop_or_warn(panel, "jumps", problems, f"{remedy} If the move is real,")
 
 
 def _odd_shares(
     panel: Panel, levels: pd.DataFrame, names: list[str], bounds: tuple[float, float]
 ) -> list[str]:
-    shares = levels[names].div(levels["gdp_nominal"], axis=0)
     return [
-        f"{panel.place(country, series.index[0], name)}: {name} of {country} is "
-        f"{series.median():.3g} times gdp_nominal, so the two seem to be in different units."
-        for country, name, series in _series(shares)
-        if not bounds[0] <= series.median() <= bounds[1]
+        f"{s.place(panel)}: {s.name} of {s.country} is {np.median(s.values):.3g} times "
+        "gdp_nominal, so the two seem to be in different units."
+        for s in _series(levels[names].div(levels["gdp_nominal"], axis=0))
+        if not bounds[0] <= np.median(s.values) <= bounds[1]
     ]
 
 
@@ -175,24 +196,27 @@ def government_shares(panel: Panel, levels: pd.DataFrame, warnings: list[str]) -
 
 def scales(panel: Panel, variables: pd.DataFrame) -> list[str]:
     """Ready-built variables are never refused, but each should be in percent throughout."""
-    odd: dict[tuple[str, bool], list[str]] = {}
+    too_small: dict[str, list[str]] = {}
+    too_large: dict[str, list[str]] = {}
     leaps = []
-    for country, name, series in _series(variables):
-        moves = series.diff().abs().dropna()
-        move = moves[moves > 0].median()  # rounded figures often do not move at all
-        if move < _USUAL_MOVES[0] or move > _USUAL_MOVES[1]:
-            odd.setdefault((name, move < 1), []).append(country)
-        if move <= _USUAL_MOVES[1]:
-            logs = series if move < _USUAL_MOVES[0] else series / 100
-            leaps += [
-                f"{panel.place(country, series.index[n], name)}: {country} jumps from "
-                f"{series.iloc[n - 1]:.5g} to {series.iloc[n]:.5g} in {series.index[n]}, "
-                "which looks like a change of units."
-                for n in _jumps_in(logs, _LARGEST_OTHER_MOVE if name == "i" else 3.0)
-            ]
+    for s in _series(variables):
+        moves = np.abs(np.diff(s.values))
+        if not moves.any():
+            continue
+        move = np.median(moves[moves > 0])  # rounded figures often do not move at all
+        if move > _USUAL_MOVES[1]:
+            too_large.setdefault(s.name, []).append(s.country)
+            continue
+        if move < _USUAL_MOVES[0]:
+            too_small.setdefault(s.name, []).append(s.country)
+        logs = s.values if move < _USUAL_MOVES[0] else s.values / 100
+        leaps += _jumps_in(panel, s, logs, _LARGEST_OTHER_MOVE if s.name == "i" else 3.0)
     warnings = [summary(leaps)] if leaps and "jumps" not in panel.options.accept else []
-    for small, cause in ((True, "little: not times 100?"), (False, "much: levels, not logs?")):
-        if found := [f"{name} ({listing(odd[name, s], most=4)})" for name, s in odd if s == small]:
+    for odd, cause in (
+        (too_small, "small: not times 100?"),
+        (too_large, "large: levels, not logs?"),
+    ):
+        if found := [f"{name} ({listing(countries, most=4)})" for name, countries in odd.items()]:
             warnings.append(
                 f"{panel.source}: the scale of {', '.join(found)} looks inconsistent. For percent, "
                 f"the moves are too {cause} Responses are read as percent to a 1% rise in g, so "
@@ -204,13 +228,12 @@ def scales(panel: Panel, variables: pd.DataFrame) -> list[str]:
 def seasonality(variables: pd.DataFrame) -> list[str]:
     """Warn where the quarter of the year explains most of a variable's changes."""
     found = []
-    for country, name, series in _series(variables):
-        consecutive = np.diff(series.index.asi8) == 1
-        changes = np.diff(series.to_numpy())[consecutive]
-        season = series.index.asi8[1:][consecutive] % 4
+    for s in _series(variables):
+        consecutive = np.diff(s.quarters) == 1
+        changes, season = np.diff(s.values)[consecutive], s.quarters[1:][consecutive] % 4
         if len(changes) >= 32:
             means = np.bincount(season, changes, 4) / np.maximum(np.bincount(season, None, 4), 1)
             if means[season].var() > 0.6 * changes.var() > 1e-20:
-                found.append(f"{name} of {country}")
+                found.append(f"{s.name} of {s.country}")
     message = f"These do not look seasonally adjusted, as the VAR assumes: {listing(found)}."
     return [message] if found else []

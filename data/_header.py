@@ -1,6 +1,5 @@
 """Find the header of a table, and in it the columns of a panel."""
 
-import re
 from dataclasses import dataclass
 
 from data._errors import DataError
@@ -41,6 +40,7 @@ class HeaderFinder:
         self._extra = extra
         self._ignored = {fold(title) for title in options.ignore}
         self._mapped = {fold(title) for title in options.columns.values()}
+        self._known = {key: name for name in KNOWN_COLUMNS for key in self._spellings(name)}
 
     def score(self, rows: list[Row]) -> int:
         """The most columns of a panel that any one of the first rows names."""
@@ -97,9 +97,9 @@ class HeaderFinder:
 
     def _count(self, row: Row) -> int:
         titles = [cell for cell in row[1] if isinstance(cell, str) and not cell[:1].isdigit()]
-        keys = {key for title in titles for key in (fold(title), fold(_without_units(title)))}
-        keys |= self._mapped & {fold(text_of(cell)) for cell in row[1]} if self._mapped else set()
-        return sum(not keys.isdisjoint(self._spellings(name)) for name in KNOWN_COLUMNS)
+        titles += [_without_units(title) for title in titles]
+        titles += [text_of(cell) for cell in row[1]] if self._mapped else []
+        return len({self._known.get(fold(title)) for title in titles} - {None})
 
     def _spellings(self, name: str) -> list[str]:
         if name in self._options.columns:
@@ -116,9 +116,10 @@ class HeaderFinder:
             return exact
         if stated is None:
             usable = {n: title for n, title in usable.items() if fold(title) not in self._mapped}
+        spellings = self._spellings(name)
         for simplify in (str, _without_units):
             keys = {n: fold(simplify(title)) for n, title in usable.items()}
-            for spelling in self._spellings(name):
+            for spelling in spellings:
                 if positions := [n for n, key in keys.items() if key == spelling]:
                     return positions
         return []
@@ -195,7 +196,7 @@ class HeaderFinder:
 
 
 def _without_units(title: str) -> str:
-    return re.split(r"[(\[]", title, maxsplit=1)[0]
+    return title.partition("(")[0].partition("[")[0]
 
 
 def _remedy(missing: list[str], spare: list[str], titles: list[str]) -> str:

@@ -60,6 +60,7 @@ def label_rows(table: Table, header: Header, options: FileOptions) -> Labelled:
     for country, own in by_country.items():
         _add_country(country, own, table, header, result)
     result.warnings += _stray_labels(by_country, table, header)
+    result.warnings += _short_rows({entry.number for entry in entries}, table, header)
     result.faults.sort(key=lambda fault: fault.row)
     return result
 
@@ -182,6 +183,17 @@ def _stray_labels(by_country: dict[str, list[_Entry]], table: Table, header: Hea
         if len(own) <= min(3, longest / 4)
     ]
     return [summary(strays)] if strays else []
+
+
+def _short_rows(numbers: set[int], table: Table, header: Header) -> list[str]:
+    """In text, a lost cell shifts those after it, and looks like a missing last value."""
+    last_used = max(header.values.values())
+    short = [
+        f"{table.place(number, header.titles[len(cells)])}: the row ends before this column."
+        for number, cells in table.rows
+        if table.delimiter and number in numbers and len(cells) <= last_used
+    ]
+    return [summary(short, "Check that no cell was lost further left.")] if short else []
 
 
 def _add_country(

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
+from data._checks import without_investment
 from data._countries import find_country
 from data._errors import DataError
-from data._faults import stop, summary
+from data._faults import stop
 from data._panel import Panel
 from data._quarters import parse_quarter
 from data._wording import listing
@@ -37,7 +39,9 @@ def rows_asked_for(
     low, high = -math.inf if first is None else first.ordinal, last.ordinal if last else math.inf
     if low > high:
         raise DataError(f"The start, {first}, is after the end, {last}. Correct --start or --end.")
-    stop([fault for fault in panel.faults if fault.touches(named, low, high, columns)])
+    faults = [fault for fault in panel.faults if fault.touches(named, low, high, columns)]
+    remedy = "A fault outside --countries, --start and --end does not stop the run."
+    stop(faults, remedy + without_investment(panel, [fault.column for fault in faults]))
     if panel.faults:
         notes.append(
             f"Faults outside the sample were passed over: {len(panel.faults):,}. "
@@ -79,35 +83,36 @@ def complete_rows(
     warnings: list[str],
 ) -> pd.DataFrame:
     """The rows that have every required value. Those lost at a country's ends are reported here."""
-    for name in required:
-        if chosen[name].isna().all():
-            raise DataError(
-                f"{panel.place(*chosen.index[0], name)}: {name} is empty throughout the sample. "
-                "Fill it in (a formula must be saved with its value), or change --countries, "
-                "--start or --end."
-            )
-    complete = chosen[required].notna().all(axis=1)
+    missing = chosen[required].isna()
+    for name in missing.columns[missing.all()]:
+        raise DataError(
+            f"{panel.place(*chosen.index[0], name)}: {name} is empty throughout the sample. "
+            "Fill it in (a formula must be saved with its value), or change --countries, "
+            "--start or --end."
+        )
+    complete = ~missing.any(axis=1)
     if not complete.any():
         raise DataError(f"No row of {panel.source} in the span has all of {', '.join(required)}.")
     quarters = chosen.index.get_level_values("quarter")
     whole_span = (quarters.min(), quarters.max())
     shortened, unbalanced = [], []
-    for country, rows in chosen[required].groupby("country"):
-        empty = rows.droplevel("country").isna()
-        kept = empty.index[~empty.any(axis=1)]
-        if kept.empty:
-            reason = f"no quarter has all of {', '.join(empty.columns[empty.any()])}"
+    for country, rows in missing.groupby("country"):
+        own, empty = rows.index.get_level_values("quarter"), rows.to_numpy()
+        kept = np.flatnonzero(~empty.any(axis=1))
+        if not len(kept):
+            reason = f"no quarter has all of {', '.join(rows.columns[empty.any(axis=0)])}"
             _leave_out(str(country), reason, panel, named, warnings)
             continue
-        lost = empty[(empty.index < kept[0]) | (empty.index > kept[-1])]
-        span = f"{country} is used from {kept[0]} to {kept[-1]}"
-        if len(partly := lost[~lost.all(axis=1)]):
-            place = panel.place(str(country), partly.index[0], partly.iloc[0].idxmax())
-            count = f"{len(partly)} incomplete quarter{'s' * (len(partly) > 1)}"
+        first, last = own[kept[0]], own[kept[-1]]
+        span = f"{country} is used from {first} to {last}"
+        lost = [n for n in (*range(kept[0]), *range(kept[-1] + 1, len(own))) if not empty[n].all()]
+        if lost:
+            place = panel.place(str(country), own[lost[0]], required[empty[lost[0]].argmax()])
+            count = f"{len(lost)} incomplete quarter{'s' * (len(lost) > 1)}"
             shortened.append(f"{place} is missing: {span}, without {count}.")
-        elif (kept[0], kept[-1]) != whole_span:
+        elif (first, last) != whole_span:
             unbalanced.append(span)
-    warnings += [summary(shortened)] if shortened else []
+    warnings += shortened
     if unbalanced:
         notes.append(
             f"Not every country has values for the whole span: {listing(unbalanced, most=30)}."

@@ -1,6 +1,7 @@
 """Small pieces that messages and name matching share."""
 
 import difflib
+import functools
 import unicodedata
 from collections.abc import Iterable, Sequence
 
@@ -11,6 +12,7 @@ def tidy(text: str) -> str:
     return text if text.isprintable() else "".join(filter(str.isprintable, text))
 
 
+@functools.lru_cache(maxsize=1024)
 def fold(text: str) -> str:
     """The letters and digits of a name, without case, accents, spacing or punctuation."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))

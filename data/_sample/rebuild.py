@@ -25,7 +25,7 @@ _ENTRY = re.compile(r"^(\S+) .*\n([AQM]) +(\d{4})\.?(\d*) - \S+ +n = (\d+)", re.
 
 
 def read_database(gretl: Path) -> dict[str, pd.Series]:
-    """Every monthly and quarterly series by FRED id, as quarterly means of whole quarters."""
+    """The series that are bundled, by FRED id, as quarterly means of whole quarters."""
     entries = _ENTRY.findall((gretl / "db/fedstl.idx").read_text(encoding="latin-1"))
     numbers = np.fromfile(gretl / "db/fedstl.bin", dtype="<f4")
     ends = np.cumsum([int(entry[-1]) for entry in entries])
@@ -33,7 +33,7 @@ def read_database(gretl: Path) -> dict[str, pd.Series]:
         raise ValueError("fedstl.idx does not describe fedstl.bin")
     series = {}
     for (name, frequency, year, part, count), end in zip(entries, ends, strict=True):
-        if frequency == "A":
+        if name.upper() not in (*BUSINESS_CYCLE_IDS, "GCE", "TWEXMMTH"):
             continue
         # By way of the shortest decimal, which is the figure that the agency published.
         values = numbers[end - int(count) : end].astype(str).astype(float)
