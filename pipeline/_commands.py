@@ -19,6 +19,7 @@ from pipeline._status import print_status
 from pipeline._workspace import write_whole
 
 _OUT = Path("output")
+_MAIN_JOB = ["report"]  # And so all that the report needs.
 
 app = typer.Typer(
     help="Measure what a government spending shock does, and test a model against it.",
@@ -61,7 +62,7 @@ def run(
 ) -> None:
     """The main job: from data to an estimated model and a PDF."""
     run_stages(
-        list(STAGES) if everything else ["report"],
+        list(STAGES) if everything else _MAIN_JOB,
         request,
         out=out,
         screen=Screen(quiet=quiet),

@@ -57,10 +57,13 @@ def irf(
     ] = None,
 ) -> None:
     """Print an economy's responses to a 1% shock, as CSV."""
-    solution = _solve(name, changes)
-    shocks = list(solution.economy.shocks)
+    import model
+
+    economy = model.get_economy(name)
+    shocks = list(economy.shocks)
     if shock is None and len(shocks) > 1:
-        raise UsageError(f"Choose a --shock of {solution.economy.name}: {', '.join(shocks)}.")
+        raise UsageError(f"Choose a --shock of {economy.name}: {', '.join(shocks)}.")
+    solution = model.solve(economy, parameter_values(changes))
     responses = solution.responses(shock or shocks[0], horizons=horizons, announced=announced)
     if plot:
         from reports import draw_responses

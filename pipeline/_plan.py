@@ -25,7 +25,7 @@ def product_version() -> str:
     digest = hashlib.sha256()
     for package in _PACKAGES:
         for path in sorted((Path(__file__).parents[1] / package).rglob("*")):
-            if path.is_file() and "__pycache__" not in path.parts:
+            if path.is_file() and path.parent.name != "__pycache__" and path.name[0] != ".":
                 digest.update(path.read_bytes())
     return f"{metadata.version('deephabits')}+{digest.hexdigest()[:8]}"
 

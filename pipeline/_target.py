@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+import data
 from pipeline._errors import UsageError
 from svar import Responses
 
@@ -151,7 +152,8 @@ def _name(cell: object) -> str:
 
 
 def _read_table(path: Path, is_header: Callable[[list[str]], bool], wanted: str) -> pd.DataFrame:
-    table = pd.read_csv(path, float_precision="round_trip").rename(columns=_name)
-    if not is_header(list(table)):
-        raise UsageError(f"{path.name} has no header with {wanted}.")
-    return table.set_axis(table.index + 2)
+    table = data.read_table(path, is_header=is_header, wanted=wanted).rename(columns=_name)
+    table = table.loc[:, (table.columns != "") | table.notna().any().to_numpy()]
+    for name in table.columns[table.columns.duplicated()]:
+        raise UsageError(f"{path.name} has two columns named {name!r}. Remove one.")
+    return table

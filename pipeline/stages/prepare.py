@@ -25,7 +25,9 @@ class Prepared:
 
 def run(job: Job) -> Outcome:
     settings, source = job.settings, job.source
-    options = settings.file if source.kind == "file" else data.FileOptions()
+    options = settings.file
+    if source.kind != "file":  # What describes the layout of the user's file does not fit ours.
+        options = data.FileOptions(transform=options.transform, accept=options.accept)
     variables = _build(source.path, options, settings)
     notes, warnings = list(variables.notes), list(variables.warnings)
 

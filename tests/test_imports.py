@@ -1,0 +1,90 @@
+"""The import rules between the five packages, and what each may load at start-up."""
+
+import ast
+import importlib
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+MAY_IMPORT = {
+    "data": set(),
+    "svar": set(),
+    "model": {"svar"},
+    "reports": {"model", "svar", "data"},
+    "pipeline": {"reports", "model", "svar", "data"},
+}
+HEAVY = {"statsmodels", "scipy.stats", "sympy", "matplotlib"}
+MUST_NOT_LOAD = {
+    "data": HEAVY | {"scipy", "requests", "pandas_datareader", "openpyxl", "pycountry"},
+    "svar": HEAVY,
+    "model": HEAVY,
+}
+
+
+def names_used(source):
+    """Dotted names that the source imports, or reads from a package that it imported whole."""
+    nodes = list(ast.walk(ast.parse(source)))
+    whole = {}
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            whole |= {alias.asname or alias.name: alias.name for alias in node.names}
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+    for node in nodes:
+        if isinstance(node, ast.Attribute) and getattr(node.value, "id", None) in whole:
+            yield f"{whole[node.value.id]}.{node.attr}"
+
+
+def violations(package, source):
+    for name in names_used(source):
+        other, _, inner = name.partition(".")
+        if other in ("tests", "benchmarks"):
+            yield name
+        elif other in MAY_IMPORT and other != package:
+            public = ["", *importlib.import_module(other).__all__]
+            if other not in MAY_IMPORT[package] or inner not in public:
+                yield name
+
+
+@pytest.mark.parametrize("package", MAY_IMPORT)
+def test_packages_import_only_public_names_of_those_below(package):
+    found = {
+        (path.name, name)
+        for path in (ROOT / package).rglob("*.py")
+        for name in violations(package, path.read_text(encoding="utf-8"))
+    }
+    assert not found
+
+
+@pytest.mark.parametrize(
+    ("package", "source"),
+    [
+        ("svar", "import data"),
+        ("model", "def late():\n    from reports import draw_responses"),
+        ("model", "from svar._errors import InputError"),
+        ("reports", "import svar as s\ns._errors"),
+    ],
+)
+def test_the_rule_catches_a_breach(package, source):
+    assert list(violations(package, source))
+
+
+@pytest.mark.parametrize("package", MAY_IMPORT)
+def test_only_the_listed_names_look_public(package):
+    module = importlib.import_module(package)
+    assert all(hasattr(module, name) for name in module.__all__)
+    modules = [*(ROOT / package).glob("*.py"), *(ROOT / package).glob("*/__init__.py")]
+    names = {path.relative_to(ROOT / package).parts[0] for path in modules}
+    assert {name for name in names if not name.startswith("_")} <= {"stages"}
+
+
+@pytest.mark.parametrize("package", MUST_NOT_LOAD)
+def test_importing_a_library_loads_nothing_heavy(package):
+    code = f"import sys, {package}; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert package in loaded
+    assert not MUST_NOT_LOAD[package] & set(loaded)
