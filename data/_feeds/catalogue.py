@@ -21,9 +21,9 @@ class _Table(BaseModel):
 class Dataset(_Table):
     """A family of series in the same units: an OECD dataflow or, without a flow, part of FRED."""
 
-    flow: str = Field("", pattern=f"^{_CODES}$")
+    flow: str = Field(default="", pattern=f"^{_CODES}$")
     dimensions: tuple[str, ...] = ()
-    multiplier: float = Field(1.0, gt=0)
+    multiplier: float = Field(default=1.0, gt=0)
     annual_rate: bool = False
     forecasts: bool = False
     countries: tuple[str, ...] = ()
@@ -87,20 +87,29 @@ class FeedSettings(_Table):
     """The [feeds] table of the settings file."""
 
     consumption: Literal["total", "nondurables-services"] = Field(
-        "total", description='"total" or "nondurables-services"'
+        default="total", description='"total" or "nondurables-services"'
     )
-    timeout: float = Field(60.0, gt=0, le=600, description="Seconds to wait for a silent server")
-    attempts: int = Field(4, ge=1, le=10, description="Tries for each download")
+    timeout: float = Field(
+        default=60.0, gt=0, le=600, description="Seconds to wait for a silent server"
+    )
+    attempts: int = Field(default=4, ge=1, le=10, description="Tries for each download")
     pause: float = Field(
-        1.0, ge=0, le=60, description="Seconds before the first retry; each later one doubles it"
+        default=1.0,
+        ge=0,
+        le=60,
+        description="Seconds before the first retry; each later one doubles it",
     )
     accept_shorter: bool = Field(
-        False, description="Store a vintage even if it lacks much that the last one held"
+        default=False, description="Store a vintage even if it lacks much that the last one held"
     )
-    datasets: dict[str, dict[str, JsonValue]] = Field({}, description="Dataflows and their units")
-    sources: dict[str, dict[str, JsonValue]] = Field({}, description="Keys and ids of series")
+    datasets: dict[str, dict[str, JsonValue]] = Field(
+        default={}, description="Dataflows and their units"
+    )
+    sources: dict[str, dict[str, JsonValue]] = Field(
+        default={}, description="Keys and ids of series"
+    )
     columns: dict[str, dict[str, tuple[str, ...]]] = Field(
-        {}, description="The sources of each column, best first"
+        default={}, description="The sources of each column, best first"
     )
 
     @model_validator(mode="after")

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from data._checks import largest_move
 from data._feeds import series
 from data._feeds.series import Absent, SourceError
 from data._feeds.supply import Quarterly, Supply
@@ -17,20 +18,18 @@ class Rule(NamedTuple):
     unit: float = 1e6  # the panel holds millions
     flow: bool = True
     share: tuple[float, float] | None = None  # the usual share of GDP lies well inside this
-    jump: float = 3.0  # no true change from one quarter to the next is by a larger factor
     drift: float = 0.10  # see `series.splice_factor`
 
 
 RULES = {
-    "gdp_nominal": Rule(jump=1.9),
-    "gdp_real": Rule(jump=1.8),
-    "government_nominal": Rule(share=(0.07, 0.32), jump=1.9),
-    "consumption_real": Rule(jump=1.8),
-    # Ireland's investment has more than tripled in a quarter.
-    "investment_nominal": Rule(share=(0.10, 0.48), jump=7.0, drift=0.25),
+    "gdp_nominal": Rule(),
+    "gdp_real": Rule(),
+    "government_nominal": Rule(share=(0.07, 0.32)),
+    "consumption_real": Rule(),
+    "investment_nominal": Rule(share=(0.10, 0.48), drift=0.25),
     "exports_nominal": Rule(share=(0.03, 2.5)),
     "imports_nominal": Rule(share=(0.03, 2.5)),
-    "population": Rule(unit=1e3, flow=False, jump=1.5),
+    "population": Rule(unit=1e3, flow=False),
     "reer": Rule(unit=1.0, flow=False, drift=0.25),  # publishers weight partners differently
 }
 _MONEY = [column for column in RULES if column.endswith("_nominal")]
@@ -115,7 +114,7 @@ class Country:
         found = self.supply.quarterly(name, self.code, start=self.start, flow=rule.flow)
         if found.frequency == "Y" and column != "population":
             raise SourceError("it is annual, and only population is interpolated from years")
-        series.check_jumps(found.values, limit=rule.jump)
+        series.check_jumps(found.values, limit=largest_move(column))
         return replace(found, values=found.values / rule.unit)
 
     def _begin(self, built: Column, name: str, found: Quarterly) -> None:

@@ -31,7 +31,7 @@ class Downloads(Supply):
         if self._key and not re.fullmatch(r"[\w-]{8,}", self._key, re.ASCII):
             self._drop_key("does not look like a key")
         self._fred = Transport(settings, secret=self._key)
-        self._oecd = Transport(settings, headers=oecd.HEADERS)
+        self._oecd = Transport(settings, headers=oecd.HEADERS, secret=self._key)
         self._batches: dict[oecd.Wanted, oecd.Batch] = {}
         self._tables: dict[str, oecd.Table | SourceError] = {}
         self._plan([item for item in wanted if catalogue.dataset(item[0]).flow])

@@ -55,13 +55,14 @@ class Table:
             raise SourceError("the reply is cut off or has rows of the wrong length")
         if not self._rows:
             raise SourceError("the reply has a header and no rows")
+        at = self._at.get("dataflow", self._at.get("structureid"))
+        self._flows = set() if at is None else {row[at].upper() for row in self._rows}
 
     def is_from(self, dataset: Dataset) -> bool:
         """Whether the rows are from this dataset's dataflow, in any version."""
-        at = self._at.get("dataflow", self._at.get("structureid"))
         flow = ":".join(dataset.flow.split(",")[:2]).upper()
         return all(fold(name) in self._at for name in dataset.dimensions) and (
-            at is None or self._rows[0][at].upper().partition("(")[0].endswith(flow)
+            not self._flows or any(flow == stated.partition("(")[0] for stated in self._flows)
         )
 
     def select(self, dataset: Dataset, key: str) -> Observations:
@@ -126,7 +127,9 @@ def plan(catalogue: Catalogue, wanted: Iterable[Wanted], start: pd.Period) -> li
     groups = defaultdict(list)
     for name, country in wanted:
         codes = _codes(catalogue.dataset(name), catalogue.key(name, country))
-        groups[catalogue.sources[name].dataset, *map(codes.get, _APART)].append((name, country))
+        groups[catalogue.sources[name].dataset, *(codes.get(d, "") for d in _APART)].append(
+            (name, country)
+        )
     batches = []
     for (dataset, frequency, *_), members in groups.items():
         positions = zip(*(catalogue.key(*member).split(".") for member in members), strict=True)

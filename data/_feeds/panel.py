@@ -43,11 +43,11 @@ def assemble(
     countries = [Country(code, supply, start=start) for code in codes]
     frontier = max((last for country in countries for last in country.newest()), default=start)
     for country in countries:
-        for column in RULES:
-            if column == "consumption_real" and consumption != "total":
+        for name in RULES:
+            if name == "consumption_real" and consumption != "total":
                 _build_nondurables(country, frontier, earlier.get(country.code))
             else:
-                country.build(column, listed_as=column, frontier=frontier)
+                country.build(name, listed_as=name, frontier=frontier)
     _require_columns(countries)
     frames, stretches, remarks = {}, [], defaultdict(list)
     for country in countries:
@@ -115,24 +115,27 @@ def _build_nondurables(country: Country, frontier: pd.Period, earlier: Vintage |
 
 
 def _require_columns(countries: Sequence[Country]) -> None:
-    missing = defaultdict(list)
-    for country in countries:
-        for column in _REQUIRED:
-            if not country.columns[column].primary:
-                missing[column].append(country)
+    missing, details = defaultdict(list), defaultdict(list)
+    for column in _REQUIRED:
+        lacking = [country for country in countries if not country.columns[column].primary]
+        if lacking:
+            missing[listing([country.code for country in lacking])].append(column)
+        for country in lacking:
+            for name, error in country.columns[column].failures.items():
+                details[str(error)].append(country.catalogue.describe(name, country.code))
     if not missing:
         return
-    summary, details = defaultdict(list), []
-    for column, lacking in missing.items():
-        summary[listing([country.code for country in lacking])].append(column)
-        reasons = defaultdict(list)
-        for country in lacking:
-            for reason in country.reasons(column) or ["the catalogue lists no source"]:
-                reasons[reason].append(country.code)
-        details += [f"  {listing(codes)} {column}: {why}" for why, codes in reasons.items()]
-    what = "; ".join(f"{', '.join(columns)} of {codes}" for codes, columns in summary.items())
+    what = "; ".join(
+        f"{'any column' if columns == _REQUIRED else ', '.join(columns)} of {codes}"
+        for codes, columns in missing.items()
+    )
+    # By cause, so that an outage takes a line and not one for each source.
+    lines = [
+        f"  {listing(list(dict.fromkeys(sources)), most=3)}: {cause}"
+        for cause, sources in details.items()
+    ]
     raise FeedError(
-        "\n".join([f"Refresh failed, nothing stored: no source works for {what}.", *details])
+        "\n".join([f"Refresh failed, nothing stored: no source works for {what}.", *lines])
         + f"\n{MEND} Behind a firewall, see `deephabits refresh --dry-run`."
     )
 

@@ -106,7 +106,9 @@ class SavedFiles(Supply):
         names = [oecd.column_name(cell) for cell in rows[0]]
         if "obsvalue" in names:
             cells = [row[names.index("obsvalue")] for row in rows[1:]]
-            self._tables[file] = oecd.Table(rows, _number_reader(cells, table.delimiter))
+            held = self._tables[file] = oecd.Table(rows, _number_reader(cells, table.delimiter))
+            if not any(d.flow and held.is_from(d) for d in self.catalogue.datasets.values()):
+                self.warnings.append(f"{file} is ignored: its dataflow or columns fit no dataset.")
             return True
         columns = dict(zip(names, zip(*rows, strict=True), strict=True))
         days = _days(next(columns.pop(name) for name in _DATE_HEADERS if name in columns)[1:])

@@ -162,7 +162,7 @@ def test_a_required_column_with_no_source_fails_and_lists_each_entry(
 
 
 def test_a_country_absent_from_a_good_reply_fails_the_refresh(britain, refresh):
-    with pytest.raises(data.FeedError, match="reer of FRA"):
+    with pytest.raises(data.FeedError, match="any column of FRA"):
         refresh(["GBR", "FRA"])
 
 
