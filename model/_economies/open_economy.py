@@ -23,7 +23,7 @@ Source = Symbols | Values
 
 def common_parameters(*, omega: float, eta: float, rho: float) -> dict[str, Parameter]:
     return {
-        "rho": Parameter(rho, "persistence of habit stocks", 0, 0.9999),
+        "rho": Parameter(rho, "persistence of habit stocks", 0, 0.999),
         "deep": Parameter(1, "1 for deep habits, 0 for superficial ones", 0, 1),
         "omega": Parameter(omega, "weight of a country's own good", 0.01, 0.99),
         "xi": Parameter(1.5, "elasticity between home and foreign goods (not 1)", 0.05, 50),

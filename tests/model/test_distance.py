@@ -72,7 +72,7 @@ def test_the_search_slides_along_unsolvable_points_to_the_constrained_minimum():
     found = minimum_distance(
         predict, pd.Series([1.0, 2.0]), pd.DataFrame(np.eye(2)), bounds=BOUNDS, starts=starts
     )
-    np.testing.assert_allclose(found.table["estimate"], [0, 1], atol=5e-3)
+    np.testing.assert_allclose(found.table["estimate"], [0, 1], atol=1e-3)
     assert found.table["flag"].tolist() == ["edge", "edge"]
     assert found.table["se"].isna().all()
     assert found.starts["outcome"].tolist() == ["no solution", "converged"]

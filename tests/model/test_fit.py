@@ -114,7 +114,7 @@ def test_a_target_on_another_scale_is_refused():
 
 
 @pytest.mark.parametrize("name", ["two-country", "two-country-capital"])
-@pytest.mark.parametrize("rho", [0.7, 0.9999])
+@pytest.mark.parametrize("rho", [0.7, 0.999])
 def test_the_solutions_derivative_equals_solving_again(name, rho):
     values = {"theta_c": 0.4, "theta_g": 0.3, "rho": rho, "omega": 0.6}
     match = Match(ECONOMIES[name], own_responses(), "g", FitOptions())
