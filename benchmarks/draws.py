@@ -1,0 +1,140 @@
+"""One Monte Carlo draw (512 quarters, 6 variables, 4 lags, 21 responses) against statsmodels."""
+
+import time
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from loky import ProcessPoolExecutor
+from statsmodels.tsa.api import VAR
+from threadpoolctl import threadpool_limits
+
+import svar
+from svar._monte_carlo import BLOCK
+
+PERIODS, VARIABLES, LAGS, HORIZONS = 512, 6, 4, 21
+DRAWS, PEER_DRAWS, ROUNDS = 10_000, 100, 5
+NAMES = tuple("abcdef")
+STATES = VARIABLES * LAGS
+
+
+def persistent_sample() -> np.ndarray:
+    rng = np.random.default_rng(0)
+    sample = rng.standard_normal((PERIODS, VARIABLES)) @ (np.eye(VARIABLES) + 0.2)
+    for period in range(1, PERIODS):
+        sample[period] += np.linspace(0.95, 0.7, VARIABLES) * sample[period - 1]
+    return sample
+
+
+def companion_form(peer: Any) -> svar.StateSpace:
+    transition = np.eye(STATES, k=-VARIABLES)
+    transition[:VARIABLES] = np.hstack(peer.coefs)
+    loading = np.eye(STATES, VARIABLES) @ np.linalg.cholesky(peer.sigma_u)
+    return svar.StateSpace(transition, loading, np.eye(VARIABLES, STATES), NAMES)
+
+
+def unit_responses(orthogonal: np.ndarray) -> np.ndarray:
+    return orthogonal[..., 0] / orthogonal[..., :1, :1, 0]
+
+
+def timed(work: Callable[[], Any]) -> tuple[float, Any]:
+    start = time.perf_counter()
+    result = work()
+    return time.perf_counter() - start, result
+
+
+def peak_megabytes(work: Callable[[], Any]) -> float:
+    """The most memory allocated at once, arrays included, beyond what was already held."""
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def operations_per_draw() -> float:
+    """Simulation, autocovariances, the solve, responses, and six squarings for stability."""
+    block = BLOCK * VARIABLES
+    return (
+        2 * PERIODS / BLOCK * (STATES + block) ** 2
+        + 2 * PERIODS * VARIABLES**2 * (LAGS + 1)
+        + (2 / 3 * STATES**3 + 2 * STATES**2 * VARIABLES)
+        + 2 * HORIZONS * STATES * VARIABLES
+        + 6 * 2 * STATES**3
+    )
+
+
+def describe_bound(seconds: float) -> str:
+    rng = np.random.Generator(np.random.SFC64(0))
+    left, right = rng.random((2, 600, 600))
+    with threadpool_limits(1):
+        rate = 2 * 600**3 / min(timed(lambda: left @ right)[0] for _ in range(20))
+    normals = np.empty((100, PERIODS * VARIABLES))
+    random = min(timed(lambda: rng.standard_normal(out=normals))[0] for _ in range(20)) / 100
+    bound = operations_per_draw() / rate
+    return (
+        f"A draw is {operations_per_draw() / 1e6:.2f} million floating-point operations: "
+        f"{bound * 1e6:.0f} µs at the {rate / 1e9:.0f} GFLOP/s of a large matrix product on one "
+        f"core. It takes {seconds / bound:.1f} times that bound, and "
+        f"{seconds / (bound + random):.1f} times the bound plus the {random * 1e6:.0f} µs that "
+        f"its {PERIODS * VARIABLES:,} normal variates cost."
+    )
+
+
+def main() -> None:
+    sample = persistent_sample()
+    peer = VAR(sample).fit(LAGS)
+    process = companion_form(peer)
+
+    def ours(workers: svar.Workers) -> svar.SimulatedResponses:
+        draws = svar.Draws(DRAWS, workers=workers)
+        return svar.simulated_responses(
+            process, periods=PERIODS, lags=LAGS, horizons=HORIZONS, draws=draws
+        )
+
+    np.random.seed(0)  # noqa: NPY002 (the one way to seed every supported statsmodels)
+    with ProcessPoolExecutor(2) as pool:
+        runs = {
+            "statsmodels `irf_resim`": partial(
+                peer.irf_resim, orth=True, repl=PEER_DRAWS, steps=HORIZONS - 1
+            ),
+            "ours, one core": partial(ours, svar.Workers()),
+            "ours, two processes": partial(ours, svar.Workers(pool)),
+        }
+        # Rounds alternate, so that a busy spell slows all alike; the first one starts the workers.
+        rounds = [[timed(run) for run in runs.values()] for _ in range(ROUNDS)]
+        memory = [peak_megabytes(run) for run in runs.values()]
+    counts = [PEER_DRAWS, DRAWS, DRAWS]
+    seconds = np.min([[taken for taken, _ in row] for row in rounds], axis=0) / counts
+
+    specification = svar.Specification(lags=LAGS, detrend="none")
+    var = svar.estimate(pd.DataFrame(sample, columns=NAMES), specification, horizons=HORIZONS)
+    gap = np.abs(var.responses.values - unit_responses(peer.orth_ma_rep(HORIZONS - 1))).max(None)
+    theirs = unit_responses(np.concatenate([row[0][1] for row in rounds]))
+    serial, parallel = rounds[0][1][1], rounds[0][2][1]
+    error = serial.sd.to_numpy().ravel()[1:] * np.sqrt(1 / len(theirs) + 1 / DRAWS)
+    distance = np.abs((serial.mean.values - theirs.mean(axis=0)).to_numpy().ravel()[1:] / error)
+    if not (
+        gap < 1e-9 and distance.max() < 4.5 and serial.mean.values.equals(parallel.mean.values)
+    ):
+        raise SystemExit(f"The answers differ: {gap:.1e} on one sample, {distance.max():.1f} se.")
+
+    print("| Route | Draws | µs a draw | Times faster | Peak MB in the calling process |")
+    print("|---|--:|--:|--:|--:|")
+    for name, count, taken, peak in zip(runs, counts, seconds, memory, strict=True):
+        print(
+            f"| {name} | {count:,} | {taken * 1e6:,.0f} | {seconds[0] / taken:.0f} | {peak:.0f} |"
+        )
+    print(
+        f"\nBest of {ROUNDS} rounds. On one sample the responses differ by {gap:.0e}. The "
+        f"{len(distance)} mean responses differ by at most {distance.max():.1f} Monte Carlo "
+        "standard errors, and one core and two give identical numbers."
+    )
+    print(f"\n{describe_bound(seconds[1])}")
+
+
+if __name__ == "__main__":
+    main()
