@@ -22,34 +22,42 @@ class FileOptions(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
 
     columns: dict[str, str] = Field(
-        {}, description="Your own headers.", examples=[{"gdp_real": "Real output"}]
+        default={}, description="Your own headers.", examples=[{"gdp_real": "Real output"}]
     )
     ignore: tuple[str, ...] = Field(
-        (), description="Headers of columns to treat as absent.", examples=[["investment_nominal"]]
+        default=(),
+        description="Headers of columns to treat as absent.",
+        examples=[["investment_nominal"]],
     )
     country: str | None = Field(
-        None, description="The country, for a file with no country column.", examples=["USA"]
+        default=None,
+        description="The country, for a file with no country column.",
+        examples=["USA"],
     )
-    sheet: str | None = Field(None, description="The sheet of a workbook.", examples=["Data"])
+    sheet: str | None = Field(
+        default=None, description="The sheet of a workbook.", examples=["Data"]
+    )
     encoding: str | None = Field(
-        None, description="The encoding of a text file.", examples=["cp1252"]
+        default=None, description="The encoding of a text file.", examples=["cp1252"]
     )
-    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.", examples=[","])
+    decimal: Literal[".", ","] | None = Field(
+        default=None, description="The decimal mark.", examples=[","]
+    )
     date_order: Literal["day-first", "month-first"] | None = Field(
-        None,
+        default=None,
         description="How to read 01/04/1975: day-first or month-first.",
         examples=["day-first"],
     )
     missing: tuple[str, ...] = Field(
-        (), description="Further marks for a missing value.", examples=[["-999"]]
+        default=(), description="Further marks for a missing value.", examples=[["-999"]]
     )
     transform: dict[str, Transformation] = Field(
-        {},
+        default={},
         description="For extras: none, log, per-capita, real-per-capita or gdp-share.",
         examples=[{"taxes": "real-per-capita"}],
     )
     accept: tuple[Literal["gaps", "jumps", "shares"], ...] = Field(
-        (),
+        default=(),
         description="Checks that warn instead of stopping: gaps, jumps, shares.",
         examples=[["gaps"]],
     )

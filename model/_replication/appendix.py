@@ -88,8 +88,8 @@ def _spending_process(us_series: pd.DataFrame, origin: str) -> tuple[ScorecardRo
 
 def _figure(solution: Solution) -> PaperFigure:
     groups = {
-        "Foreign over home price": {"e_a": "Home good", "e_b": "Foreign good", "e": "All goods"},
-        "Home sellers' markups": {"markup": "At home", "markup_exports": "Abroad"},
+        "Price gap": {"e_a": "The home good", "e": "Consumer prices"},
+        "Markup": {"markup": "At home", "markup_exports": "Abroad"},
         "Consumption": {"c": "At home", "c_foreign": "Abroad"},
     }
     panels = tuple(
@@ -106,8 +106,9 @@ def _figure(solution: Solution) -> PaperFigure:
         "appendix-law-of-one-price",
         APPENDIX.name,
         "Deviations from the law of one price, good by good",
-        "Shocks of 1% at home. Under the law of one price each good's own line would stay at zero; "
-        "that for all goods is the real exchange rate. The appendix prints no figure: these "
-        "responses follow from its equations and Table 1.",
+        "Shocks of 1% at home. A price gap is the price abroad over that at home: for one good the "
+        "law of one price would hold it at zero, and for consumer prices it is the real exchange "
+        "rate. Markups are those on the home good. The appendix prints no figure: these responses "
+        "follow from its equations and Table 1.",
         panels,
     )

@@ -178,6 +178,17 @@ def _text() -> tuple[ScorecardRow, ...]:
             tolerance=SIMULATED,
             reason="A misprint: Table 2 has 0.46.",
         ),
+        LIFESTYLE.claim(
+            "Section 4.2.4: with habits, consumption jumps less on impact in both countries",
+            (habits < none)[["c", "c_foreign"]].all(),
+            reason="It does so abroad only; the paper's own Table 3 has consumption more volatile "
+            "with habits.",
+            remark=f"At home {habits['c']:.2f} against {none['c']:.2f}, abroad "
+            f"{habits['c_foreign']:.2f} against {none['c_foreign']:.2f}, for a 1% shock.",
+        ),
+        LIFESTYLE.claim(
+            "Section 4.2.4: with habits, foreign investment rises", habits["i_foreign"] > 0
+        ),
     )
 
 

@@ -149,7 +149,7 @@ def _lags(var: svar.PanelVar, basis: Basis) -> list[ScorecardRow]:
             f"Footnote 8: Sims' test rejects {lags} against {lags + 1} lags at 5%",
             None if p_values is None else p_values[lags + 1] < 0.05,
             absent=absent,
-            detail="" if p_values is None else f"The p-value is {p_values[lags + 1]:.3f}.",
+            detail="" if p_values is None else f"The p-value is {p_values[lags + 1]:.2g}.",
         )
         for lags in (1, 2)
     ]
@@ -243,7 +243,9 @@ def _within_bands(
     # The slack is for g on impact, which is 1 on both sides and has a band of no width.
     outside = (miss > 2 * measured.se.reindex_like(path) + 1e-9).sum()
     where = ", ".join(f"{name} at {count}" for name, count in outside.items() if count)
-    detail = f"Outside: {where} of {len(path)} horizons." if where else ""
+    detail = (
+        f"Outside: {where} of {len(path)} horizons." if where else f"At all {len(path)} horizons."
+    )
     return basis.claim(item, not where, detail=detail)
 
 
