@@ -19,9 +19,9 @@ if TYPE_CHECKING:
 
 FORMATS = ("pdf", "png")
 
-# Inches. Margins are fixed because a layout engine would draw every figure twice more.
+# Inches. Margins and label positions are fixed: finding them costs more than the drawing itself.
 _WIDTH = 6.3
-_LEFT, _RIGHT, _BELOW, _TITLE_LINE, _LEGEND_LINE = 0.42, 0.1, 0.42, 0.135, 0.17
+_LEFT, _RIGHT, _TICKS, _X_LABEL, _TITLE_LINE, _LEGEND_LINE = 0.45, 0.1, 0.22, 0.15, 0.135, 0.17
 _CHARACTERS_PER_INCH = 16.5
 
 _STYLE = {
@@ -34,7 +34,7 @@ _STYLE = {
     "axes.xmargin": 0.0,
     "axes.ymargin": 0.08,
     "axes.labelsize": 8,
-    "axes.labelpad": 2,
+    "axes.titley": 1.0,
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-4, 6),
     "xtick.labelsize": 8,
@@ -98,21 +98,23 @@ def draw(panels: Sequence[Panel]) -> "Figure":
     cell = _WIDTH / columns
     room = int((cell - _RIGHT - _LEFT / 2) * _CHARACTERS_PER_INCH)
     titles = [textwrap.wrap(panel.title, room, max_lines=3, placeholder="…") for panel in panels]
-    above = 0.22 + _TITLE_LINE * max(map(len, titles))
-    plot = min(1.9 if columns == 1 else 1.3, 8.0 / rows - above - _BELOW)
+    above = 0.25 + _TITLE_LINE * max(map(len, titles))
+    # One label along the bottom serves when all the panels share it.
+    shared_x = len({panel.x_label for panel in panels}) == 1
+    below = _TICKS if shared_x else _TICKS + _X_LABEL
+    plot = min({1: 1.5, 2: 1.2}.get(rows, 1.0), 7.6 / rows - above - below)
     looks = _assign_looks(panels)
 
     keys = [label for label in looks if label]
     spare_cell = len(panels) % columns != 0 and len(keys) <= 5
-    longest = max(map(len, keys), default=0)
-    across = 1 if spare_cell else max(1, min(len(keys), int(_WIDTH * 18 / (longest + 12))))
+    across = 1 if spare_cell else _legend_columns(keys)
     legend = 0 if spare_cell or not keys else 0.08 + _LEGEND_LINE * math.ceil(len(keys) / across)
-    height = rows * (above + plot + _BELOW) + legend
+    height = rows * (above + plot + below) + _X_LABEL * shared_x + legend
     figure = Figure(figsize=(_WIDTH, height))
 
     def box(position: int) -> tuple[float, float, float, float]:
         row, column = divmod(position, columns)
-        top = row * (above + plot + _BELOW) + above
+        top = row * (above + plot + below) + above
         left, width = column * cell + _LEFT, cell - _LEFT - _RIGHT
         return left / _WIDTH, 1 - (top + plot) / height, width / _WIDTH, plot / height
 
@@ -121,7 +123,10 @@ def draw(panels: Sequence[Panel]) -> "Figure":
         axes = figure.add_axes(box(position))
         handles |= _draw_marks(axes, panel, looks)
         _label(axes, "\n".join(title), textwrap.shorten(panel.unit, room + 6, placeholder="…"))
-        axes.set_xlabel(panel.x_label)
+        if not shared_x or position + columns >= len(panels):
+            axes.set_xlabel(panel.x_label)
+        axes.xaxis.set_label_coords(0.5, -0.2 / plot)
+        axes.yaxis.set_label_coords(0, 0)
 
     handles.pop("", None)
     labels = [textwrap.fill(label, room - 4) if spare_cell else label for label in handles]
@@ -132,6 +137,16 @@ def draw(panels: Sequence[Panel]) -> "Figure":
     if handles:
         figure.legend(list(handles.values()), labels, frameon=False, handlelength=2.8, **place)
     return figure
+
+
+def _legend_columns(labels: Sequence[str]) -> int:
+    """As many as fit: a legend fills each column in turn, and a sample takes 11 characters."""
+    widths = np.array([len(label) + 11 for label in labels])
+    for rows in range(1, len(labels)):
+        columns = np.array_split(widths, math.ceil(len(labels) / rows))
+        if sum(map(max, columns)) <= 1.15 * _WIDTH * _CHARACTERS_PER_INCH:
+            return len(columns)
+    return 1
 
 
 def _assign_looks(panels: Sequence[Panel]) -> dict[str, dict[str, Any]]:
@@ -174,7 +189,7 @@ def _draw_marks(
         else:
             look = (
                 look
-                | {"markevery": math.ceil(len(x) / 21)}
+                | {"markevery": 0.05 if len(x) > 21 else 1}
                 | ({"marker": "o"} if len(x) == 1 else {})
             )
             (handles[mark.label],) = axes.plot(x, mark.values.to_numpy(dtype=float), **look)
@@ -230,7 +245,9 @@ def _label(axes: "Axes", title: str, unit: str) -> None:
     """The title over the unit, both flush with the tick labels, as central banks set them."""
     common: dict[str, Any] = {"xy": (0, 1), "xycoords": "axes fraction", "va": "baseline"}
     common["textcoords"] = "offset points"
-    axes.annotate(title, xytext=(-16, 15), fontweight="bold", fontsize=9, **common)
+    axes.annotate(
+        title, xytext=(-16, 15), fontweight="bold", fontsize=9, linespacing=1.05, **common
+    )
     axes.annotate(unit, xytext=(-16, 5.5), fontsize=7.5, color="#444444", **common)
     # A power of ten would otherwise be printed over the unit.
     offset = axes.yaxis.get_offset_text()

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from decimal import Decimal
 
 MINUS = "−"
 MISSING = "–"
@@ -21,7 +22,8 @@ def plain(value: float | None, digits: int = 4) -> str:
     """A number that has no standard error, to at most `digits` significant digits."""
     if value is None or not math.isfinite(value):
         return MISSING
-    return f"{value:z.{digits}g}".replace("-", MINUS)
+    text = f"{value:z.{digits}g}"
+    return (f"{Decimal(text):f}" if 1e-6 <= abs(value) < 1e7 else text).replace("-", MINUS)
 
 
 def decimals_for(se: float | None, default: int = 3) -> int:
@@ -83,7 +85,8 @@ def quarters(horizons: Iterable[int]) -> str:
 
 
 def capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
+    """A Greek first letter is a symbol, and stays as it is."""
+    return text[:1].upper() + text[1:] if text[:1].isascii() else text
 
 
 def sentence(text: str) -> str:

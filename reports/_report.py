@@ -8,7 +8,7 @@ from reports._sections.changes import changes_section
 from reports._sections.estimates import model_section
 from reports._sections.front_page import front_page
 from reports._sections.mechanism import mechanism_sections
-from reports._sections.methods import methods_section
+from reports._sections.methods import methods_section, references_section
 from reports._sections.nickell import nickell_section
 from reports._sections.parameters import parameter_sections
 from reports._sections.provenance import provenance_section
@@ -43,13 +43,14 @@ def compose(results: Results, title: str | None = None) -> Document:
         simulation_section(results),
         nickell_section(results),
     ]
-    appendices = [methods_section(results), provenance_section(results)]
+    appendices = [methods_section(results), references_section(), provenance_section(results)]
     if results.previous:
         sections.append(changes_section(results, results.previous))
     if robustness := results.robustness:
         sections.append(robustness_section(results, robustness))
         parts = mechanism_sections(results, robustness.mechanism)
-        parts += parameter_sections(results.fit, robustness.inference)
+        if robustness.inference:
+            parts += parameter_sections(results.fit, robustness.inference)
         if parts:
             sections.append(Section("model_robustness", "How robust is the model?", parts))
     if results.scorecard:

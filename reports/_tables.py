@@ -43,8 +43,9 @@ def to_csv(table: Table) -> bytes:
 def _csv_cell(cell: str) -> str:
     if cell == MISSING:
         return ""
-    if _NUMBER.fullmatch(cell):
-        return cell.replace(MINUS, "-").replace(",", "")
+    bare = cell.strip("()")  # A spreadsheet would read a bracketed standard error as negative.
+    if _NUMBER.fullmatch(bare):
+        return bare.replace(MINUS, "-").replace(",", "")
     return f"'{cell}" if cell.lstrip().startswith(_FORMULA_STARTS) else cell
 
 

@@ -4,7 +4,6 @@ import json
 import re
 import tempfile
 from collections.abc import Callable, Sequence
-from importlib import resources
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -24,6 +23,7 @@ from reports._drawing import render
 from reports._numbers import MISSING
 from reports._tables import to_csv, to_latex
 
+_TEMPLATE = Path(__file__).with_name("template.typ")
 _NUMERIC = re.compile(r"[<>≥≤]? ?[−+(]?\d[\d,]*(?P<tail>(\.\d+)?(e[−+]\d+)?[%)*†]*)")
 
 
@@ -60,7 +60,7 @@ def _compile(document: Document, images: dict[str, bytes]) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         root = Path(folder)
         template = root / "report.typ"
-        template.write_bytes(resources.files("reports").joinpath("template.typ").read_bytes())
+        template.write_bytes(_TEMPLATE.read_bytes())
         # A path that is not valid Unicode must not stop the report that names it.
         text = json.dumps(content, ensure_ascii=False)
         (root / "document.json").write_text(text, encoding="utf-8", errors="replace")

@@ -3,6 +3,7 @@
 #let report = json("document.json")
 #let ink = rgb("#12355b")
 #let muted = luma(70)
+#let room = (width: 16cm, height: 25.1cm)
 
 #let equations = (
   var: $ x_(i t) = a_i + A_1 x_(i, t-1) + dots.c + A_p x_(i, t-p) + u_(i t),
@@ -15,9 +16,9 @@
 
 #set document(title: report.title, date: none)
 #set text(font: ("Libertinus Serif", "STIXGeneral", "DejaVu Sans"), size: 10.5pt, lang: "en", region: "gb")
-#set par(justify: true, leading: 0.6em, spacing: 0.95em)
+#set par(justify: true, leading: 0.6em, spacing: 1.05em)
 #set list(indent: 0.3em, spacing: 0.7em, marker: text(fill: ink)[•])
-#set page(paper: "a4", margin: (x: 2.5cm, top: 2.3cm, bottom: 2.3cm), footer: context {
+#set page(paper: "a4", margin: (x: (21cm - room.width) / 2, y: (29.7cm - room.height) / 2), footer: context {
   set text(size: 8.5pt, fill: muted)
   let running = report.title.clusters()
   if here().page() > 1 {
@@ -76,8 +77,9 @@
   set text(size: if dense { 8pt } else { 9pt }, number-width: "tabular")
   set par(justify: false, leading: 0.45em)
   let groups = if it.groups.any(group => group.at(0) != "") {
-    it.groups.map(((name, span)) => table.cell(colspan: span, align: center + bottom, inset: (bottom: 0pt), {
-      if name != "" { block(width: 100%, inset: (bottom: 3pt), stroke: (bottom: 0.3pt), name) }
+    it.groups.map(((name, span)) => table.cell(colspan: span, align: center + bottom, {
+      name
+      if name != "" { place(bottom, dy: 3pt, line(length: 100%, stroke: 0.3pt)) }
     }))
   } else { () }
   table(
@@ -104,18 +106,19 @@
   )
 }
 
-// Exhibits float, so that text fills the page around them; a long table runs over pages instead.
+// Exhibits float, so that text fills the page around them. A table that does not float may run
+// over pages instead.
 #let exhibit(it, body, kind, floating) = {
-  show figure: set block(breakable: it.at("long", default: false))
-  show table: set block(above: 0pt, below: 0pt)
+  show figure: set block(breakable: not floating)
   let placement = if floating { auto }
-  [#figure(body + note(it.note), kind: kind, caption: it.title, placement: placement)#label(it.name)]
+  let whole = block(above: 0pt, below: 0pt, body) + note(it.note)
+  [#figure(whole, kind: kind, caption: it.title, placement: placement)#label(it.name)]
 }
 
-#let blocks(all, level: 1, floating: true) = for it in all {
+#let blocks(all, level: 1, float-tables: true) = for it in all {
   if it.kind == "section" {
     [#heading(level: level, it.title)#label(it.name)]
-    blocks(it.blocks, level: level + 1, floating: floating)
+    blocks(it.blocks, level: level + 1, float-tables: float-tables)
   } else if it.kind == "paragraph" {
     par(spans(it))
   } else if it.kind == "bullets" {
@@ -124,20 +127,22 @@
     block(width: 100%, fill: luma(243), stroke: (left: 2pt + ink), inset: (x: 9pt, y: 7pt), {
       set text(size: 0.9em)
       set par(leading: 0.5em, spacing: 0.7em)
-      par(text(fill: ink, weight: "bold", it.title))
-      list(spacing: 0.6em, indent: 0pt, ..it.items.map(spans))
+      let title = text(fill: ink, weight: "bold", it.title + ". ")
+      if it.items.len() == 1 { par(title + spans(it.items.first())) } else {
+        par(text(fill: ink, weight: "bold", it.title))
+        list(spacing: 0.6em, indent: 0pt, ..it.items.map(spans))
+      }
     })
   } else if it.kind == "equation" {
     equations.at(it.name)
   } else if it.kind == "figure" {
-    exhibit(it, image(it.name + ".pdf", width: 100%, alt: it.title), image, floating)
+    exhibit(it, image(it.name + ".pdf", width: 100%, alt: it.title), image, true)
   } else {
-    exhibit(it, tabular(it), table, floating and not it.long)
+    exhibit(it, tabular(it), table, float-tables and not it.long)
   }
 }
 
 #let front-page = {
-  set par(spacing: 0.85em)
   block(below: 0.9em, text(size: 8.5pt, tracking: 0.12em, fill: muted, upper[Working paper]))
   line(length: 100%, stroke: 1.2pt + ink)
   block(above: 1em, below: 0.9em, {
@@ -145,29 +150,38 @@
     text(size: 20pt, weight: "bold", fill: ink, hyphenate: false, unbroken(report.title))
   })
   block(below: 1.4em, text(size: 12pt, fill: muted, report.subtitle))
-  blocks(report.front_page, floating: false)
+  blocks(report.front_page, float-tables: false)
 }
 
-// The answer stays on one page: if it is too long, it is set wider and scaled down to fit.
-#layout(room => {
-  let shrink = (1, 0.96, 0.92, 0.88, 0.84, 0.8, 0.7, 0.6).find(factor => (
-    measure(block(width: room.width / factor, front-page)).height * factor <= room.height
-  ))
-  if shrink in (1, none) { front-page } else {
-    place(scale(shrink * 100%, origin: top + left, reflow: true, block(width: room.width / shrink, front-page)))
-  }
-})
-#pagebreak()
-
-// A float, so that no figure rises above it.
-#place(top, float: true, clearance: 2em, {
-  show outline.entry.where(level: 1): set block(above: 0.75em)
+#let contents = {
+  show outline.entry.where(level: 1): set block(above: 0.7em)
   set text(size: 10pt)
   outline(title: "Contents", indent: 1.4em)
-})
+}
+
+// The answer stays on one page: if it is too long, it is set wider and scaled down to fit. If it
+// is short, the contents join it.
+#context {
+  let height-of(body, factor) = measure(block(width: room.width / factor, body)).height * factor
+  if height-of(front-page + contents, 1) < room.height - 1cm {
+    front-page
+    v(1fr)
+    contents
+    pagebreak()
+  } else {
+    let factor = range(100, 39, step: -3).map(k => k / 100).find(k => height-of(front-page, k) <= room.height)
+    if factor in (1, none) { front-page } else {
+      let wide = block(width: room.width / factor, front-page)
+      place(scale(factor * 100%, origin: top + left, reflow: true, wide))
+    }
+    pagebreak()
+    // A float, so that no figure rises above it.
+    place(top, float: true, clearance: 2em, contents)
+  }
+}
 #blocks(report.sections)
 
 #counter(heading).update(0)
 #set heading(numbering: "A.1", supplement: "Appendix")
 #place.flush()
-#blocks(report.appendices, floating: false)
+#blocks(report.appendices, float-tables: false)

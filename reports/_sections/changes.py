@@ -37,7 +37,8 @@ def changes_section(results: Results, previous: PreviousVintage) -> Section:
                 see("vintages"),
                 " and ",
                 see("vintage_estimates"),
-                f" compare the two vintages under the same settings. {response_changes(now, before)}",
+                " compare the two vintages under the same settings. "
+                f"{response_changes(now, before)}",
             ),
             Figure(
                 "vintages",
@@ -96,7 +97,8 @@ def response_changes(now: Responses, before: Responses) -> str:
             turns.append(f"the response of {variable_name(finding)} {state} significant")
     verdict = "; ".join(turns) or "no finding changes its sign or its significance"
     return (
-        f"The largest move is {fixed(moved.max(), 2)} standard errors, for {variable_name(name)} in "
+        f"The largest move is {fixed(moved.max(), 2)} standard errors, for {variable_name(name)} "
+        "in "
         f"quarter {horizon}. On impact, and judged by two standard errors, {verdict}."
     )
 

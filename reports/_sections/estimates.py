@@ -24,16 +24,16 @@ from reports._response_charts import error_band, response_panels
 from reports._results import Results
 from reports._vocabulary import parameter_symbol, variable_name, variable_title
 
-FLAGS = {
+_FLAGS = {
     "lower bound": "on its lower bound",
     "upper bound": "on its upper bound",
     "edge": "at the edge of the region with a unique stable solution",
     "not identified": "not identified",
 }
-WEIGHTS = {
-    "efficient": "the inverse of their covariance",
-    "diagonal": "the inverse of their variances",
-    "identity": "equal weights",
+_WEIGHTS = {
+    "efficient": "weighted by the inverse of their covariance",
+    "diagonal": "weighted by the inverse of their variances",
+    "identity": "weighted equally",
 }
 
 
@@ -54,7 +54,9 @@ def estimate_list(table: pd.DataFrame) -> str:
 
 def flag_note(table: pd.DataFrame) -> str:
     flagged = [
-        f"{parameter_symbol(name)} is {FLAGS[flag]}" for name, flag in table["flag"].items() if flag
+        f"{parameter_symbol(name)} is {_FLAGS[flag]}"
+        for name, flag in table["flag"].items()
+        if flag
     ]
     return f"† {listed(flagged)}." if flagged else ""
 
@@ -96,41 +98,45 @@ def estimate_sentences(fit: Fit) -> str:
         if names
     ]
     sentences += [
-        f"The estimate of {parameter_symbol(name)} is {FLAGS[flag]} and has no standard error."
+        f"The estimate of {parameter_symbol(name)} is {_FLAGS[flag]} and has no standard error."
         for name, flag in table["flag"].items()
         if flag
     ]
     return " ".join(sentences)
 
 
-def test_sentence(fit: Fit) -> str:
+def verdict_sentence(fit: Fit) -> str:
     test = fit.estimate.overidentification
     if test is None:
         return "No test of the model’s fit is available for this target."
     return (
-        f"A test of its overidentifying restrictions {'rejects' if test.p_value < 0.05 else 'does not reject'} "
+        "A test of its overidentifying restrictions "
+        f"{'rejects' if test.p_value < 0.05 else 'does not reject'} "
         f"the model at the 5% level (χ² = {fixed(test.statistic, 1)} on "
-        f"{test.degrees} degree{'s' if test.degrees > 1 else ''} of freedom, {p_clause(test.p_value)})."
+        f"{test.degrees} degree{'s' if test.degrees > 1 else ''} of freedom, "
+        f"{p_clause(test.p_value)})."
     )
 
 
 def model_section(results: Results) -> Section:
     fit, own_target = results.fit, results.provenance.own_target
     options = fit.options
+    shock = "a spending shock" if fit.shock == "g" else f"the shock {fit.shock}"
     changed = listed(f"{parameter_symbol(k)} = {plain(v)}" for k, v in options.fixed.items())
     blocks: list[Block] = [
         Paragraph(
             f"We choose {listed(map(parameter_symbol, fit.estimate.table.index))} so that the "
-            f"{fit.economy} economy’s responses to its shock {fit.shock} come as close as possible to "
+            f"{fit.economy} economy’s responses to {shock} come as close as possible to "
             f"{'those in ' + own_target if own_target else 'the VAR’s'} (",
             see("estimates"),
-            f"). The fit covers {listed(map(variable_name, options.variables or ()))} up to quarter "
-            f"{options.horizons - 1}: {counted(len(fit.estimate.target), 'response')}, with "
-            f"{WEIGHTS[options.weights]}{'' if options.weights == 'identity' else ' as weights'}. "
+            f"). The fit covers {listed(map(variable_name, options.variables or ()))} up to "
+            "quarter "
+            f"{options.horizons - 1}: {counted(len(fit.estimate.target), 'response')}, "
+            f"{_WEIGHTS[options.weights]}. "
             + (f"The settings fix {changed}. " if changed else "")
             + f"The smallest distance is {plain(fit.estimate.distance)}. {_search(fit)}",
         ),
-        Paragraph(_signs(fit), *_closeness(results), test_sentence(fit)),
+        Paragraph(_signs(fit), *_closeness(results), verdict_sentence(fit)),
     ]
     if own_target:
         lines = {"Target": fit.target.values, "Model": fit.responses.values}
@@ -173,11 +179,11 @@ def _signs(fit: Fit) -> str:
     missed = [name for name in shared if np.sign(round(ours[name], 9)) != np.sign(theirs[name])]
     matched = listed(variable_name(name) for name in shared if name not in missed)
     if not missed:
-        return f"On impact the model gives the right sign for {matched}. " if matched else ""
+        return f"On impact the model matches the sign for {matched}. " if matched else ""
     missed_names = listed(map(variable_name, missed))
     if not matched:
         return f"On impact the model misses the sign for {missed_names}. "
-    return f"On impact the model gives the right sign for {matched}, but not for {missed_names}. "
+    return f"On impact the model matches the sign for {matched}, but not for {missed_names}. "
 
 
 def _closeness(results: Results) -> list:

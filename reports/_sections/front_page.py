@@ -15,7 +15,7 @@ from reports._numbers import (
 from reports._published import MULTIPLIER, PAPER, SIGNS
 from reports._results import Results
 from reports._sections.changes import response_changes
-from reports._sections.estimates import estimate_sentences, estimates_table, test_sentence
+from reports._sections.estimates import estimate_sentences, estimates_table, verdict_sentence
 from reports._sections.sample import countries, sample_span
 from reports._sections.specifications import survival
 from reports._sections.var_checks import RECOMMENDED, corrected_sentence
@@ -30,7 +30,14 @@ def front_page(results: Results) -> list[Block]:
     fit = results.fit
     return [
         Paragraph(strong("Summary. "), *_summary(results, evidence)),
-        Paragraph(strong("Data. "), *_data(results)),
+        Paragraph(strong("Data. "), _data(results)),
+        *_caveat(results.provenance.caveat),
+        Paragraph(
+            strong("Findings. "),
+            "These are the responses on impact, in quarter 0, to a 1% rise in spending (",
+            see("responses"),
+            f"). One is significant if {evidence.definition} excludes zero.",
+        ),
         Bullets(
             [
                 *(_finding(evidence, name) for name in evidence.findings),
@@ -38,13 +45,7 @@ def front_page(results: Results) -> list[Block]:
             ]
         ),
         Paragraph(
-            f"Significant means that {evidence.definition} excludes zero; quarter 0 is that of "
-            "the shock, the impact (",
-            see("responses"),
-            ").",
-        ),
-        Paragraph(
-            strong("Model. "), *_model(results), estimate_sentences(fit), " ", test_sentence(fit)
+            strong("Model. "), *_model(results), estimate_sentences(fit), " ", verdict_sentence(fit)
         ),
         estimates_table(fit, results.descriptions),
         *_further(results),
@@ -52,30 +53,33 @@ def front_page(results: Results) -> list[Block]:
     ]
 
 
-def headline(evidence: Evidence) -> str:
-    """The four findings in three sentences."""
+def _headline(evidence: Evidence) -> str:
+    """Only what is significant is stated as a finding."""
     names = evidence.findings
-    moves = listed(movement(name, evidence.sign(name)) for name in names)
-    contrary = [variable_name(name) for name in names if evidence.sign(name) != SIGNS[name]]
+    moves = [movement(name, evidence.sign(name)) for name in names if evidence.significant(name)]
     doubtful = [variable_name(name) for name in names if not evidence.significant(name)]
-    agreeing, significant = len(names) - len(contrary), len(names) - len(doubtful)
-    signs = f"{how_many(agreeing, len(names))} signs {'agree' if agreeing > 1 else 'agrees'}"
-    tests = f"{how_many(significant, len(names))} responses {'are' if significant > 1 else 'is'}"
-    return (
-        f"In the quarter of an unexpected rise in government spending, {moves}. "
-        f"{capitalised(signs)} with {PAPER}{_exceptions(contrary, agreeing)}. "
-        f"{capitalised(tests)} significant{_exceptions(doubtful, significant)}."
+    contrary = [variable_name(name) for name in names if evidence.sign(name) != SIGNS[name]]
+    text = "In the quarter of an unexpected rise in government spending, "
+    if not moves:
+        text += f"the responses of {listed(doubtful)} all fall short of significance."
+    elif not doubtful:
+        text += f"{listed(moves)}. Each of these responses is significant."
+    elif len(doubtful) == 1:
+        text += f"{listed(moves)}. The response of {doubtful[0]} is not significant."
+    else:
+        text += f"{listed(moves)}. The responses of {listed(doubtful)} are not significant."
+    agreeing = len(names) - len(contrary)
+    text += (
+        f" {capitalised(how_many(agreeing, len(names)))} estimated signs "
+        f"{'agree' if agreeing > 1 else 'agrees'} with {PAPER}, “the paper” below"
     )
-
-
-def _exceptions(names: list[str], others: int) -> str:
-    if not names or not others:
-        return ""
-    return f"; the {'exceptions are' if len(names) > 1 else 'exception is'} {listed(names)}"
+    if contrary and agreeing:
+        text += f"; the {'exceptions are' if contrary[1:] else 'exception is'} {listed(contrary)}"
+    return f"{text}."
 
 
 def _summary(results: Results, evidence: Evidence) -> list[str | Span]:
-    spans: list[str | Span] = [headline(evidence)]
+    spans: list[str | Span] = [_headline(evidence)]
     if not results.var.stable:
         root = fixed(results.var.largest_root, 3)
         caution = f"The VAR is not stable (largest root {root}), so its bands cannot be relied on."
@@ -83,7 +87,7 @@ def _summary(results: Results, evidence: Evidence) -> list[str | Span]:
     return spans
 
 
-def _data(results: Results) -> list[str | Span]:
+def _data(results: Results) -> str:
     var, provenance = results.var, results.provenance
     extras = [name for name in var.responses.values.columns[1:] if name not in SIGNS]
     text = (
@@ -95,20 +99,24 @@ def _data(results: Results) -> list[str | Span]:
     )
     if extras:
         text += f" It also includes {listed(map(variable_name, extras))}."
-    if not provenance.caveat:
-        return [text]
-    caveat, program, command = provenance.caveat.partition("deephabits ")
-    return [text, " ", strong(caveat), code(program + command)]
+    return text
+
+
+def _caveat(text: str) -> list[Block]:
+    words, program, arguments = text.partition("deephabits ")
+    return (
+        [Notice("About this data", [Paragraph(words, code(program + arguments))])] if text else []
+    )
 
 
 def _finding(evidence: Evidence, variable: str) -> Paragraph:
     responses = evidence.responses
     size, se = with_error(abs(evidence.impact(variable)), responses.se.at[0, variable])
+    verdict = " significantly" if evidence.significant(variable) else ", but not significantly"
     return Paragraph(
-        strong(capitalised(movement(variable, evidence.sign(variable)))),
-        f" by {amount(size, responses.units[variable])} on impact of a 1% shock (s.e. {se}), which is "
-        f"{'' if evidence.significant(variable) else 'not '}significant. "
-        + evidence.band_sentence(variable),
+        strong(f"{capitalised(movement(variable, evidence.sign(variable)))}{verdict}:"),
+        f" by {amount(size, responses.units[variable])} (s.e. {se}). "
+        f"{evidence.band_sentence(variable)}",
     )
 
 

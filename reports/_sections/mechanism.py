@@ -132,7 +132,8 @@ def _announced(results: Results, mechanism: Mechanism) -> Section:
             "announced",
             "The model’s responses to an announced shock",
             panels,
-            "Quarter 0 is that of the news; the 1% shock itself follows as many quarters later as the legend says.",
+            "Quarter 0 is that of the news; the 1% shock itself follows as many quarters later "
+            "as the legend says.",
         ),
     ]
     return Section("news", "Announced spending", blocks)

@@ -1,22 +1,36 @@
 """How the numbers were obtained, for the settings of this run."""
 
 from reports._document import Block, Equation, Paragraph, Section, strong
-from reports._numbers import counted
 from reports._results import Results
-from reports._sections.estimates import WEIGHTS
 from reports._vocabulary import estimator_name
 
 _TRENDS = {
-    "quadratic": "Each country’s series is regressed on a constant, time and time squared, and the residual is kept.",
-    "linear": "Each country’s series is regressed on a constant and time, and the residual is kept.",
-    "hp": "Each country’s series is passed through the Hodrick–Prescott filter, with a smoothing parameter of 1,600.",
-    "hamilton": "Each country’s series is regressed on a constant and its own values 8 to 11 quarters earlier, and the residual is kept.",
+    "quadratic": (
+        "Each country’s series is regressed on a constant, time and time squared, and the "
+        "residual is kept."
+    ),
+    "linear": (
+        "Each country’s series is regressed on a constant and time, and the residual is kept."
+    ),
+    "hp": (
+        "Each country’s series is passed through the Hodrick–Prescott filter, with a smoothing "
+        "parameter of 1,600."
+    ),
+    "hamilton": (
+        "Each country’s series is regressed on a constant and its own values 8 to 11 quarters "
+        "earlier, and the residual is kept."
+    ),
     "none": "No trend is removed.",
 }
 _ESTIMATORS = {
     "pooled": "All countries share the slopes.",
     "gls": "All countries share the slopes, and their errors may be correlated within a quarter.",
     "mean-group": "Each country has its own slopes, and the results are averaged over countries.",
+}
+_WEIGHTS = {
+    "efficient": "the inverse of the measured responses’ covariance V",
+    "diagonal": "the inverse of the diagonal of the measured responses’ covariance V",
+    "identity": "the identity matrix",
 }
 _HABITS = (
     "Households and governments in two countries form habits good by good. Part of the demand for "
@@ -26,17 +40,21 @@ _HABITS = (
 )
 _REFERENCES = (
     "Blanchard, O. and R. Perotti (2002), “An empirical characterization of the dynamic effects of "
-    "changes in government spending and taxes on output”, Quarterly Journal of Economics 117, 1329–1368.",
-    "Nickell, S. (1981), “Biases in dynamic models with fixed effects”, Econometrica 49, 1417–1426.",
+    "changes in government spending and taxes on output”, Quarterly Journal of Economics 117, "
+    "1329–1368.",
+    "Nickell, S. (1981), “Biases in dynamic models with fixed effects”, Econometrica 49, "
+    "1417–1426.",
     "Ravn, M. O., S. Schmitt-Grohé and M. Uribe (2012), “Explaining the effects of government "
-    "spending shocks”, Journal of Monetary Economics, doi:10.1016/j.jmoneco.2012.02.001. "
-    "Called “the paper” in this report.",
+    "spending shocks”, Journal of Monetary Economics, doi:10.1016/j.jmoneco.2012.02.001.",
 )
 
 
 def methods_section(results: Results) -> Section:
-    references = Section("references", "References", [*map(Paragraph, _REFERENCES)])
-    return Section("methods", "Methods", [*_var(results), *_fit(results), references])
+    return Section("methods", "Methods", [*_var(results), *_fit(results)])
+
+
+def references_section() -> Section:
+    return Section("references", "References", [*map(Paragraph, _REFERENCES)])
 
 
 def _var(results: Results) -> list[Block]:
@@ -53,22 +71,26 @@ def _var(results: Results) -> list[Block]:
         Paragraph(
             strong("Variables. "),
             "From data in levels, government spending and investment are divided by the GDP "
-            "deflator; they, real GDP and real consumption are divided by population and logged. The "
+            "deflator; they, real GDP and real consumption are divided by population and logged. "
+            "The "
             "trade balance is exports less imports over GDP. The exchange rate is minus the log of "
-            "the effective index. All are multiplied by 100. Variables supplied ready-built are used "
-            f"as they are. {_TRENDS[specification.detrend]}{excluded if specification.exclude else ''}",
+            "the effective index. All are multiplied by 100. Variables supplied ready-built are "
+            "used "
+            "as they are. "
+            f"{_TRENDS[specification.detrend]}{excluded if specification.exclude else ''}",
         ),
         Paragraph(
             strong("The VAR. "), "For country i and quarter t, with spending first in the vector x,"
         ),
         Equation("var"),
         Paragraph(
-            f"with p = {counted(specification.lags, 'lag')}, estimated by "
+            f"with p = {specification.lags}, estimated by "
             f"{estimator_name(specification, countries)}. "
             + (f"{_ESTIMATORS[specification.estimator]} " if countries > 1 else "")
             + "Spending is taken not to react to anything else within the quarter (Blanchard and "
             "Perotti, 2002), so the impact b of a unit shock is the first column of the errors’ "
-            "covariance Σ over its first element. No other shock is identified, and the order of the "
+            "covariance Σ over its first element. No other shock is identified, and the order of "
+            "the "
             "other variables is immaterial. The responses’ joint covariance V comes from the delta "
             f"method.{corrected if var.bias_corrected else ''} The impact multiplier is output’s "
             "response divided by spending’s share of GDP, which is treated as known."
@@ -83,13 +105,13 @@ def _fit(results: Results) -> list[Block]:
         Paragraph(
             strong("The model. "),
             (_HABITS if fit.economy.startswith("two-country") else "")
-            + "The economy is solved to first order around its steady state, which is recomputed at "
+            + "The economy is solved to first order around its steady state, recomputed at "
             "each value of the parameters Θ. Values with no unique stable solution are ruled out. "
             "The estimate brings the model’s responses r(Θ) closest to the measured ones:",
         ),
         Equation("distance"),
     ]
-    text = f"where W holds {WEIGHTS[weights]}."
+    text = f"where W is {_WEIGHTS[weights]}."
     if fit.target.covariance is None:
         blocks.append(Paragraph(text))
     else:
@@ -110,7 +132,8 @@ def _fit(results: Results) -> list[Block]:
             strong("Simulated data. "),
             "Each sample starts from the economy’s stationary distribution and is not detrended. "
             "Shocks of one kind have the same size in both countries. The paper leaves the form of "
-            "the preference shock open; here it shifts the level of habit-adjusted consumption that "
+            "the preference shock open; here it shifts the level of habit-adjusted consumption "
+            "that "
             f"households need.{weighting if results.simulation.fit else ''}",
         )
     )

@@ -20,7 +20,8 @@ def nickell_section(results: Results) -> Section:
     )
     cause = "A constant for each country" if len(var.coverage) > 1 else "An estimated constant"
     scope = (
-        "Each draw is detrended and corrected as the estimate was, so this is the bias that remains."
+        "Each draw is detrended and corrected as the estimate was, so this is the bias that "
+        "remains."
         if var.bias_corrected
         else "The draws are not detrended again, so any bias from detrending is not included."
     )
@@ -28,7 +29,8 @@ def nickell_section(results: Results) -> Section:
         Paragraph(
             f"{cause} beside lagged variables biases the coefficients in a finite sample (Nickell, "
             f"1981). We rebuild the data {counted(check.draws, 'time')} from the estimated VAR and "
-            "resampled residuals, estimate it again, and set the median response beside the estimate (",
+            "resampled residuals, estimate it again, and set the median response beside the "
+            "estimate (",
             see("nickell"),
             " and ",
             see("nickell_bias"),

@@ -26,9 +26,11 @@ def parameter_sections(fit: Fit, inference: ParameterInference) -> list[Section]
     if not inference.intervals.empty:
         blocks += [
             Paragraph(
-                "A standard error takes the distance to be a parabola and ignores the parameters’ bounds. ",
+                "A standard error takes the distance to be a parabola and ignores the "
+                "parameters’ bounds. ",
                 see("intervals"),
-                f" sets other {percent(inference.level)} intervals beside it. {recommended_sentence(inference)}",
+                f" sets other {percent(inference.level)} intervals beside it. "
+                f"{recommended_sentence(inference)}",
             ),
             _intervals(inference),
         ]
@@ -38,11 +40,12 @@ def parameter_sections(fit: Fit, inference: ParameterInference) -> list[Section]
         blocks += [
             Paragraph(
                 see("profiles"),
-                " traces the distance along each parameter, with the others estimated again. A flat stretch is one that the responses cannot tell apart.",
+                " traces the distance along each parameter, with the others estimated again. A "
+                "flat stretch is one that the responses cannot tell apart.",
             ),
             _profiles(inference),
         ]
-    if inference.precision is not None and inference.precision.notna().any(axis=None):
+    if inference.precision.notna().any(axis=None):
         blocks += [
             Paragraph(
                 see("precision"),
@@ -75,10 +78,9 @@ def _set(inference: ParameterInference, parameter: str, method: str) -> str:
 
 
 def recommended_sentence(inference: ParameterInference) -> str:
-    if inference.recommended is None:
-        return ""
     sets = listed(
-        f"{_set(inference, name, inference.recommended).replace('†', '')} for {parameter_symbol(name)}"
+        f"{_set(inference, name, inference.recommended).replace('†', '')} for "
+        f"{parameter_symbol(name)}"
         for name in inference.intervals["parameter"].unique()
     )
     return f"The recommended {percent(inference.level)} interval is {sets}."
@@ -109,7 +111,8 @@ def _intervals(inference: ParameterInference) -> Table:
 
 def _refits(fit: Fit, refits: Refits) -> str:
     what = (
-        "resample the data and repeat the whole chain: the trend, the VAR, the spending rule and the fit"
+        "resample the data and repeat the whole chain: the trend, the VAR, the spending rule and "
+        "the fit"
         if refits.method == "whole chain"
         else "draw the target from its covariance and repeat the fit"
     )
@@ -181,5 +184,6 @@ def _precision(precision: pd.DataFrame) -> Table:
         "Which responses pin down which parameter",
         [Column("Responses left out"), *(Column(parameter_symbol(name)) for name in precision)],
         rows,
-        "The factor by which a parameter’s standard error grows when those responses are not matched.",
+        "The factor by which a parameter’s standard error grows when those responses are not "
+        "matched.",
     )

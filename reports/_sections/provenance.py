@@ -13,7 +13,8 @@ def provenance_section(results: Results) -> Section:
     provenance = results.provenance
     blocks: list[Block] = [
         Paragraph(
-            f"The data is from {provenance.data}. The same files, settings and seed give the same numbers."
+            f"The data is from {provenance.data}. The same files, settings and seed give the same "
+            "numbers."
         ),
     ]
     if provenance.versions:

@@ -106,14 +106,14 @@ def _table(evidence: Evidence) -> Table:
         errors = [
             f"({fixed(se.at[h, name], decimals)})" if se.at[h, name] else "" for h in horizons
         ]
-        rows += [(variable_title(name), *estimates), ("", *errors)]
+        rows += [(variable_title(name), *estimates), ("\N{EM SPACE}s.e.", *errors)]
     columns = [Column("Variable"), *(Column(str(h), "Quarters after the shock") for h in horizons)]
     return Table(
         "response_values",
         "Estimated responses to a 1% rise in government spending",
         columns,
         rows,
-        f"{units_note(responses)} Delta-method standard errors are in brackets. An asterisk means "
+        f"{units_note(responses)} Standard errors are by the delta method. An asterisk means "
         f"that {evidence.definition} excludes zero.",
     )
 

@@ -8,10 +8,59 @@ from reports._charts import Line, Panel, Regions, Shading
 from reports._document import Block, Column, Figure, Paragraph, Section, Table, see
 from reports._numbers import capitalised, fixed, plain
 
-_MARKS = {"reproduced": "reproduced", "differs": "differs", "not computed": "not computed"}
+# Source, verdict and reason.
+Cause = tuple[str, str, str]
 
 
-def scorecard_sentence(scorecard: Scorecard) -> str:
+def scorecard_section(scorecard: Scorecard) -> Section:
+    blocks: list[Block] = [
+        Paragraph(
+            f"{_tally(scorecard)} A number is reproduced if ours is within a tolerance fixed by "
+            "its "
+            "printed rounding or its stated sampling error (",
+            see("scorecard_counts"),
+            "). ",
+            see("papers"),
+            " lists every number, with each paper’s main figures.",
+        ),
+        _counts(scorecard),
+    ]
+    if causes := Counter(filter(None, _causes(scorecard))):
+        blocks += [
+            Paragraph(
+                see("scorecard_reasons"),
+                " gives the reason for each number that is not reproduced.",
+            ),
+            _reasons(causes),
+        ]
+    return Section("replication", "Replication scorecard", blocks)
+
+
+def scorecard_appendix(scorecard: Scorecard) -> Section:
+    blocks: list[Block] = []
+    lines = _lines(scorecard)
+    for number, source in enumerate(
+        dict.fromkeys([*lines, *(f.source for f in scorecard.figures)]), 1
+    ):
+        parts: list[Block] = [_figure(f) for f in scorecard.figures if f.source == source]
+        if source in lines:
+            columns = [Column("Item", width=1)]
+            columns += map(Column, ("Published", "Ours", "Tolerance", "Verdict", "Reason"))
+            note = "Reasons go by their numbers in the table of reasons. The file replicate/scorecard.csv also says how each of our numbers was obtained."
+            parts.append(
+                Table(
+                    f"scorecard_{number}",
+                    f"{source}: the published numbers beside ours",
+                    columns,
+                    lines[source],
+                    note,
+                )
+            )
+        blocks.append(Section(f"paper_{number}", source, parts))
+    return Section("papers", "The papers, number by number", blocks)
+
+
+def _tally(scorecard: Scorecard) -> str:
     counts = Counter(row.verdict for row in scorecard.rows)
     text = (
         f"Of {len(scorecard.rows):,} published numbers and claims, we reproduce "
@@ -19,75 +68,30 @@ def scorecard_sentence(scorecard: Scorecard) -> str:
         f"{counts['not computed']:,}."
     )
     if unexplained := len(scorecard.unexplained):
-        return f"{text} For {unexplained:,} of them no reason is known."
-    return (
-        text
-        if counts["reproduced"] == len(scorecard.rows)
-        else f"{text} Each shortfall has a stated reason."
-    )
+        text += f" For {unexplained:,} of them no reason is known."
+    return text
 
 
-def scorecard_section(scorecard: Scorecard) -> Section:
-    reasons = _numbered_reasons(scorecard)
-    blocks: list[Block] = [
-        Paragraph(
-            f"{scorecard_sentence(scorecard)} A number is reproduced if ours is within a tolerance "
-            "fixed by its printed rounding or its stated sampling error. ",
-            see("scorecard_counts"),
-            " counts the verdicts, ",
-            *((see("scorecard_reasons"), " gives the reasons, ") if reasons else ()),
-            "and ",
-            see("all_numbers"),
-            " lists every number.",
-        ),
-        _counts(scorecard),
+def _causes(scorecard: Scorecard) -> list[Cause | None]:
+    return [
+        None
+        if row.verdict == "reproduced"
+        else (row.source, row.verdict, row.reason or "No reason is known.")
+        for row in scorecard.rows
     ]
-    if reasons:
-        blocks.append(_reasons(scorecard, reasons))
-    if scorecard.figures:
-        figures = [_figure(figure) for figure in scorecard.figures]
-        introduction = Paragraph(
-            "Each figure is recomputed from our own statement of the economy, or from the data that its note names."
+
+
+def _lines(scorecard: Scorecard) -> dict[str, list[tuple[str, ...]]]:
+    causes = _causes(scorecard)
+    numbers = {cause: str(k) for k, cause in enumerate(dict.fromkeys(filter(None, causes)), 1)}
+    lines: dict[str, list[tuple[str, ...]]] = {}
+    for row, cause in zip(scorecard.rows, causes, strict=True):
+        decimals = min(-math.floor(math.log10(row.tolerance)), 6) if row.tolerance else 0
+        values = plain(row.published, 6), fixed(row.computed, decimals), plain(row.tolerance, 2)
+        lines.setdefault(row.source, []).append(
+            (row.item, *values, row.verdict, numbers[cause] if cause else "")
         )
-        blocks.append(
-            Section("paper_figures", "The papers’ main figures", [introduction, *figures])
-        )
-    return Section("replication", "Replication scorecard", blocks)
-
-
-def scorecard_appendix(scorecard: Scorecard) -> Section:
-    reasons = _numbered_reasons(scorecard)
-    rows = []
-    for row in scorecard.rows:
-        decimals = max(0, -math.floor(math.log10(row.tolerance))) if row.tolerance else 0
-        number = "" if row.verdict == "reproduced" else str(reasons[_cause(row)])
-        rows.append(
-            (
-                row.source,
-                row.item,
-                plain(row.published, 6),
-                fixed(row.computed, decimals),
-                plain(row.tolerance, 2),
-                row.verdict,
-                number,
-            )
-        )
-    columns = [Column("Paper"), Column("Item", width=1)]
-    columns += map(Column, ("Published", "Ours", "Tolerance", "Verdict", "Reason"))
-    note = "Reasons are numbered as in the table of reasons. The file replicate/scorecard.csv also says how each of our numbers was obtained."
-    table = Table(
-        "scorecard", "Every published number beside ours", columns, rows, note, grouped=True
-    )
-    return Section("all_numbers", "The full scorecard", [table])
-
-
-def _cause(row) -> tuple[str, str, str]:
-    return row.source, row.verdict, row.reason or "No reason is known."
-
-
-def _numbered_reasons(scorecard: Scorecard) -> dict[tuple[str, str, str], int]:
-    causes = dict.fromkeys(_cause(row) for row in scorecard.rows if row.verdict != "reproduced")
-    return {cause: number for number, cause in enumerate(causes, start=1)}
+    return lines
 
 
 def _counts(scorecard: Scorecard) -> Table:
@@ -99,11 +103,10 @@ def _counts(scorecard: Scorecard) -> Table:
     return Table("scorecard_counts", "Published numbers by verdict", columns, rows)
 
 
-def _reasons(scorecard: Scorecard, reasons: dict[tuple[str, str, str], int]) -> Table:
-    counts = Counter(map(_cause, scorecard.rows))
+def _reasons(causes: Counter[Cause]) -> Table:
     rows = [
-        (cause[0], str(number), cause[2], cause[1], str(counts[cause]))
-        for cause, number in reasons.items()
+        (source, str(number), reason, verdict, str(count))
+        for number, ((source, verdict, reason), count) in enumerate(causes.items(), start=1)
     ]
     columns = [
         Column("Paper"),
@@ -112,30 +115,17 @@ def _reasons(scorecard: Scorecard, reasons: dict[tuple[str, str, str], int]) -> 
         Column("Verdict"),
         Column("Rows"),
     ]
-    title = "Why numbers differ or are not computed"
-    return Table("scorecard_reasons", title, columns, rows, grouped=True)
+    return Table(
+        "scorecard_reasons", "Why numbers differ or are not computed", columns, rows, grouped=True
+    )
 
 
 def _figure(figure: PaperFigure) -> Figure:
-    panels = [
-        Panel(
-            panel.title,
-            capitalised(panel.y_label),
-            [
-                *(Line(str(label), panel.lines[label]) for label in panel.lines),
-                *([Shading(panel.shaded)] if panel.shaded else []),
-            ],
-            capitalised(panel.x_label),
-        )
-        for panel in figure.panels
-    ]
-    panels += [
-        Panel(each.title, each.y_label, [Regions(each.regions)], each.x_label)
-        for each in figure.maps
-    ]
-    return Figure(
-        f"paper_{figure.name}",
-        figure.title,
-        panels,
-        f"{figure.note} Source: our computation, after {figure.source}.".strip(),
-    )
+    panels = []
+    for panel in figure.panels:
+        marks = [Line(capitalised(str(label)), values) for label, values in panel.lines.items()]
+        unit, x_label = capitalised(panel.y_label), capitalised(panel.x_label)
+        panels.append(Panel(panel.title, unit, [*marks, Shading(panel.shaded)], x_label))
+    panels += [Panel(m.title, m.y_label, [Regions(m.regions)], m.x_label) for m in figure.maps]
+    note = f"{figure.note} Our computation, after {figure.source}."
+    return Figure(figure.name, figure.title, panels, note.strip())

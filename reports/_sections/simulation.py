@@ -41,7 +41,8 @@ def _economy(check: SimulationCheck) -> list:
     return [
         see("capital"),
         " adds investment, from a second VAR in which it replaces consumption. On impact "
-        f"{movement('i', evidence.sign('i'))} by {size}% (s.e. {se}). {evidence.band_sentence('i')} "
+        f"{movement('i', evidence.sign('i'))} by {size}% (s.e. {se}). "
+        f"{evidence.band_sentence('i')} "
         f"The economy with capital, fitted to both VARs, has {values}; the paper has {theirs}. "
         + (f"{note} " if (note := flag_note(check.estimates)) else "")
         + evidence.containment(check.true.values, "The model’s responses"),
@@ -77,8 +78,10 @@ def _verdict(check: SimulationCheck) -> str:
     true, mean, sd = check.true.values, check.simulated.mean.values, check.simulated.sd
     gaps = ((mean - true).abs() / sd.where(sd > 1e-12)).fillna(0)
     text = (
-        f"On impact the mean estimate is within {fixed(math.ceil(100 * gaps.iloc[0].max()) / 100, 2)} "
-        "standard deviations of the truth for every variable, where a standard deviation is that of "
+        "On impact the mean estimate is within "
+        f"{fixed(math.ceil(100 * gaps.iloc[0].max()) / 100, 2)} "
+        "standard deviations of the truth for every variable, where a standard deviation is that "
+        "of "
         "one sample’s estimate."
     )
     if len(gaps) == 1:
@@ -93,7 +96,8 @@ def _verdict(check: SimulationCheck) -> str:
         f"{text} Later the gap reaches {fixed(gaps.at[horizon, name], 2)} standard deviations, for "
         f"{variable_name(name)} in quarter {horizon}: a mean of {estimate} against a true {truth}. "
         f"{capitalised(how_many(int(short.sum()), short.size))} later responses "
-        f"{'are' if short.sum() > 1 else 'is'} estimated, on average, nearer to zero than the truth."
+        f"{'are' if short.sum() > 1 else 'is'} estimated, on average, nearer to zero than the "
+        "truth."
     )
 
 
@@ -115,7 +119,8 @@ def _figure(results: Results) -> Figure:
         "The model with capital: estimated, predicted and simulated responses",
         response_panels(lines, check.true.units, error_band(measured), check.true.values.columns),
         f"Responses to a 1% rise in government spending. {note}The circles are the mean over "
-        f"{counted(check.simulated.draws, 'simulated sample')}. The counterpart of the paper’s Figure 4.",
+        f"{counted(check.simulated.draws, 'simulated sample')}. The counterpart of the paper’s "
+        "Figure 4.",
     )
 
 

@@ -39,7 +39,8 @@ def survival(table: SpecificationTable) -> str:
 def specifications_section(table: SpecificationTable) -> Section:
     failed = int((table.rows["failure"].fillna("") != "").sum())
     failures = (
-        f" {capitalised(counted(failed, 'row'))} could not be estimated in full; the table says why."
+        f" {capitalised(counted(failed, 'row'))} could not be estimated in full; the table says "
+        "why."
         if failed
         else ""
     )

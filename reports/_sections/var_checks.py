@@ -123,8 +123,10 @@ def _bands(var: PanelVar, checks: VarChecks) -> list[Section]:
     blocks: list[Block] = [
         Paragraph(
             see("band_methods"),
-            " compares ways to compute the band. The whole-date, wild and block bootstraps keep the "
-            "correlation of errors across countries. Only the bias-corrected one also allows for the "
+            " compares ways to compute the band. The whole-date, wild and block bootstraps keep "
+            "the "
+            "correlation of errors across countries. Only the bias-corrected one also allows for "
+            "the "
             "persistence that detrending and country constants take out of the estimate.",
         ),
     ]
@@ -152,8 +154,10 @@ def _bands(var: PanelVar, checks: VarChecks) -> list[Section]:
                 "bands",
                 "Bias-corrected responses, with pointwise and simultaneous bands",
                 response_panels(lines, var.responses.units, bands),
-                f"Responses to a 1% rise in government spending. {capitalised(counted(best.draws, 'draw'))} of "
-                f"whole dates, each detrended again; the VAR is explosive in {best.explosive or 'none'} of them.",
+                "Responses to a 1% rise in government spending. "
+                f"{capitalised(counted(best.draws, 'draw'))} of "
+                "whole dates, each detrended again; the VAR is explosive in "
+                f"{best.explosive or 'none'} of them.",
             ),
         ]
     return [
@@ -196,8 +200,10 @@ def _dynamics(var: PanelVar, checks: VarChecks) -> list[Section]:
     if test := checks.lag_test:
         blocks += [
             Paragraph(
-                f"The VAR has {counted(var.specification.lags, 'lag')}. Of up to {in_words(len(test.table))}, "
-                f"Sims’ likelihood-ratio test chooses {in_words(test.by_test)}, the Akaike criterion "
+                f"The VAR has {counted(var.specification.lags, 'lag')}. Of up to "
+                f"{in_words(len(test.table))}, "
+                f"Sims’ likelihood-ratio test chooses {in_words(test.by_test)}, the Akaike "
+                "criterion "
                 f"{in_words(test.by_aic)} and the Schwarz criterion {in_words(test.by_bic)} (",
                 see("lags"),
                 ").",
@@ -209,7 +215,8 @@ def _dynamics(var: PanelVar, checks: VarChecks) -> list[Section]:
         lines = {"Local projections": projections.values, "VAR": var.responses.values}
         blocks += [
             Paragraph(
-                "Local projections estimate each horizon by its own regression, and so do not impose the VAR’s dynamics (",
+                "Local projections estimate each horizon by its own regression, and so do not "
+                "impose the VAR’s dynamics (",
                 see("projections"),
                 "). ",
                 evidence.containment(var.responses.values, "The VAR’s responses"),
@@ -218,7 +225,8 @@ def _dynamics(var: PanelVar, checks: VarChecks) -> list[Section]:
                 "projections",
                 "Local projections beside the VAR",
                 response_panels(lines, projections.units, error_band(projections)),
-                "Responses to a 1% rise in government spending. The band is the projections’, from Driscoll–Kraay standard errors.",
+                "Responses to a 1% rise in government spending. The band is the projections’, "
+                "from Driscoll–Kraay standard errors.",
             ),
         ]
     return [Section("dynamics", "Lags and local projections", blocks)] if blocks else []
@@ -265,7 +273,8 @@ def _size(var: PanelVar, checks: VarChecks) -> Section:
             _multiplier(path, horizon) for horizon in shown_horizons(path.index, (0, 4))
         )
         text.append(
-            f"The cumulative multiplier, the extra output so far over the extra spending so far, is {values}. "
+            "The cumulative multiplier, the extra output so far over the extra spending so far, "
+            f"is {values}. "
             f"These are the {BAND_METHODS.get(method, method)} figures. "
         )
     panels.append(_shock_panel(checks.shocks))

@@ -5,11 +5,16 @@ import unicodedata
 import pypdf
 
 
-def pages(pdf):
-    """The words on each page, with lines joined and hyphenation undone."""
-    texts = [page.extract_text() for page in pypdf.PdfReader(io.BytesIO(pdf)).pages]
-    return [tidy(re.sub(r"\xad\s*", "", text)) for text in texts]
+def pages(pdf, first=None):
+    """The words on each page, or on the first few, with lines joined and hyphenation undone."""
+    texts = [page.extract_text() for page in pypdf.PdfReader(io.BytesIO(pdf)).pages[:first]]
+    return [" ".join(re.sub(r"\s*\xad\s*", "", text).split()) for text in texts]
 
 
-def tidy(text):
-    return " ".join(unicodedata.normalize("NFKC", text).split())
+def says(text, phrase):
+    """Spaces and hyphens are ignored, because reading a PDF adds some and loses others."""
+
+    def letters(words):
+        return re.sub(r"[\s-]", "", unicodedata.normalize("NFKC", words))
+
+    return letters(phrase) in letters(text)

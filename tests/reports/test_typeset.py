@@ -18,7 +18,7 @@ def document(text="Words", front_page=(), rows=1):
 
 def test_text_that_looks_like_markup_is_printed_as_typed():
     front, body = pages(document_files(document(MARKUP))["report.pdf"])
-    assert front.count(MARKUP) == 2
+    assert f"{MARKUP} {MARKUP} Contents" in front
     assert f"Figure 1. {MARKUP}" in body
     assert f"Table 1. {MARKUP}" in body
     assert "See Figure 1 and Table 1." in body
