@@ -13,6 +13,8 @@ from model._moments import Moments, moments
 from model._replication.papers import replicate
 from model._replication.scorecard import LinePanel, PaperFigure, RegionPanel, Scorecard
 from model._replication.spending_evidence import SpendingEvidence
+from model._robustness.inference import infer_parameters
+from model._robustness.mechanism import trace_mechanism
 from model._robustness.results import (
     Mechanism,
     ParameterInference,
@@ -21,6 +23,8 @@ from model._robustness.results import (
     SpecificationTable,
     VarChecks,
 )
+from model._robustness.specifications import compare_specifications
+from model._robustness.var_checks import check_var
 from model._sample_moments import sample_moments
 from model._simulation import SimulationCheck, check_by_simulation
 from model._solution import Solution, solve
@@ -58,10 +62,13 @@ __all__ = [
     "VarChecks",
     "asset_prices",
     "check_by_simulation",
+    "check_var",
+    "compare_specifications",
     "determinacy_map",
     "exp",
     "fit_responses",
     "get_economy",
+    "infer_parameters",
     "log",
     "minimum_distance",
     "moments",
@@ -69,4 +76,5 @@ __all__ = [
     "sample_moments",
     "solve",
     "to_dynare",
+    "trace_mechanism",
 ]

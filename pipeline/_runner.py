@@ -8,6 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from threadpoolctl import threadpool_limits
+
 import data
 from pipeline._choices import Choices, Request, default_store, flag_of
 from pipeline._errors import UsageError
@@ -142,7 +144,10 @@ def _run(stage: str, plan: Plan, executor: Executor | None, screen: Screen) -> N
             executor=executor,
             bar=bar,
         )
-        outcome = _code_of(stage)(job)
+        run = _code_of(stage)
+        # The matrices are small, and one thread gives the same rounding on any number of cores.
+        with threadpool_limits(1, "blas"):
+            outcome = run(job)
     with workspace.staged(outcome.contents(stage)) as files:
         record = Record(basis, files, outcome.summary, [*outcome.notes], [*outcome.warnings])
         obsolete = plan.obsolete({**workspace.records, stage: record})

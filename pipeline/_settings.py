@@ -113,7 +113,7 @@ class FitSettings(_Table):
 
 class RobustnessSettings(_Table):
     refits: Count = _setting(
-        500, "Draws of the bootstrap that refits the model.", ge=0, le=MAX_DRAWS
+        199, "Draws of the bootstrap that refits the model.", ge=0, le=MAX_DRAWS
     )
 
 

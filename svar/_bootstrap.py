@@ -14,6 +14,7 @@ from svar._estimate import PanelVar, by_lag, estimate_less_bias, mean_coefficien
 from svar._innovations import METHODS, Innovations
 from svar._kernel import Fit, fit_panels
 from svar._responses import Responses, labelled_responses
+from svar._restriction import impose, whole_path
 from svar._sample import prepare
 
 BATCH_CELLS = 400_000
@@ -41,11 +42,23 @@ class Bootstrap:
     - "block": runs of consecutive dates.
 
     A bias-corrected VAR generates from its corrected slopes, and each re-estimate is corrected.
+
+    `imposing` holds responses, by horizon from 0, that the draws are to have in truth: a null
+    hypothesis. The VAR is changed as little as gives them, and variables left out keep their own
+    equations. `truth` says how far that went, since it stops short of an explosive VAR.
     """
 
-    def __init__(self, var: PanelVar, *, method: str = "date") -> None:
-        self._resampler = Resampler(var, method)
-        self._units = var.responses.units
+    def __init__(
+        self, var: PanelVar, *, method: str = "date", imposing: pd.DataFrame | None = None
+    ) -> None:
+        self._resampler = Resampler(var, method, imposing=imposing)
+        self._units, self._horizons = var.responses.units, len(var.responses.values)
+
+    @property
+    def truth(self) -> Responses:
+        """The responses of the process that is drawn from."""
+        values = impulse_responses(self._resampler.process, self._horizons)[0]
+        return labelled_responses(values, self._resampler.sample.grid.variables, self._units)
 
     def panels(self, rng: np.random.Generator, count: int) -> list[pd.DataFrame]:
         """Panels like the one that was estimated, trends included."""
@@ -83,13 +96,23 @@ class Bootstrap:
 class Resampler:
     """The arrays behind `Bootstrap`, in batches small enough to stay near the cache."""
 
-    def __init__(self, var: PanelVar, method: str, *, detrend_again: bool = True) -> None:
+    def __init__(
+        self,
+        var: PanelVar,
+        method: str,
+        *,
+        detrend_again: bool = True,
+        imposing: pd.DataFrame | None = None,
+    ) -> None:
         require_choice("bootstrap method", method, METHODS)
         self.sample, self.bias = prepare(var.panel, var.specification), var.bias
         self.detrend_again = detrend_again
         fit = self.sample.fit()
-        self.innovations = Innovations(self.sample, fit, method)
         self.process = without_bias(fit, var.bias)
+        errors = self.sample.residuals(fit)
+        if imposing is not None:
+            self.process, errors = impose(self.process, errors, whole_path(var, imposing))
+        self.innovations = Innovations(self.sample, self.process, errors, method)
 
     def cycles(self, rng: np.random.Generator, count: int) -> Iterator[np.ndarray]:
         usable, actual = self.sample.design.usable, self.sample.trend.cycles

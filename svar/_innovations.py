@@ -12,14 +12,13 @@ _GOLDEN = (1 + math.sqrt(5)) / 2
 
 
 class Innovations:
-    def __init__(self, sample: Sample, fit: Fit, method: str) -> None:
+    def __init__(self, sample: Sample, fit: Fit, errors: np.ndarray, method: str) -> None:
         self.method, self.usable = method, sample.design.usable
         self.counts = sample.design.counts
         self.exchangeable = sample.estimator == "pooled"
         self.factor = np.linalg.cholesky(fit.sigma[0]).mT
         self.mixing = None if fit.omega is None else np.linalg.cholesky(fit.omega[0])
-        errors = sample.residuals(fit)
-        errors -= errors.sum(axis=1, keepdims=True) / self.counts[:, None, None]
+        errors = errors - errors.sum(axis=1, keepdims=True) / self.counts[:, None, None]
         # Residuals are smaller than errors by the degrees of freedom that the fit used.
         used = fit.slopes.shape[-2] + len(errors) // len(fit.observations)
         inflation = np.sqrt(fit.observations / (fit.observations - used))

@@ -1,0 +1,92 @@
+"""Panels from a VAR whose responses and spending rule are exactly those of `two-country`."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import solve_discrete_lyapunov
+
+import model
+
+ECONOMY = model.ECONOMIES["two-country"]
+VARIABLES = ["g", "y", "c", "nxy", "e"]
+LAGS, HORIZONS, QUARTERS, BURN_IN = 4, 9, 124, 400
+# Round figures of the size found in the quarterly data of the paper's countries.
+ERROR_SD = np.array([1.3, 0.7, 0.7, 0.6, 2.8])
+OUTPUT_WITH_CONSUMPTION = 0.5
+OWN_LAGS = {"y": [0.92], "c": [0.9], "nxy": [0.85], "e": [1.1, -0.18]}
+
+
+@dataclass(frozen=True)
+class Design:
+    """`correlation` is between countries' errors, `scales` their sizes, and `tails` Student's
+    degrees of freedom (None for normal errors)."""
+
+    name: str
+    theta_c: float
+    theta_g: float
+    rho: float
+    scales: tuple[float, ...] = (1, 1, 1, 1)
+    correlation: float = 0
+    tails: int | None = None
+
+    @property
+    def truth(self) -> dict[str, float]:
+        return {name: getattr(self, name) for name in ECONOMY.estimated}
+
+    @cached_property
+    def responses(self) -> np.ndarray:
+        solution = model.solve(ECONOMY, self.truth)
+        return solution.responses("g", horizons=HORIZONS).values[VARIABLES].to_numpy()
+
+    @cached_property
+    def loading(self) -> np.ndarray:
+        """The effect of five independent shocks on impact; the first is spending's."""
+        correlation = np.eye(5)
+        correlation[1, 2] = correlation[2, 1] = OUTPUT_WITH_CONSUMPTION
+        loading = ERROR_SD[:, None] * np.linalg.cholesky(correlation)
+        loading[:, 0] = ERROR_SD[0] * self.responses[0]
+        return loading
+
+    @cached_property
+    def slopes(self) -> np.ndarray:
+        """[A_1 ... A_4]: the paper's rule, over autoregressions changed as little as gives the
+        model's responses. A change is measured by the variance that it adds to forecasts."""
+        slopes = np.zeros((5, LAGS, 5))
+        for column, name in enumerate(VARIABLES):
+            slopes[0, :, column] = [ECONOMY.defaults[f"rule_{name}_{k + 1}"] for k in range(LAGS)]
+            for lag, coefficient in enumerate(OWN_LAGS.get(name, [])):
+                slopes[column, lag, column] = coefficient
+        slopes = slopes.reshape(5, -1)
+        companion, errors = np.eye(5 * LAGS, k=-5), np.zeros((5 * LAGS, 5 * LAGS))
+        companion[:5], errors[:5, :5] = slopes, self.loading @ self.loading.T
+        factor = np.linalg.cholesky(solve_discrete_lyapunov(companion, errors))
+        path = np.vstack([np.zeros((LAGS, 5)), self.responses])
+        histories = np.array([path[h : h + LAGS][::-1].ravel() for h in range(1, HORIZONS)])
+        misses = self.responses[1:] - histories @ slopes.T
+        change = np.linalg.lstsq(np.linalg.solve(factor, histories.T).T, misses)[0]
+        return slopes + np.linalg.solve(factor.T, change).T
+
+    def var_responses(self, horizons: int) -> np.ndarray:
+        """The truth for the bands: `responses`, carried on by the VAR itself."""
+        path = np.vstack([np.zeros((LAGS, 5)), self.responses[0]])
+        for _ in range(1, horizons):
+            path = np.vstack([path, self.slopes @ path[-LAGS:][::-1].ravel()])
+        return path[LAGS:]
+
+    def panel(self, rng: np.random.Generator) -> pd.DataFrame:
+        """No trend is added: removing a quadratic gives the same cycles with or without one."""
+        countries, length = len(self.scales), BURN_IN + QUARTERS
+        own = rng.standard_normal((length, countries, 5))
+        common = rng.standard_normal((length, 1, 5))
+        shocks = np.sqrt(1 - self.correlation) * own + np.sqrt(self.correlation) * common
+        if self.tails:
+            shocks *= np.sqrt((self.tails - 2) / rng.chisquare(self.tails, shocks.shape))
+        series = shocks @ self.loading.T * np.array(self.scales)[:, None]
+        for now in range(LAGS, length):
+            series[now] += np.hstack(series[now - LAGS : now][::-1]) @ self.slopes.T
+        index = pd.MultiIndex.from_product(
+            [range(countries), pd.period_range("1975Q1", periods=QUARTERS, freq="Q")]
+        )
+        return pd.DataFrame(series[BURN_IN:].swapaxes(0, 1).reshape(-1, 5), index, VARIABLES)

@@ -1,0 +1,60 @@
+"""Which responses pin down which parameter, to first order at the estimate."""
+
+import numpy as np
+import pandas as pd
+
+from model._distance import Estimate, Weights, whitener
+
+
+def sensitivity(
+    estimate: Estimate, covariance: pd.DataFrame | None, weights: Weights
+) -> pd.DataFrame:
+    """(J'WJ)⁻¹ J'W, transposed and per standard error of each response (per unit without any).
+
+    A flagged parameter does not move with the responses, and has NaN.
+    """
+    slopes = _free_slopes(estimate)
+    whiten = whitener(covariance, weights, len(slopes))
+    moves = np.linalg.pinv(whiten @ slopes.to_numpy()) @ whiten
+    if covariance is not None:
+        moves = moves * np.sqrt(np.diag(covariance))
+    table = pd.DataFrame(moves.T, slopes.index.rename("response"), slopes.columns)
+    return table.reindex(columns=estimate.jacobian.columns)
+
+
+def precision(estimate: Estimate, covariance: pd.DataFrame, weights: Weights) -> pd.DataFrame:
+    """Each standard error without a group of responses, over that with all of them.
+
+    It is infinite for a parameter that the rest do not identify. Under other than efficient
+    weights it can be below 1: those responses add more noise than information.
+    """
+    slopes = _free_slopes(estimate)
+    names, _, dates = zip(*(label.rpartition(".") for label in slopes.index), strict=True)
+    variables, horizons = np.array(names), np.array(dates, dtype=int)
+    groups = {name: variables == name for name in sorted(set(names), key=names[::-1].index)[::-1]}
+    for first, last in (0, 0), (1, 4), (5, horizons.max()):
+        last = min(last, horizons.max())
+        name = f"horizon {first}" if first == last else f"horizons {first} to {last}"
+        groups[name] = (first <= horizons) & (horizons <= last)
+    whole = _errors(slopes, covariance, weights)
+    ratios = {
+        name: _errors(slopes[~inside], covariance.loc[~inside, ~inside], weights) / whole
+        for name, inside in groups.items()
+        if inside.any() and not inside.all()
+    }
+    table = pd.DataFrame(ratios.values(), pd.Index(ratios, name="without"), slopes.columns, float)
+    return table.reindex(columns=estimate.jacobian.columns)
+
+
+def _free_slopes(estimate: Estimate) -> pd.DataFrame:
+    return estimate.jacobian.loc[:, estimate.table["flag"] == ""]
+
+
+def _errors(slopes: pd.DataFrame, covariance: pd.DataFrame, weights: Weights) -> np.ndarray:
+    whiten = whitener(covariance, weights, len(slopes))
+    weighted = whiten @ slopes.to_numpy()
+    inverse = np.linalg.pinv(weighted, rcond=1e-7)
+    influence = inverse @ whiten
+    errors = np.sqrt((influence @ covariance.to_numpy() * influence).sum(axis=1))
+    # A parameter is identified if its own direction survives the round trip.
+    return np.where(np.diag(inverse @ weighted) > 1 - 1e-4, errors, np.inf)
