@@ -81,7 +81,7 @@ def without_investment(panel: Panel, columns: Collection[str | None]) -> str:
 def gaps(panel: Panel, sample: pd.DataFrame, required: list[str]) -> list[str]:
     problems = []
     for series in _series(sample[required[:1]]):
-        for n in np.flatnonzero(np.diff(series.quarters) > 1):
+        for n in np.flatnonzero(np.diff(series.quarters) > 1).tolist():
             country, first, last = series.country, series.quarter(n) + 1, series.quarter(n + 1) - 1
             span = first if first == last else f"{first} to {last}"
             if (country, first) in panel.frame.index:
@@ -151,7 +151,7 @@ def _jumps_in(panel: Panel, series: _Series, logs: np.ndarray, largest: float) -
     return [
         f"{series.place(panel, n)}: {series.country} jumps from {series.values[n - 1]:.7g} to "
         f"{series.values[n]:.7g} in {series.quarter(n)}, which looks like a change of units."
-        for n in np.flatnonzero(np.abs(np.diff(logs)) > room) + 1
+        for n in (np.flatnonzero(np.abs(np.diff(logs)) > room) + 1).tolist()
     ]
 
 

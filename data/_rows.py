@@ -93,7 +93,8 @@ def _entries(table: Table, header: Header, options: FileOptions, notes: list[str
 def _without_text(entries: list[_Entry], header: Header, notes: list[str]) -> list[_Entry]:
     """Drop units, notes, totals and repeated headers, but no row that may be a spoilt datum."""
     dated = Counter(entry.country for entry in entries if entry.stamp)
-    kept, passed = [], []
+    kept: list[_Entry] = []
+    passed: list[_Entry] = []
     for entry in entries:
         numbers = (is_number(entry.row[1][position]) for position in header.values.values())
         if entry.stamp:

@@ -85,8 +85,9 @@ def complete_rows(
     """The rows that have every required value. Those lost at a country's ends are reported here."""
     missing = chosen[required].isna()
     for name in missing.columns[missing.all()]:
+        country, quarter = chosen.index[0]
         raise DataError(
-            f"{panel.place(*chosen.index[0], name)}: {name} is empty throughout the sample. "
+            f"{panel.place(country, quarter, name)}: {name} is empty throughout the sample. "
             "Fill it in (a formula must be saved with its value), or change --countries, "
             "--start or --end."
         )
@@ -128,9 +129,10 @@ def with_investment(
         warnings.append(f"{panel.source} has no investment in the sample: its column is empty.")
         return sample.drop(columns=column)
     if len(missing):
+        country, quarter = missing[0]
         warnings.append(
-            f"{panel.place(*missing[0], column)}: investment is missing in {len(missing):,} of "
-            f"{len(sample):,} quarters ({listing(list(missing.unique('country')))}). "
-            "Only estimates that use investment leave them out."
+            f"{panel.place(country, quarter, column)}: investment is missing in {len(missing):,} "
+            f"of {len(sample):,} quarters ({listing(list(missing.unique('country')))}). Only "
+            "estimates that use investment leave them out."
         )
     return sample

@@ -1,7 +1,8 @@
 """Minimum-distance estimation: (51) and (52) of the 2012 paper, for any target and any weights."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal, get_args
 
@@ -36,7 +37,7 @@ class Estimate:
     `table` has `estimate`, `se` and `flag` for each parameter. A flag is "lower bound", "upper
     bound", "edge" (next to values with no unique stable solution) or "not identified"; such a
     parameter has no standard error, and those of the others treat it as known.
-    `starts` shows where each search began and ended.
+    `starts` shows where each search began and ended. `weight_factor` is K such that W = K'K.
     """
 
     table: pd.DataFrame
@@ -48,6 +49,12 @@ class Estimate:
     jacobian: pd.DataFrame
     overidentification: Overidentification | None
     starts: pd.DataFrame
+    weight_factor: np.ndarray
+
+    def without_errors(self) -> "Estimate":
+        """For a covariance that served as weights, but is not the target's whole covariance."""
+        table, covariance = self.table.assign(se=math.nan), self.covariance * math.nan
+        return replace(self, table=table, covariance=covariance, overidentification=None)
 
 
 def minimum_distance(
@@ -91,7 +98,7 @@ def minimum_distance(
     best, record = _best_of(descend, names, starts)
     fitted = prediction(best.point)
     jacobian = central_differences(prediction, best.point, lower, upper)
-    flags = _flag_unidentified(whiten @ jacobian, best.flags, np.linalg.norm(whiten @ fitted))
+    flags = _flag_unidentified(whiten @ jacobian, best.flags, math.hypot(*(whiten @ fitted)))
     free = np.array([not flag for flag in flags])
     sampling, test = np.full((len(names), len(names)), np.nan), None
     if covariance is not None:
@@ -111,6 +118,7 @@ def minimum_distance(
         jacobian=pd.DataFrame(jacobian, index=target.index, columns=names),
         overidentification=test,
         starts=record,
+        weight_factor=whiten,
     )
 
 
@@ -204,7 +212,9 @@ def _flag_unidentified(slopes: np.ndarray, flags: tuple[str, ...], size: float) 
     result, free = list(flags), [k for k, flag in enumerate(flags) if not flag]
     if free:
         _, sizes, directions = np.linalg.svd(slopes[:, free], full_matrices=False)
-        flat = directions[sizes <= _UNIDENTIFIED_BELOW * max(size, np.linalg.norm(slopes, 2))]
+        flat = directions[
+            sizes <= _UNIDENTIFIED_BELOW * max(size, float(np.linalg.norm(slopes, 2)))
+        ]
         for k, part in zip(free, np.linalg.norm(flat, axis=0), strict=True):
             if part > 0.01:
                 result[k] = "not identified"

@@ -152,10 +152,4 @@ def _fit_with_investment(
     if options.variables is not None:
         options = replace(options, variables=(*options.variables, "i"))
     fit = fit_responses(ECONOMY, joined, rule=rule, options=options)
-    estimate = replace(
-        fit.estimate,
-        table=fit.estimate.table.assign(se=np.nan),
-        covariance=fit.estimate.covariance * np.nan,
-        overidentification=None,
-    )
-    return replace(fit, estimate=estimate)
+    return replace(fit, estimate=fit.estimate.without_errors())

@@ -92,7 +92,8 @@ def _member(members: tuple[Any, ...], stored: Any) -> Any:
         return members[0]
     if isinstance(stored, dict) and _TAG in stored:
         return next((m for m in members if getattr(m, "__name__", "") == stored[_TAG]), Any)
-    containers = {list: (tuple, list, Sequence), dict: (dict, Mapping)}.get(type(stored), ())
+    origins: dict[type, tuple] = {list: (tuple, list, Sequence), dict: (dict, Mapping)}
+    containers = origins.get(type(stored), ())
     return next((m for m in members if get_origin(m) in containers), Any)
 
 

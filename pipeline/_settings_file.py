@@ -32,7 +32,7 @@ def read_settings_file(path: Path, warn: Callable[[str], None]) -> dict[str, Any
         raise UsageError(f"There is no settings file {path}. `deephabits init` writes one.")
     if path.stat().st_size > _MAX_BYTES:
         raise UsageError(f"{path} is larger than 1 MiB, so it is not a settings file.")
-    values = {}
+    values: dict[str, Any] = {}
     for key, value in _parse(path, _text(path, warn)).items():
         if key in TABLES and isinstance(value, dict):
             values |= {f"{key}.{inner}": item for inner, item in value.items()}

@@ -52,6 +52,7 @@ class Workspace:
         self.root = root.expanduser().resolve()
         self._private = self.root / ".deephabits"
         self._staging = self._private / "staging"
+        self._superseded: str | None
         self._read_manifest()
 
     @contextmanager
@@ -164,7 +165,7 @@ class Workspace:
         self.records: dict[str, Record] = {}
         self.remembered: dict[str, Any] = {}
         self.provenance: dict[str, Any] = {}
-        self._superseded: str | None = None
+        self._superseded = None
         path = self.root / "manifest.json"
         if self.root.exists() and not self.root.is_dir():
             raise UsageError(f"--out must be a folder, and {self.root} is a file.")

@@ -23,7 +23,7 @@ def plain(value: float | None, digits: int = 4) -> str:
     if value is None or not math.isfinite(value):
         return MISSING
     text = f"{value:z.{digits}g}"
-    return (f"{Decimal(text):f}" if 1e-6 <= abs(value) < 1e7 else text).replace("-", MINUS)
+    return (f"{Decimal(text):f}" if 1e-7 <= abs(value) < 1e7 else text).replace("-", MINUS)
 
 
 def decimals_for(se: float | None, default: int = 3) -> int:

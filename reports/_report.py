@@ -2,21 +2,19 @@
 
 from collections.abc import Callable
 
-from reports._document import Document, Section
+from reports._document import Document
 from reports._results import Results
 from reports._sections.changes import changes_section
 from reports._sections.estimates import model_section
 from reports._sections.front_page import front_page
-from reports._sections.mechanism import mechanism_sections
 from reports._sections.methods import methods_section, references_section
 from reports._sections.nickell import nickell_section
-from reports._sections.parameters import parameter_sections
 from reports._sections.provenance import provenance_section
 from reports._sections.responses import responses_section
+from reports._sections.robustness import robustness_sections
 from reports._sections.sample import countries, sample_section, sample_span
 from reports._sections.scorecard import scorecard_appendix, scorecard_section
 from reports._sections.simulation import simulation_section
-from reports._sections.var_checks import robustness_section
 from reports._typeset import document_files
 
 _TITLE = "The effects of a government spending shock"
@@ -46,13 +44,8 @@ def compose(results: Results, title: str | None = None) -> Document:
     appendices = [methods_section(results), references_section(), provenance_section(results)]
     if results.previous:
         sections.append(changes_section(results, results.previous))
-    if robustness := results.robustness:
-        sections.append(robustness_section(results, robustness))
-        parts = mechanism_sections(results, robustness.mechanism)
-        if robustness.inference:
-            parts += parameter_sections(results.fit, robustness.inference)
-        if parts:
-            sections.append(Section("model_robustness", "How robust is the model?", parts))
+    if results.robustness:
+        sections += robustness_sections(results, results.robustness)
     if results.scorecard:
         sections.append(scorecard_section(results.scorecard))
         appendices.append(scorecard_appendix(results.scorecard))

@@ -106,19 +106,19 @@
   )
 }
 
-// Exhibits float, so that text fills the page around them. A table that does not float may run
-// over pages instead.
+// Exhibits float where there is text to fill the page around them. A table that does not float
+// may run over pages instead.
 #let exhibit(it, body, kind, floating) = {
-  show figure: set block(breakable: not floating)
+  show figure: set block(breakable: not floating and kind == table)
   let placement = if floating { auto }
   let whole = block(above: 0pt, below: 0pt, body) + note(it.note)
   [#figure(whole, kind: kind, caption: it.title, placement: placement)#label(it.name)]
 }
 
-#let blocks(all, level: 1, float-tables: true) = for it in all {
+#let blocks(all, level: 1, floating: true) = for it in all {
   if it.kind == "section" {
     [#heading(level: level, it.title)#label(it.name)]
-    blocks(it.blocks, level: level + 1, float-tables: float-tables)
+    blocks(it.blocks, level: level + 1, floating: floating)
   } else if it.kind == "paragraph" {
     par(spans(it))
   } else if it.kind == "bullets" {
@@ -136,9 +136,9 @@
   } else if it.kind == "equation" {
     equations.at(it.name)
   } else if it.kind == "figure" {
-    exhibit(it, image(it.name + ".pdf", width: 100%, alt: it.title), image, true)
+    exhibit(it, image(it.name + ".pdf", width: 100%, alt: it.title), image, floating)
   } else {
-    exhibit(it, tabular(it), table, float-tables and not it.long)
+    exhibit(it, tabular(it), table, floating and not it.long)
   }
 }
 
@@ -150,7 +150,7 @@
     text(size: 20pt, weight: "bold", fill: ink, hyphenate: false, unbroken(report.title))
   })
   block(below: 1.4em, text(size: 12pt, fill: muted, report.subtitle))
-  blocks(report.front_page, float-tables: false)
+  blocks(report.front_page, floating: false)
 }
 
 #let contents = {
@@ -184,4 +184,4 @@
 #counter(heading).update(0)
 #set heading(numbering: "A.1", supplement: "Appendix")
 #place.flush()
-#blocks(report.appendices, float-tables: false)
+#blocks(report.appendices, floating: false)

@@ -24,7 +24,7 @@ class Design:
         padded = np.zeros((units, self._strides * width + lags), dtype=bool)
         padded[:, lags : lags + periods] = present
         spans = sliding_window_view(padded, width, axis=1)
-        whole = spans.all(axis=-1)
+        whole = np.asarray(spans.all(axis=-1))
         self.usable = whole[:, :periods]
         self.counts = self.usable.sum(axis=1)
         self._keep = None if present.all() else np.repeat(present[..., None], variables, axis=2)

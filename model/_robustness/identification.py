@@ -6,15 +6,12 @@ import pandas as pd
 from model._distance import Estimate, Weights, whitener
 
 
-def sensitivity(
-    estimate: Estimate, covariance: pd.DataFrame | None, weights: Weights
-) -> pd.DataFrame:
+def sensitivity(estimate: Estimate, covariance: pd.DataFrame | None) -> pd.DataFrame:
     """(J'WJ)⁻¹ J'W, transposed and per standard error of each response (per unit without any).
 
     A flagged parameter does not move with the responses, and has NaN.
     """
-    slopes = _free_slopes(estimate)
-    whiten = whitener(covariance, weights, len(slopes))
+    slopes, whiten = _free_slopes(estimate), estimate.weight_factor
     moves = np.linalg.pinv(whiten @ slopes.to_numpy()) @ whiten
     if covariance is not None:
         moves = moves * np.sqrt(np.diag(covariance))
@@ -31,7 +28,8 @@ def precision(estimate: Estimate, covariance: pd.DataFrame, weights: Weights) ->
     slopes = _free_slopes(estimate)
     names, _, dates = zip(*(label.rpartition(".") for label in slopes.index), strict=True)
     variables, horizons = np.array(names), np.array(dates, dtype=int)
-    groups = {name: variables == name for name in sorted(set(names), key=names[::-1].index)[::-1]}
+    # The last horizon has every variable, in order; the first may lack the shocked one.
+    groups = {str(name): variables == name for name in variables[horizons == horizons.max()]}
     for first, last in (0, 0), (1, 4), (5, horizons.max()):
         last = min(last, horizons.max())
         name = f"horizon {first}" if first == last else f"horizons {first} to {last}"

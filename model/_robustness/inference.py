@@ -80,7 +80,7 @@ def infer_parameters(
         recommended=RECOMMENDED if RECOMMENDED in methods else None,
         profiles=pd.concat(curves, names=["parameter"]).reset_index(),
         cutoffs=found.cutoffs,
-        sensitivity=sensitivity(fit.estimate, covariance, weights),
+        sensitivity=sensitivity(fit.estimate, covariance),
         precision=None if covariance is None else precision(fit.estimate, covariance, weights),
         refits=found.refits,
         warnings=(*found.warnings, *_lower_minimum(fit, curves)),

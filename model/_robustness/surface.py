@@ -43,7 +43,7 @@ class Surface:
         self.spans = np.array([_span(economy, name) for name in self.names], dtype=float)
         self.goal = fit.target.stacked()[labels].to_numpy()
         self.covariance = None if covariance is None else covariance.loc[labels, labels]
-        self.whiten = whitener(self.covariance, fit.options.weights, len(labels))
+        self.whiten = fit.estimate.weight_factor
         self.estimate = fit.estimate.table["estimate"].to_numpy()
         searches = fit.estimate.starts.dropna(subset="distance").sort_values("distance")
         ends = searches.loc[~searches[self.names].round(2).duplicated(), self.names].to_numpy()

@@ -40,12 +40,13 @@ def check_var(var: PanelVar, draws: Draws, *, government_share: float) -> VarChe
             failures[name] = str(error)
             return None
 
-    kinds = {method: partial(svar.bands, plain, method=method) for method in _BANDS}
-    bands = {}
+    kinds: dict[str, Callable[[Draws], Bands]] = {"bias-corrected": recommended}
+    kinds |= {method: partial(svar.bands, plain, method=method) for method in _BANDS}
+    bands: dict[str, Bands] = {}
     several = len(var.coverage) > 1
     # One pass over the draws for each band, the correction and the test of pooling.
-    draws = _in_passes(draws, len(kinds) + 1 + (not var.bias_corrected) + several)
-    for name, kind in {"bias-corrected": recommended, **kinds}.items():
+    draws = _in_passes(draws, len(kinds) + (not var.bias_corrected) + several)
+    for name, kind in kinds.items():
         if band := attempt(f"{name} band", partial(kind, draws)):
             bands[name] = band
     multipliers = [

@@ -23,7 +23,8 @@ class Fitted:
 
 def run(job: Job) -> Outcome:
     settings, chosen = job.settings, job.settings.fit
-    previous, notes, warnings = None, [], []
+    notes: list[str] = []
+    previous, warnings = None, []
     if chosen.target:
         target, notes = read_target(chosen.target, chosen.covariance, shock=chosen.shock)
         var = job.load("svar", Estimated).var if job.has("svar") else None
@@ -82,12 +83,7 @@ def _fit_own_target(
         )
     # Responses are far from independent, so errors built on their variances alone would mislead.
     fit = _fit(settings, target, var)
-    estimate = replace(
-        fit.estimate,
-        table=fit.estimate.table.assign(se=math.nan),
-        covariance=fit.estimate.covariance * math.nan,
-        overidentification=None,
-    )
+    estimate = fit.estimate.without_errors()
     return replace(fit, estimate=estimate, target=replace(target, covariance=None))
 
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from data import Changes
-from reports._document import Block, Bullets, Column, Figure, Paragraph, Section, Table, see
+from reports._document import Block, Bullets, Column, Figure, Paragraph, Section, Span, Table, see
 from reports._evidence import Evidence, movement
 from reports._numbers import counted, decimals_for, fixed, listed, sentence
 from reports._results import PreviousVintage, Results
@@ -60,7 +60,7 @@ def _additions(changes: Changes) -> str:
     return f"It adds {count}, for {who}, up to {added['last'].max()}."
 
 
-def _revised(changes: Changes) -> list:
+def _revised(changes: Changes) -> list[str | Span]:
     if changes.revisions.empty:
         return ["No series is revised, other than by a change of base."]
     top = changes.revisions.iloc[0]
@@ -78,7 +78,7 @@ def _revisions(revisions: pd.DataFrame) -> Table:
         for row in revisions.head(_MOST_REVISIONS).itertuples()
     ]
     titles = ("Country", "Series", "Quarter", "Revision (%)", "Quarters revised")
-    note = "Each series’ largest revision, net of any change of base, whether or not it is in the sample."
+    note = "Each series’ largest revision, net of any change of base, in the sample or not."
     return Table("revisions", "The largest revisions", [*map(Column, titles)], rows, note)
 
 
@@ -98,8 +98,7 @@ def response_changes(now: Responses, before: Responses) -> str:
     verdict = "; ".join(turns) or "no finding changes its sign or its significance"
     return (
         f"The largest move is {fixed(moved.max(), 2)} standard errors, for {variable_name(name)} "
-        "in "
-        f"quarter {horizon}. On impact, and judged by two standard errors, {verdict}."
+        f"in quarter {horizon}. On impact, and judged by two standard errors, {verdict}."
     )
 
 

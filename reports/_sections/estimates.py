@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from model import Fit
-from reports._document import Block, Column, Figure, Paragraph, Section, Table, see
+from reports._document import Block, Column, Figure, Paragraph, Section, Span, Table, see
 from reports._evidence import Evidence, how_many
 from reports._numbers import (
     MISSING,
@@ -130,8 +130,7 @@ def model_section(results: Results) -> Section:
             f"{'those in ' + own_target if own_target else 'the VAR’s'} (",
             see("estimates"),
             f"). The fit covers {listed(map(variable_name, options.variables or ()))} up to "
-            "quarter "
-            f"{options.horizons - 1}: {counted(len(fit.estimate.target), 'response')}, "
+            f"quarter {options.horizons - 1}: {counted(len(fit.estimate.target), 'response')}, "
             f"{_WEIGHTS[options.weights]}. "
             + (f"The settings fix {changed}. " if changed else "")
             + f"The smallest distance is {plain(fit.estimate.distance)}. {_search(fit)}",
@@ -153,7 +152,9 @@ def model_section(results: Results) -> Section:
                 "Spending in the model follows the VAR’s first equation (",
                 see("spending_rule"),
                 "), but reacts to the model’s own variables, so its path need not be the VAR’s. "
-                "Standard errors treat that rule as known.",
+                "Standard errors and the χ² test treat that rule as known. Since it comes from "
+                "the same data as the responses, the test rejects too seldom; the bootstrap of "
+                "the robustness stage allows for this.",
             ),
             _rule_table(fit.rule),
         ]
@@ -164,7 +165,8 @@ def _search(fit: Fit) -> str:
     starts = fit.estimate.starts
     ended = starts.loc[starts["outcome"] == "converged", "distance"]
     others = ended[ended > fit.estimate.distance * 1.001 + 1e-9]
-    text = f"{capitalised(how_many(len(ended) - len(others), len(starts)))} searches, each from its own start, reached it"
+    reached = capitalised(how_many(len(ended) - len(others), len(starts)))
+    text = f"{reached} searches, each from its own start, reached it"
     if len(starts) == 1:
         return "Only one starting point could be solved, so a lower minimum may exist."
     if others.empty:
@@ -186,7 +188,7 @@ def _signs(fit: Fit) -> str:
     return f"On impact the model matches the sign for {matched}, but not for {missed_names}. "
 
 
-def _closeness(results: Results) -> list:
+def _closeness(results: Results) -> list[str | Span]:
     fit, own_target = results.fit, results.provenance.own_target
     figure = see("target" if own_target else "responses")
     if fit.target.covariance is None:

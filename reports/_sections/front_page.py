@@ -14,11 +14,12 @@ from reports._numbers import (
 )
 from reports._published import MULTIPLIER, PAPER, SIGNS
 from reports._results import Results
+from reports._sections.bands import RECOMMENDED, corrected_sentence
 from reports._sections.changes import response_changes
 from reports._sections.estimates import estimate_sentences, estimates_table, verdict_sentence
+from reports._sections.parameters import bootstrap_verdict, recommended_sentence
 from reports._sections.sample import countries, sample_span
 from reports._sections.specifications import survival
-from reports._sections.var_checks import RECOMMENDED, corrected_sentence
 from reports._vocabulary import amount, estimator_name, trend_and_lags, variable_name
 
 # Characters of warnings that page 1 has room for; the rest are in the appendix.
@@ -134,7 +135,7 @@ def _multiplier(results: Results, evidence: Evidence) -> Paragraph:
     )
 
 
-def _model(results: Results) -> list[str]:
+def _model(results: Results) -> list[str | Span]:
     fit, own_target = results.fit, results.provenance.own_target
     count = counted(len(fit.estimate.target), "response")
     target = f"{count} in {own_target}, not to the VAR’s" if own_target else f"{count} of the VAR"
@@ -158,11 +159,16 @@ def _further(results: Results) -> list[Block]:
         if bands := robustness.var.bands.get(RECOMMENDED):
             text += f" {corrected_sentence(results.var, bands)}"
         blocks.append(Paragraph(strong("Robustness. "), text, " See ", see("robustness"), "."))
+        if robustness.inference.recommended:
+            inference = robustness.inference
+            text = f"{recommended_sentence(inference)} {bootstrap_verdict(inference.refits)} See "
+            blocks.append(Paragraph(strong("Inference. "), text, see("identification"), "."))
     return blocks
 
 
 def _warnings(results: Results) -> list[Block]:
-    items, used = [], 0
+    items: list[Paragraph] = []
+    used = 0
     for warning in results.warnings:
         used += max(len(warning), 100)
         if items and used > _WARNING_ROOM:

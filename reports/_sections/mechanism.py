@@ -122,7 +122,7 @@ def _announced(results: Results, mechanism: Mechanism) -> Section:
         for ahead, path in paths.items()
         if (moves := _impacts(Responses(path, estimated.units), ("c", "wage")))
     )
-    blocks = [
+    blocks: list[Block] = [
         Paragraph(
             "The VAR measures shocks that come as a surprise. ",
             see("announced"),

@@ -72,11 +72,9 @@ def _var(results: Results) -> list[Block]:
             strong("Variables. "),
             "From data in levels, government spending and investment are divided by the GDP "
             "deflator; they, real GDP and real consumption are divided by population and logged. "
-            "The "
-            "trade balance is exports less imports over GDP. The exchange rate is minus the log of "
-            "the effective index. All are multiplied by 100. Variables supplied ready-built are "
-            "used "
-            "as they are. "
+            "The trade balance is exports less imports over GDP. The exchange rate is minus the "
+            "log of the effective index. All are multiplied by 100. Variables supplied ready-built "
+            "are used as they are. "
             f"{_TRENDS[specification.detrend]}{excluded if specification.exclude else ''}",
         ),
         Paragraph(
@@ -133,8 +131,7 @@ def _fit(results: Results) -> list[Block]:
             "Each sample starts from the economy’s stationary distribution and is not detrended. "
             "Shocks of one kind have the same size in both countries. The paper leaves the form of "
             "the preference shock open; here it shifts the level of habit-adjusted consumption "
-            "that "
-            f"households need.{weighting if results.simulation.fit else ''}",
+            f"that households need.{weighting if results.simulation.fit else ''}",
         )
     )
     return blocks

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from reports._document import Column, Figure, Paragraph, Section, Table, see
+from reports._document import Block, Column, Figure, Paragraph, Section, Table, see
 from reports._evidence import Evidence, how_many, shown_horizons
 from reports._numbers import counted, fixed
 from reports._results import Results
@@ -25,7 +25,7 @@ def nickell_section(results: Results) -> Section:
         if var.bias_corrected
         else "The draws are not detrended again, so any bias from detrending is not included."
     )
-    blocks = [
+    blocks: list[Block] = [
         Paragraph(
             f"{cause} beside lagged variables biases the coefficients in a finite sample (Nickell, "
             f"1981). We rebuild the data {counted(check.draws, 'time')} from the estimated VAR and "

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from model import Fit, ParameterInference, Refits
+from model import ParameterInference, Refits
 from reports._charts import Line, Panel
 from reports._document import Block, Column, Figure, Paragraph, Section, Table, see
 from reports._evidence import how_many
@@ -20,8 +20,11 @@ from reports._numbers import (
 )
 from reports._vocabulary import parameter_symbol, variable_name, variable_title
 
+# So far above the others that drawing it would flatten the part of the profile that matters.
+_UNDRAWN = "projection"
 
-def parameter_sections(fit: Fit, inference: ParameterInference) -> list[Section]:
+
+def parameter_section(inference: ParameterInference) -> Section:
     blocks: list[Block] = []
     if not inference.intervals.empty:
         blocks += [
@@ -35,130 +38,135 @@ def parameter_sections(fit: Fit, inference: ParameterInference) -> list[Section]
             _intervals(inference),
         ]
     if inference.refits:
-        blocks.append(Paragraph(_refits(fit, inference.refits)))
-    if not inference.profiles.empty:
-        blocks += [
-            Paragraph(
-                see("profiles"),
-                " traces the distance along each parameter, with the others estimated again. A "
-                "flat stretch is one that the responses cannot tell apart.",
-            ),
-            _profiles(inference),
-        ]
-    if inference.precision.notna().any(axis=None):
+        blocks.append(Paragraph(_refits(inference.refits)))
+    blocks += [
+        Paragraph(
+            see("profiles"),
+            " traces the distance along each parameter, with the others estimated again. A flat "
+            "stretch is one that the responses cannot tell apart.",
+        ),
+        _profiles(inference),
+    ]
+    precision = inference.precision
+    if precision is not None and precision.notna().any(axis=None):
         blocks += [
             Paragraph(
                 see("precision"),
-                " shows which responses pin down which parameter. ",
-                _sources(inference.precision),
+                f" shows which responses pin down which parameter. {_sources(precision)}",
             ),
-            _precision(inference.precision),
+            _precision(precision),
         ]
-    return (
-        [Section("identification", "How well are the parameters determined?", blocks)]
-        if blocks
-        else []
-    )
-
-
-def _set(inference: ParameterInference, parameter: str, method: str) -> str:
-    table = inference.intervals
-    pieces = table[(table["parameter"] == parameter) & (table["method"] == method)]
-    found = pieces.dropna(subset=["lower", "upper"])
-    if found.empty:
-        return next((flag for flag in pieces["flag"] if flag), "none")
-    return " or ".join(
-        " to ".join(
-            fixed(edge, min(4, decimals_for((row.upper - row.lower) / 2)))
-            for edge in (row.lower, row.upper)
-        )
-        + ("†" if row.flag else "")
-        for row in found.itertuples()
-    )
+    return Section("identification", "How well are the parameters determined?", blocks)
 
 
 def recommended_sentence(inference: ParameterInference) -> str:
+    if inference.recommended is None:
+        return "The recommended interval needs more draws of the bootstrap (the setting refits)."
     sets = listed(
-        f"{_set(inference, name, inference.recommended).replace('†', '')} for "
-        f"{parameter_symbol(name)}"
+        f"{_set(inference, name, inference.recommended, mark='')} for {parameter_symbol(name)}"
         for name in inference.intervals["parameter"].unique()
     )
     return f"The recommended {percent(inference.level)} interval is {sets}."
 
 
-def _intervals(inference: ParameterInference) -> Table:
-    table = inference.intervals
-    parameters, methods = (list(table[column].unique()) for column in ("parameter", "method"))
-    rows = [
-        (
-            capitalised(method) + (" (recommended)" if method == inference.recommended else ""),
-            *(_set(inference, name, method) for name in parameters),
-        )
-        for method in methods
-    ]
-    notes = [f"{capitalised(method)}: {sentence(inference.methods[method])}" for method in methods]
-    if flags := list(dict.fromkeys(flag for flag in table.dropna(subset="lower")["flag"] if flag)):
-        notes.append(sentence(f"† {capitalised('; '.join(flags))}"))
-    columns = [Column("Method"), *(Column(parameter_symbol(name), width=1) for name in parameters)]
-    return Table(
-        "intervals",
-        f"{percent(inference.level)} intervals for the parameters",
-        columns,
-        rows,
-        " ".join(notes),
+def bootstrap_verdict(refits: Refits | None) -> str:
+    if refits is None or refits.p_value is None:
+        return ""
+    verdict = "rejects" if refits.p_value <= 0.05 else "does not reject"
+    return (
+        f"By the bootstrap, the test of the model {verdict} it at the 5% level "
+        f"({p_clause(refits.p_value)})."
     )
 
 
-def _refits(fit: Fit, refits: Refits) -> str:
+def _set(inference: ParameterInference, parameter: str, method: str, *, mark: str) -> str:
+    table = inference.intervals
+    pieces = table[(table["parameter"] == parameter) & (table["method"] == method)]
+    found = pieces.dropna(subset=["lower", "upper"])
+    if found.empty:
+        return pieces["flag"].iloc[0]
+    return " or ".join(
+        f"{_end(row.lower, row.upper - row.lower)} to {_end(row.upper, row.upper - row.lower)}"
+        + (mark if row.flag else "")
+        for row in found.itertuples()
+    )
+
+
+def _end(value: float, width: float) -> str:
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    decimals = min(4, decimals_for(width / 2))
+    # A persistence of 0.999 must not read as a unit root.
+    while decimals < 4 and value < 1 and round(value, decimals) == 1:
+        decimals += 1
+    return fixed(value, decimals)
+
+
+def _intervals(inference: ParameterInference) -> Table:
+    parameters = list(inference.intervals["parameter"].unique())
+    rows = [
+        (
+            capitalised(method) + (" (recommended)" if method == inference.recommended else ""),
+            *(_set(inference, name, method, mark="†") for name in parameters),
+        )
+        for method in inference.methods
+    ]
+    notes = [f"{capitalised(name)}: {sentence(text)}" for name, text in inference.methods.items()]
+    if any("†" in cell for row in rows for cell in row):
+        notes.append("† It reaches a bound, or values with no unique stable solution.")
+    columns = [Column("Method"), *(Column(parameter_symbol(name), width=1) for name in parameters)]
+    title = f"{percent(inference.level)} intervals for the parameters"
+    return Table("intervals", title, columns, rows, " ".join(notes))
+
+
+def _refits(refits: Refits) -> str:
     what = (
-        "resample the data and repeat the whole chain: the trend, the VAR, the spending rule and "
-        "the fit"
+        "rebuild the data from the nearest VAR in which the estimated model is true, and repeat "
+        "the whole chain: the trend, the VAR, the spending rule and the fit"
         if refits.method == "whole chain"
-        else "draw the target from its covariance and repeat the fit"
+        else "draw the target around the fitted responses and repeat the fit"
     )
     errors = listed(
         f"{fixed(se, decimals_for(se))} for {parameter_symbol(name)}"
         for name, se in refits.table["se"].items()
         if math.isfinite(se)
     )
-    text = f"In {counted(refits.draws, 'draw')} we {what}."
-    if refits.failed:
-        text += f" The fit fails in {how_many(refits.failed, refits.draws)}, which are left out."
-    if errors:
-        text += f" The standard deviation of the estimates is {errors}."
-    flagged = [
-        f"{parameter_symbol(name)} in {counted(int(count), 'draw')}"
+    flagged = listed(
+        f"{parameter_symbol(name)} in {count:,}"
         for name, count in refits.table["flagged"].items()
         if count
-    ]
+    )
+    sentences = [f"In {counted(refits.draws, 'draw')} we {what}."]
+    if refits.failed:
+        failed = how_many(refits.failed, refits.draws)
+        sentences.append(f"The fit fails in {failed}, which are left out.")
+    if errors:
+        sentences.append(f"The standard deviation of the estimates is {errors}.")
     if flagged:
-        text += f" A parameter ends on a bound, at the edge of determinacy or unidentified: {listed(flagged)}."
-    if refits.p_value is not None:
-        verdict = "rejects" if refits.p_value < 0.05 else "does not reject"
-        text += f" Judged by these draws, the test of overidentification {verdict} the model at the 5% level ({p_clause(refits.p_value)})."
-    return text
+        sentences.append(
+            f"Some draws end on a bound, at the edge of determinacy or unidentified: {flagged}."
+        )
+    return " ".join([*sentences, bootstrap_verdict(refits)])
 
 
 def _profiles(inference: ParameterInference) -> Figure:
     panels = []
     for name, part in inference.profiles.groupby("parameter", sort=False):
-        distance = part.set_index("value")["distance"].sort_index()
-        cutoffs = (
-            inference.cutoffs.loc[name].dropna() if name in inference.cutoffs.index else pd.Series()
-        )
-        ends = distance.index[[0, -1]]
+        distance = part.set_index("value")["distance"]
+        cutoffs = inference.cutoffs.loc[name].drop(_UNDRAWN, errors="ignore")
+        cutoffs = cutoffs[cutoffs < math.inf]
         marks = [Line("Least distance", distance)]
         marks += [
-            Line(f"Cut-off: {method}", pd.Series(level, ends)) for method, level in cutoffs.items()
+            Line(f"Cut-off: {method}", pd.Series(level, distance.index[[0, -1]]))
+            for method, level in cutoffs.items()
         ]
         lowest = distance.min()
-        reach = max(cutoffs.max() - lowest, 0) if len(cutoffs) else 0
-        limits = (lowest - 0.15 * reach, lowest + 1.8 * reach) if reach > 0 else None
+        reach = cutoffs.max() - lowest
+        limits = (lowest - 0.2 * reach, lowest + 3 * reach) if reach > 0 else None
         panels.append(Panel(parameter_symbol(name), "Distance", marks, "Value", limits))
-    note = (
-        "A confidence set is the stretch where the distance lies below its cut-off. The vertical "
-        "axis is cut; the line also stops where the model has no unique stable solution."
-    )
+    note = "The line stops where the model has no unique stable solution."
+    if not inference.cutoffs.empty:
+        note += " An interval is where it lies below a cut-off. The vertical axis is cut."
     return Figure("profiles", "The distance along each parameter", panels, note)
 
 
@@ -185,5 +193,5 @@ def _precision(precision: pd.DataFrame) -> Table:
         [Column("Responses left out"), *(Column(parameter_symbol(name)) for name in precision)],
         rows,
         "The factor by which a parameter’s standard error grows when those responses are not "
-        "matched.",
+        "matched. A parameter without a standard error has none.",
     )

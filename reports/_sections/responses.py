@@ -1,6 +1,6 @@
 """The VAR's responses: the paper's Figure 1."""
 
-from reports._document import Column, Figure, Paragraph, Section, Table, code, see
+from reports._document import Block, Column, Figure, Paragraph, Section, Table, code, see
 from reports._evidence import Evidence, shown_horizons
 from reports._numbers import decimals_for, fixed, listed, with_error
 from reports._results import Results
@@ -10,7 +10,7 @@ from svar import PanelVar, Responses, half_life
 
 def responses_section(results: Results) -> Section:
     evidence = Evidence.of(results.var.responses, results.bands)
-    blocks = [
+    blocks: list[Block] = [
         Paragraph(
             see("responses"),
             " shows the responses to an unexpected 1% rise in government spending, and ",

@@ -16,8 +16,7 @@ def scorecard_section(scorecard: Scorecard) -> Section:
     blocks: list[Block] = [
         Paragraph(
             f"{_tally(scorecard)} A number is reproduced if ours is within a tolerance fixed by "
-            "its "
-            "printed rounding or its stated sampling error (",
+            "its printed rounding or its stated sampling error (",
             see("scorecard_counts"),
             "). ",
             see("papers"),
@@ -37,7 +36,13 @@ def scorecard_section(scorecard: Scorecard) -> Section:
 
 
 def scorecard_appendix(scorecard: Scorecard) -> Section:
-    blocks: list[Block] = []
+    blocks: list[Block] = [
+        Paragraph(
+            "A reason goes by its number in the table of reasons (",
+            see("replication"),
+            "). The file replicate/scorecard.csv also says how each of our numbers was obtained.",
+        )
+    ]
     lines = _lines(scorecard)
     for number, source in enumerate(
         dict.fromkeys([*lines, *(f.source for f in scorecard.figures)]), 1
@@ -46,16 +51,8 @@ def scorecard_appendix(scorecard: Scorecard) -> Section:
         if source in lines:
             columns = [Column("Item", width=1)]
             columns += map(Column, ("Published", "Ours", "Tolerance", "Verdict", "Reason"))
-            note = "Reasons go by their numbers in the table of reasons. The file replicate/scorecard.csv also says how each of our numbers was obtained."
-            parts.append(
-                Table(
-                    f"scorecard_{number}",
-                    f"{source}: the published numbers beside ours",
-                    columns,
-                    lines[source],
-                    note,
-                )
-            )
+            title = f"{source}: the published numbers beside ours"
+            parts.insert(0, Table(f"scorecard_{number}", title, columns, lines[source]))
         blocks.append(Section(f"paper_{number}", source, parts))
     return Section("papers", "The papers, number by number", blocks)
 
@@ -86,7 +83,7 @@ def _lines(scorecard: Scorecard) -> dict[str, list[tuple[str, ...]]]:
     numbers = {cause: str(k) for k, cause in enumerate(dict.fromkeys(filter(None, causes)), 1)}
     lines: dict[str, list[tuple[str, ...]]] = {}
     for row, cause in zip(scorecard.rows, causes, strict=True):
-        decimals = min(-math.floor(math.log10(row.tolerance)), 6) if row.tolerance else 0
+        decimals = min(math.ceil(-math.log10(row.tolerance / 4)), 6) if row.tolerance else 0
         values = plain(row.published, 6), fixed(row.computed, decimals), plain(row.tolerance, 2)
         lines.setdefault(row.source, []).append(
             (row.item, *values, row.verdict, numbers[cause] if cause else "")

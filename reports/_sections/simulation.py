@@ -3,7 +3,7 @@
 import math
 
 from model import SimulationCheck
-from reports._document import Column, Figure, Paragraph, Section, Table, see
+from reports._document import Block, Column, Figure, Paragraph, Section, Span, Table, see
 from reports._evidence import Evidence, how_many, movement, shown_horizons
 from reports._numbers import capitalised, counted, decimals_for, fixed, listed, percent, with_error
 from reports._published import ESTIMATES
@@ -16,7 +16,7 @@ from reports._vocabulary import amount, parameter_symbol, variable_name, variabl
 
 def simulation_section(results: Results) -> Section:
     check = results.simulation
-    blocks = [
+    blocks: list[Block] = [
         Paragraph(*_economy(check)),
         _figure(results),
         Paragraph(*_experiment(check)),
@@ -26,7 +26,7 @@ def simulation_section(results: Results) -> Section:
     return Section("simulation", "Capital, and the VAR on simulated data", blocks)
 
 
-def _economy(check: SimulationCheck) -> list:
+def _economy(check: SimulationCheck) -> list[str | Span]:
     values = estimate_list(check.estimates)
     if check.fit is None:
         return [
@@ -49,7 +49,7 @@ def _economy(check: SimulationCheck) -> list:
     ]
 
 
-def _experiment(check: SimulationCheck) -> list:
+def _experiment(check: SimulationCheck) -> list[str | Span]:
     shares, simulated = check.shocks["variance_share"], check.simulated
     return [
         "A model need not have a finite VAR representation, so the VAR might miss its responses "
@@ -79,10 +79,8 @@ def _verdict(check: SimulationCheck) -> str:
     gaps = ((mean - true).abs() / sd.where(sd > 1e-12)).fillna(0)
     text = (
         "On impact the mean estimate is within "
-        f"{fixed(math.ceil(100 * gaps.iloc[0].max()) / 100, 2)} "
-        "standard deviations of the truth for every variable, where a standard deviation is that "
-        "of "
-        "one sample’s estimate."
+        f"{fixed(math.ceil(100 * gaps.iloc[0].max()) / 100, 2)} standard deviations of the truth "
+        "for every variable, where a standard deviation is that of one sample’s estimate."
     )
     if len(gaps) == 1:
         return text

@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 from model import SpecificationTable
-from reports._document import Bullets, Column, Figure, Paragraph, Section, Table, see, strong
+from reports._document import Block, Bullets, Column, Figure, Paragraph, Section, Table, see, strong
 from reports._evidence import Evidence, how_many, movement
 from reports._numbers import capitalised, counted, decimals_for, fixed, listed, sentence
 from reports._published import HP_ESTIMATES, SIGNS
@@ -44,7 +44,7 @@ def specifications_section(table: SpecificationTable) -> Section:
         if failed
         else ""
     )
-    blocks = [
+    blocks: list[Block] = [
         Paragraph(
             see("specifications"), f" changes one choice at a time. {survival(table)}{failures}"
         ),
@@ -77,7 +77,7 @@ def _table(table: SpecificationTable) -> Table:
         if name in parameters:
             flag = row[f"{name}_flag"]
             return (
-                f"{fixed(row[name], 4)}†"
+                f"{fixed(row[name], 3)}†"
                 if isinstance(flag, str) and flag
                 else fixed(row[name], decimals[name])
             )
@@ -85,7 +85,7 @@ def _table(table: SpecificationTable) -> Table:
             "*" if abs(row[name]) > 2 * row[f"{name}_se"] else ""
         )
 
-    rows = []
+    rows: list[tuple[str, ...]] = []
     for label, row in frame.iterrows():
         start = (
             _GROUPS.get(row["group"], "All countries"),
@@ -102,7 +102,7 @@ def _table(table: SpecificationTable) -> Table:
             rows.append((start[0], "", f"No fit. {failure}"))
     order = ["All countries", *_GROUPS.values()]
     rows.sort(key=lambda row: order.index(row[0]))
-    columns = [Column("Sample"), Column("Specification", width=1), Column("Obs.")]
+    columns = [Column("Sample"), Column("Specification"), Column("Obs.")]
     columns += [Column(name, "Impact response") for name in variables] + [Column("Multiplier")]
     columns += [Column(parameter_symbol(name), "Estimates") for name in parameters]
     key = ", ".join(f"{name} is {variable_name(name)}" for name in variables)
@@ -123,11 +123,12 @@ def hp_sections(table: SpecificationTable) -> list[Section]:
         + ("" if evidence.significant(name) else " (not significantly)")
         for name in evidence.findings
     )
-    text = f" repeats the exercise on data passed through the Hodrick–Prescott filter. On impact {moves}."
+    text = f" repeats the exercise after the Hodrick–Prescott filter. On impact {moves}."
     if fit is not None:
         text += f" Estimated again, the model has {estimate_list(fit.estimate.table)}"
         text += f"; the paper has {HP_ESTIMATES}. " if fit.economy == "two-country" else ". "
-        text += f"{flag_note(fit.estimate.table)} {evidence.containment(fit.responses.values, 'Its responses')}"
+        text += f"{flag_note(fit.estimate.table)} ".lstrip()
+        text += evidence.containment(fit.responses.values, "Its responses")
     figure = Figure(
         "hp_filter",
         "Responses to a 1% rise in government spending, on HP-filtered data",
