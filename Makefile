@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: report test test-dynare test-install bench
+.PHONY: report test test-dynare test-install bench bench-coverage
 
 report: $(VENV)/product.installed
 	"$(BIN)/deephabits" run --reset all --data sample --start 1975Q1 --end 2005Q4
@@ -23,6 +23,9 @@ test-install: $(VENV)/tools.installed
 
 bench: $(VENV)/tools.installed
 	"$(BIN)/python" -m benchmarks
+
+bench-coverage: $(VENV)/tools.installed
+	"$(BIN)/python" -m benchmarks.coverage
 
 $(VENV)/product.installed: pyproject.toml constraints.txt
 	"$(PYTHON)" -m venv "$(VENV)"

@@ -9,14 +9,10 @@ from loky import ProcessPoolExecutor
 
 import model
 import svar
-from benchmarks.known_economy import ECONOMY, Design
+from benchmarks.known_economy import ECONOMY, PAPER, WEAK, Design
 from model._robustness.inference import RECOMMENDED, calibrate
 from model._robustness.surface import Held, Surface
 
-DESIGNS = (
-    Design("The paper's estimates", 0.52, 0.57, 0.9876),
-    Design("Weak habits", 0.3, 0.3, 0.8, scales=(1, 1.5, 0.7, 1), correlation=0.3, tails=6),
-)
 PANELS, DRAWS, REFITS, SEED = 400, 499, 59, 2012
 # The bootstrap of the fit is slow, so what needs it in every panel is measured on these first.
 ALWAYS_REFITTED = 100
@@ -109,7 +105,7 @@ def print_tables(scores: pd.DataFrame) -> None:
 
 def study(score: Scorer) -> None:
     with ProcessPoolExecutor() as pool:
-        for design in DESIGNS:
+        for design in PAPER, WEAK:
             panels = svar.Workers(pool).map(partial(one_panel, score, design), range(PANELS))
             rows = [row for scores in panels for row in scores]
             scores = pd.DataFrame(rows, columns=["table", "row", "column", "hit"])

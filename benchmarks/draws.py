@@ -1,8 +1,5 @@
 """One Monte Carlo draw (512 quarters, 6 variables, 4 lags, 21 responses) against statsmodels."""
 
-import time
-import tracemalloc
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -13,6 +10,7 @@ from statsmodels.tsa.api import VAR
 from threadpoolctl import threadpool_limits
 
 import svar
+from benchmarks.measure import peak_megabytes, timed
 from svar._monte_carlo import BLOCK
 
 PERIODS, VARIABLES, LAGS, HORIZONS = 512, 6, 4, 21
@@ -38,21 +36,6 @@ def companion_form(peer: Any) -> svar.StateSpace:
 
 def unit_responses(orthogonal: np.ndarray) -> np.ndarray:
     return orthogonal[..., 0] / orthogonal[..., :1, :1, 0]
-
-
-def timed(work: Callable[[], Any]) -> tuple[float, Any]:
-    start = time.perf_counter()
-    result = work()
-    return time.perf_counter() - start, result
-
-
-def peak_megabytes(work: Callable[[], Any]) -> float:
-    """The most memory allocated at once, arrays included, beyond what was already held."""
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
 
 
 def operations_per_draw() -> float:
@@ -112,7 +95,9 @@ def main() -> None:
 
     specification = svar.Specification(lags=LAGS, detrend="none")
     var = svar.estimate(pd.DataFrame(sample, columns=NAMES), specification, horizons=HORIZONS)
-    gap = np.abs(var.responses.values - unit_responses(peer.orth_ma_rep(HORIZONS - 1))).max(None)
+    gap = np.abs(var.responses.values - unit_responses(peer.orth_ma_rep(HORIZONS - 1))).max(
+        axis=None
+    )
     theirs = unit_responses(np.concatenate([row[0][1] for row in rounds]))
     serial, parallel = rounds[0][1][1], rounds[0][2][1]
     error = serial.sd.to_numpy().ravel()[1:] * np.sqrt(1 / len(theirs) + 1 / DRAWS)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import svar
-from benchmarks.draws import peak_megabytes, timed
+from benchmarks.measure import peak_megabytes, timed
 
 DRAWS, COUNTRIES, QUARTERS, VARIABLES = 1_000, 4, 124, 5
 Case = tuple[str, int, int, int, Callable[[], Any]]

@@ -90,3 +90,7 @@ class Design:
             [range(countries), pd.period_range("1975Q1", periods=QUARTERS, freq="Q")]
         )
         return pd.DataFrame(series[BURN_IN:].swapaxes(0, 1).reshape(-1, 5), index, VARIABLES)
+
+
+PAPER = Design("The paper's estimates", 0.52, 0.57, 0.9876)
+WEAK = Design("Weak habits", 0.3, 0.3, 0.8, scales=(1, 1.5, 0.7, 1), correlation=0.3, tails=6)

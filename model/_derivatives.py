@@ -1,6 +1,6 @@
 """Exact first derivatives of an economy, compiled once and evaluated at each steady state."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -23,13 +23,13 @@ class Derivatives:
     labels: tuple[str, ...]
     observables: tuple[str, ...]
     inputs: tuple[str, ...]
-    evaluate: Callable[[list[float]], list[float]]
+    evaluate: Callable[[Iterable[float]], list[float]]
     positions: np.ndarray
 
     def at(self, values: Mapping[str, float]) -> tuple[np.ndarray, np.ndarray]:
         """Both Jacobians at a steady state, which is first checked against the equations."""
         try:
-            numbers = np.array(self.evaluate([values[name] for name in self.inputs]), dtype=float)
+            numbers = np.fromiter(self.evaluate(map(values.__getitem__, self.inputs)), float)
         except (ArithmeticError, ValueError, TypeError) as error:
             # TypeError is how a complex power of a negative number shows.
             raise NoSteadyState(f"the equations cannot be evaluated there ({error})") from error

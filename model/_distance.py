@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from model._errors import NotConverged, Unsolvable
-from model._search import Function, Minimum, central_differences, search
+from model._search import Function, Minimum, attempt, central_differences, search
 from svar import EstimationError, InputError
 
 Weights = Literal["efficient", "diagonal", "identity"]
@@ -72,7 +72,7 @@ def minimum_distance(
     W is the inverse of `covariance`, of its diagonal, or the identity. Standard errors are the
     sandwich (J'WJ)⁻¹ J'W V W J (J'WJ)⁻¹, which is (52) under efficient weights; without a
     covariance there are none. `predict` raises `Unsolvable` where it has no answer.
-    `slopes` gives its derivatives, a column per parameter, and only speeds up the search.
+    `slopes` gives its derivatives, a column per parameter, and only saves time.
     """
     names = list(bounds)
     require_enough(len(target), len(names))
@@ -97,7 +97,10 @@ def minimum_distance(
     )
     best, record = _best_of(descend, names, starts)
     fitted = prediction(best.point)
-    jacobian = central_differences(prediction, best.point, lower, upper)
+    jacobian = attempt(on_arrays(slopes), best.point) if slopes else None
+    # One-sided slopes cannot tell a direction that is nearly flat from one that is flat.
+    if jacobian is None or not _is_well_conditioned(whiten @ jacobian, whiten @ fitted):
+        jacobian = central_differences(prediction, best.point, lower, upper)
     flags = _flag_unidentified(whiten @ jacobian, best.flags, math.hypot(*(whiten @ fitted)))
     free = np.array([not flag for flag in flags])
     sampling, test = np.full((len(names), len(names)), np.nan), None
@@ -205,6 +208,11 @@ def _best_of(
         )
     columns = [*(f"start_{name}" for name in names), *names, "distance", "outcome"]
     return min(close, key=lambda end: end.distance), pd.DataFrame(rows, columns=columns)
+
+
+def _is_well_conditioned(slopes: np.ndarray, level: np.ndarray) -> bool:
+    sizes = np.linalg.svd(slopes, compute_uv=False)
+    return sizes[-1] > 1e4 * _UNIDENTIFIED_BELOW * max(sizes[0], math.hypot(*level))
 
 
 def _flag_unidentified(slopes: np.ndarray, flags: tuple[str, ...], size: float) -> list[str]:

@@ -116,17 +116,20 @@ class Solution:
 
         Only the steady state is evaluated again; the solution moves by its own derivative.
         """
-        steps, jacobians = [], []
-        for name in names:
+        steps = []
+        changes = np.empty((len(names), *self._jacobian.shape))
+        observations = np.empty((len(names), *self._observation.shape))
+        for k, name in enumerate(names):
             value = self.parameters[name]
             step = _STEP * max(1, abs(value))
             steps.append(step if value + step <= self.economy.parameter(name).upper else -step)
             values = {**self.parameters, name: value + steps[-1]}
             steady = _steady_state(self.economy, self._system, values)
-            jacobians.append(self._derivatives.at(steady | values))
-        equations, observations = map(np.array, zip(*jacobians, strict=True))
+            steady.update(values)
+            jacobian, observations[k] = self._derivatives.at(steady)
+            np.subtract(jacobian, self._jacobian, out=changes[k])
         layout, states = self._derivatives.layout, self._policy.on_states.shape[1]
-        rules = solve_nearby(self._policy, equations - self._jacobian, layout)
+        rules = solve_nearby(self._policy, changes, layout)
         impacts = rules[:, None, :, states + self._system.shocks.index(shock)]
         paths = _unroll(rules[..., :states], impacts, layout.states, horizons) @ observations.mT
         return (paths - self._path(shock, horizons)) / np.array(steps)[:, None, None]
@@ -198,8 +201,8 @@ def _steady_state(economy: Economy, system: "System", values: dict[str, float]) 
             f"The steady state of {economy.name} fails: {describe_fault(error)}. "
             "`steady_state` returns {name: number}."
         ) from error
-    missing = [name for name in system.variables + system.calibrated if name not in steady]
-    if missing:
+    if not system.at_rest <= steady.keys():
+        missing = sorted(system.at_rest - steady.keys())
         raise InputError(
             f"The steady state of {economy.name} lacks {', '.join(missing)}. Return a value for "
             "every variable, and for every p.NAME that `parameters` does not declare."

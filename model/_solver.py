@@ -106,8 +106,7 @@ def solve_nearby(policy: Policy, changes: np.ndarray, layout: Layout) -> np.ndar
     following = rule[layout.jumps, :states] @ rule[layout.states]
     misses = changes @ np.vstack([rule, given[:states], following, given[states:]])
     factors, pivots, scale = policy.factors
-    direct, _ = lapack.dgetrs(factors, pivots, np.hstack(misses) / -scale)
-    direct = direct.reshape(layout.size, len(changes), -1).swapaxes(0, 1)
+    direct = lapack.dgetri(factors, pivots)[0] @ (misses / -scale)
 
     total = direct[:, layout.jumps, :states]
     ahead, transition = policy.on_news[layout.jumps], rule[layout.states, :states]

@@ -3,7 +3,7 @@
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 import sympy
@@ -52,6 +52,11 @@ class System:
     constants: frozenset[str]
     calibrated: tuple[str, ...]
     shocks: tuple[str, ...]
+
+    @cached_property
+    def at_rest(self) -> frozenset[str]:
+        """The names that a steady state must give."""
+        return frozenset(self.variables + self.calibrated)
 
 
 def trace(economy: Economy) -> System:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from svar._draws import CHUNK, Draws, batch_sizes
+from svar._draws import CHUNK, Draws, batch_sizes, cache_batch
 from svar._dynamics import delta_covariance, impulse_responses, is_stable, without_bias
 from svar._errors import require_choice, require_count
 from svar._estimate import PanelVar, by_lag, estimate_less_bias, mean_coefficients
@@ -16,8 +16,6 @@ from svar._kernel import Fit, fit_panels
 from svar._responses import Responses, labelled_responses
 from svar._restriction import impose, whole_path
 from svar._sample import prepare
-
-BATCH_CELLS = 400_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +117,7 @@ class Resampler:
         slopes = self.process.slopes[0]
         lagged, variables = slopes.shape[1:]
         fixed = np.where(usable[..., None], self.process.intercepts[0, :, None], actual)
-        for size in batch_sizes(count, max(32, BATCH_CELLS // actual.size)):
+        for size in batch_sizes(count, cache_batch(actual.size)):
             panels = self.innovations.draw(rng, size)
             panels += fixed
             # Draws run along the last axis, so that each step reads and writes whole rows.

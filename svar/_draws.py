@@ -84,6 +84,11 @@ def batch_sizes(total: int, most: int) -> list[int]:
     return [min(most, total - done) for done in range(0, total, most)]
 
 
+def cache_batch(cells: int) -> int:
+    """How many draws of this size to work on at once: about what the cache holds."""
+    return max(32, 100_000 // cells)
+
+
 def _seeded(
     work: Callable[[np.random.Generator, int], Result],
     seed: int,

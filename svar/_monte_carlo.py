@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from svar._bootstrap import draw_responses
-from svar._draws import Draws, batch_sizes
+from svar._draws import Draws, batch_sizes, cache_batch
 from svar._errors import EstimationError, require_count
 from svar._kernel import Design, Fit, fit_panels
 from svar._responses import Responses, by_horizon, labelled_responses
@@ -15,7 +15,6 @@ from svar._sample import require_full_rank, require_observations
 from svar._state_space import StateSpace
 
 BLOCK = 8
-BATCH_CELLS = 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +100,7 @@ class Simulator:
         return seen.reshape(count, 1, -1, self.variables)[:, :, : self.periods]
 
     def fits(self, rng: np.random.Generator, count: int) -> Iterator[Fit]:
-        for size in batch_sizes(count, max(32, BATCH_CELLS // (self.periods * self.variables))):
+        for size in batch_sizes(count, cache_batch(self.periods * self.variables)):
             yield fit_panels(self.samples(rng, size), self.design)
 
 
