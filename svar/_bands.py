@@ -21,11 +21,13 @@ class Bands:
     `lower` and `upper` hold one response with probability `level`; `joint_lower` and
     `joint_upper` hold a variable's whole path with that probability (sup-t). `ratio` is a
     variable's cumulative response over the shocked variable's. Explosive draws stay in.
+    `bias_share` is the VAR's.
     """
 
     method: str
     level: float
     bias_corrected: bool
+    bias_share: float
     draws: int
     explosive: int
     values: pd.DataFrame
@@ -91,6 +93,7 @@ def bands(var: PanelVar, draws: Draws, *, method: str = "date", level: float = 0
         method=method,
         level=level,
         bias_corrected=var.bias_corrected,
+        bias_share=var.bias_share,
         draws=draws.count,
         explosive=explosive,
         values=label(values),

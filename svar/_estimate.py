@@ -22,7 +22,8 @@ class PanelVar:
     `coefficients` has a row per (lag, variable) and a column per equation. Under mean-group it
     and `sigma` are averages over units, and `largest_root` is the largest of any unit.
     `coverage` gives each unit's first and last period in the regression and its observations.
-    `bias` is set by `correct_bias`; `sigma` and `residuals` are never corrected.
+    `bias` is set by `correct_bias`, and `bias_share` is how much of it could be removed with the
+    VAR still stable. `sigma` and `residuals` are never corrected.
     """
 
     responses: Responses
@@ -35,6 +36,7 @@ class PanelVar:
     specification: Specification
     panel: pd.DataFrame
     bias: np.ndarray | None = None
+    bias_share: float = 0.0
 
     @property
     def stable(self) -> bool:
@@ -123,7 +125,12 @@ def estimate_less_bias(
         specification=specification,
         panel=panel.copy(),
         bias=bias,
+        bias_share=0.0 if bias is None else _share_of(bias, uncorrected.slopes[0] - fit.slopes[0]),
     )
+
+
+def _share_of(whole: np.ndarray, part: np.ndarray) -> float:
+    return float(np.vdot(whole, part) / np.vdot(whole, whole))
 
 
 def mean_coefficients(slopes: np.ndarray) -> np.ndarray:

@@ -25,7 +25,7 @@ _METHODS = {
     "distance": "the values that raise the least distance by less than a χ²(1) quantile",
     RECOMMENDED: "the same, with the quantile taken from the draws where that is higher",
     "projection": "the values at which a χ² test on all the responses does not reject the model; "
-    "it does not rely on the parameters’ being identified, and is wide",
+    "it does not rely on the parameters’ being identified, but shrinks as the fit worsens",
 }
 # With fewer draws, not even the largest stands for the 95th percentile.
 _FEWEST_REFITS = 19

@@ -62,7 +62,7 @@ def check_var(var: PanelVar, draws: Draws, *, government_share: float) -> VarChe
             columns=columns
         ),
         lag_test=attempt("lag test", partial(svar.lag_test, var, max_lags=longest)),
-        pooling=attempt("pooling test", partial(svar.pooling_test, var, draws)),
+        pooling=attempt("pooling test", lambda: svar.pooling_test(var, draws)) if several else None,
         projections=attempt("local projections", partial(svar.local_projections, var)),
         half_life=svar.half_life(var.responses, var.panel.columns[0]),
         shocks=var.shocks,

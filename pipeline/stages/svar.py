@@ -52,6 +52,11 @@ def run(job: Job) -> Outcome:
             f"The VAR is not stable: its largest root is {var.largest_root:.3f}. Responses at "
             "long horizons mean little. Try another --detrend or a longer sample."
         )
+    if var.bias_corrected and var.bias_share < 0.99:
+        warnings.append(
+            f"Only {var.bias_share:.0%} of the estimated bias is removed, since more would make "
+            "the VAR explosive."
+        )
     investment = previous = bands = None
     if "i" in frame and frame["i"].notna().any():
         investment = estimate_if_possible(_investment_panel(frame), "The VAR with investment")

@@ -39,6 +39,15 @@ def corrected_sentence(var: PanelVar, bands: Bands) -> str:
     return f"{lead} the impact is not significant for {listed(lost)}, and is for the rest."
 
 
+def shortfall_sentence(bias_share: float) -> str:
+    if bias_share > 0.99:
+        return ""
+    return (
+        f"Only {percent(bias_share)} of the estimated bias is removed, since more would make the "
+        "VAR explosive."
+    )
+
+
 def band_sections(var: PanelVar, checks: VarChecks) -> list[Section]:
     if not checks.bands:
         return []
@@ -57,6 +66,11 @@ def band_sections(var: PanelVar, checks: VarChecks) -> list[Section]:
             for name in joint.findings
             if joint.beyond_zero(name, 1) or joint.beyond_zero(name, -1)
         ]
+        verdict = (
+            f"It rules out a response of zero throughout for {listed(moving)}."
+            if moving
+            else "It does not rule out a response of zero throughout for any of the findings."
+        )
         level = percent(best.level)
         lines = {ESTIMATE: var.responses.values, "Corrected for bias": best.values}
         bands = {
@@ -67,8 +81,7 @@ def band_sections(var: PanelVar, checks: VarChecks) -> list[Section]:
             Paragraph(
                 f"{corrected_sentence(var, best)} The simultaneous band in ",
                 see("bands"),
-                " holds a whole path at once; it rules out a response of zero throughout for "
-                f"{listed(moving) or 'none of the four variables'}.",
+                f" holds a whole path at once. {verdict} {shortfall_sentence(best.bias_share)}",
             ),
             Figure(
                 "bands",

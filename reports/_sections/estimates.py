@@ -152,9 +152,10 @@ def model_section(results: Results) -> Section:
                 "Spending in the model follows the VAR’s first equation (",
                 see("spending_rule"),
                 "), but reacts to the model’s own variables, so its path need not be the VAR’s. "
-                "Standard errors and the χ² test treat that rule as known. Since it comes from "
-                "the same data as the responses, the test rejects too seldom; the bootstrap of "
-                "the robustness stage allows for this.",
+                "Standard errors and the χ² test treat that rule as known, which makes the test "
+                "reject too seldom. They also take the VAR’s errors to be independent and of one "
+                "size throughout, which can do the opposite. The bootstrap of the robustness "
+                "stage allows for both.",
             ),
             _rule_table(fit.rule),
         ]

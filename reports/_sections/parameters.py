@@ -20,8 +20,8 @@ from reports._numbers import (
 )
 from reports._vocabulary import parameter_symbol, variable_name, variable_title
 
-# So far above the others that drawing it would flatten the part of the profile that matters.
-_UNDRAWN = "projection"
+# Times the ordinary cut-off's height: drawing one above this would flatten the profile.
+_HIGHEST_DRAWN = 5
 
 
 def parameter_section(inference: ParameterInference) -> Section:
@@ -73,10 +73,7 @@ def bootstrap_verdict(refits: Refits | None) -> str:
     if refits is None or refits.p_value is None:
         return ""
     verdict = "rejects" if refits.p_value <= 0.05 else "does not reject"
-    return (
-        f"By the bootstrap, the test of the model {verdict} it at the 5% level "
-        f"({p_clause(refits.p_value)})."
-    )
+    return f"The bootstrap’s test {verdict} the model at the 5% level ({p_clause(refits.p_value)})."
 
 
 def _set(inference: ParameterInference, parameter: str, method: str, *, mark: str) -> str:
@@ -153,20 +150,20 @@ def _profiles(inference: ParameterInference) -> Figure:
     panels = []
     for name, part in inference.profiles.groupby("parameter", sort=False):
         distance = part.set_index("value")["distance"]
-        cutoffs = inference.cutoffs.loc[name].drop(_UNDRAWN, errors="ignore")
-        cutoffs = cutoffs[cutoffs < math.inf]
+        lowest, cutoffs = distance.min(), inference.cutoffs.loc[name]
+        ordinary = cutoffs.get("distance", lowest) - lowest
+        cutoffs = cutoffs[cutoffs.between(lowest, lowest + _HIGHEST_DRAWN * ordinary)]
         marks = [Line("Least distance", distance)]
         marks += [
             Line(f"Cut-off: {method}", pd.Series(level, distance.index[[0, -1]]))
             for method, level in cutoffs.items()
         ]
-        lowest = distance.min()
         reach = cutoffs.max() - lowest
         limits = (lowest - 0.2 * reach, lowest + 3 * reach) if reach > 0 else None
         panels.append(Panel(parameter_symbol(name), "Distance", marks, "Value", limits))
     note = "The line stops where the model has no unique stable solution."
     if not inference.cutoffs.empty:
-        note += " An interval is where it lies below a cut-off. The vertical axis is cut."
+        note += " An interval is where it lies below a cut-off; those off the scale are left out."
     return Figure("profiles", "The distance along each parameter", panels, note)
 
 

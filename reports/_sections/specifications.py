@@ -7,12 +7,13 @@ import pandas as pd
 from model import SpecificationTable
 from reports._document import Block, Bullets, Column, Figure, Paragraph, Section, Table, see, strong
 from reports._evidence import Evidence, how_many, movement
-from reports._numbers import capitalised, counted, decimals_for, fixed, listed, sentence
+from reports._numbers import capitalised, counted, decimals_for, fixed, in_words, listed, sentence
 from reports._published import HP_ESTIMATES, SIGNS
 from reports._sections.estimates import estimate_list, flag_note
 from reports._vocabulary import parameter_symbol, variable_name
 
 _GROUPS = {"without": "One country left out", "alone": "One country alone"}
+_WHOLE = "The whole sample"
 _MOST_NAMED = 5
 
 
@@ -22,10 +23,10 @@ def survival(table: SpecificationTable) -> str:
     kept = findings["same_sign"] == findings["estimated"]
     clear = findings["significant"] == findings["estimated"]
     verdicts = {
-        "holds and is significant in all": clear,
-        "holds in all, but not always significantly,": kept & ~clear,
-        "holds in only some": ~kept & (findings["same_sign"] > 0),
-        "holds in none": findings["same_sign"] == 0,
+        "always found, and always significant,": clear,
+        "always found, but not always significant,": kept & ~clear,
+        "found in only some": ~kept & (findings["same_sign"] > 0),
+        "never found": findings["same_sign"] == 0,
     }
     clauses = [
         f"{verdict} for {listed(map(variable_name, findings.index[chosen]))}"
@@ -33,7 +34,7 @@ def survival(table: SpecificationTable) -> str:
         if chosen.any()
     ]
     count = counted(findings["estimated"].max(), "specification")
-    return f"Over {count} of the VAR, the paper’s sign on impact {'; it '.join(clauses)}."
+    return f"Over {count} of the VAR, the paper’s sign on impact is {'; '.join(clauses)}."
 
 
 def specifications_section(table: SpecificationTable) -> Section:
@@ -55,8 +56,9 @@ def specifications_section(table: SpecificationTable) -> Section:
 
 
 def _finding(variable: str, row: pd.Series) -> Paragraph:
+    significant = in_words(row["significant"]) if row["significant"] else "none"
     text = f" in {how_many(row['same_sign'], row['estimated'])}"
-    text += f", significantly in {row['significant'] or 'none'}." if row["same_sign"] else "."
+    text += f", significantly in {significant}." if row["same_sign"] else "."
     for lead, names in (
         ("The opposite sign", row["opposite"]),
         ("Not significant", row["insignificant"]),
@@ -88,7 +90,7 @@ def _table(table: SpecificationTable) -> Table:
     rows: list[tuple[str, ...]] = []
     for label, row in frame.iterrows():
         start = (
-            _GROUPS.get(row["group"], "All countries"),
+            _GROUPS.get(row["group"], _WHOLE),
             label + ("‡" if row["largest_root"] >= 1 else ""),
         )
         failure = (
@@ -100,7 +102,7 @@ def _table(table: SpecificationTable) -> Table:
         rows.append((*start, f"{row['observations']:,.0f}", *(cell(row, name) for name in shown)))
         if failure:
             rows.append((start[0], "", f"No fit. {failure}"))
-    order = ["All countries", *_GROUPS.values()]
+    order = [_WHOLE, *_GROUPS.values()]
     rows.sort(key=lambda row: order.index(row[0]))
     columns = [Column("Sample"), Column("Specification"), Column("Obs.")]
     columns += [Column(name, "Impact response") for name in variables] + [Column("Multiplier")]

@@ -107,7 +107,7 @@ def test_a_fit_needs_its_economy(panel):
 def test_a_check_that_cannot_be_made_leaves_the_others():
     var, draws = svar.estimate(simulate(1, 45)), Draws(30)
     checks = check_var(var, draws, government_share=0.2)
-    assert set(checks.failures) == {"lag test", "pooling test", "local projections"}
+    assert set(checks.failures) == {"lag test", "local projections"}
     assert checks.bands["wild"].lower.equals(svar.bands(var, draws, method="wild").lower)
     corrected = svar.correct_bias(var, draws).responses.values
     assert checks.bands["bias-corrected"].values.equals(corrected)

@@ -117,3 +117,13 @@ def test_bias_correction_stops_short_of_a_unit_root():
     fit = replace(fit, slopes=np.array([0.5, 0.95, 1.05]).reshape(3, 1, 1, 1))
     corrected = without_bias(fit, np.full((1, 1, 1), -0.12)).slopes.ravel()
     assert_allclose(corrected, [0.62, 0.998, 1.05], atol=0.0019)
+
+
+def test_a_var_says_how_much_of_its_bias_could_be_removed():
+    mild = estimate(simulate(), Specification(1))
+    walk = estimate(simulate(1, 60, slopes=np.eye(3))[["g"]], RAW)
+    assert correct_bias(mild, Draws(50)).bias_share == pytest.approx(1)
+    corrected = correct_bias(walk, Draws(200))
+    moved = (walk.coefficients - corrected.coefficients).to_numpy().item()
+    assert corrected.bias_share == pytest.approx(moved / corrected.bias.item())
+    assert corrected.bias_share < 1
