@@ -54,6 +54,11 @@ def _not_boolean(value: Any) -> Any:
     return value
 
 
+def _any_case(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+AnyCase = BeforeValidator(_any_case)
 Count = Annotated[int, BeforeValidator(_not_boolean)]
 Number = Annotated[float, BeforeValidator(_not_boolean), Field(allow_inf_nan=False)]
 Quarter = Annotated[str, BeforeValidator(_quarter)]
@@ -85,7 +90,7 @@ class FitSettings(_Table):
         example=["g", "y", "c", "nxy", "e"],
     )
     shock: str = _setting("g", "The economy's shock whose responses are matched.")
-    weights: Literal["efficient", "diagonal", "identity"] = _setting(
+    weights: Annotated[Literal["efficient", "diagonal", "identity"], AnyCase] = _setting(
         "efficient", "Weights of the distance: efficient, diagonal or identity."
     )
     set: dict[str, Number] = _setting(
@@ -97,7 +102,7 @@ class FitSettings(_Table):
     covariance: Path | None = _setting(
         None, "Their covariance, laid out like svar/irf_covariance.csv.", example="covariance.csv"
     )
-    rule: Literal["estimated", "economy"] | None = _setting(
+    rule: Annotated[Literal["estimated", "economy"], AnyCase] | None = _setting(
         None,
         "The spending rule: estimated (the VAR's) or economy (its own). Default: estimated, "
         "unless you give a target and name no data.",
@@ -144,16 +149,18 @@ class Settings(_Table):
         f"Quarters kept out of the trend and the regression, or none. Default: {PANDEMIC}.",
         example=[PANDEMIC],
     )
-    detrend: Literal["quadratic", "linear", "hp", "hamilton", "none"] = _setting(
-        "quadratic", "The trend removed: quadratic, linear, hp, hamilton or none."
+    detrend: Annotated[Literal["quadratic", "linear", "hp", "hamilton", "none"], AnyCase] = (
+        _setting("quadratic", "The trend removed: quadratic, linear, hp, hamilton or none.")
     )
     extra: Names = _setting((), "More columns of your file to add to the VAR.", example=["tax"])
     lags: Count = _setting(4, "Lags of the VAR.", ge=1, le=MAX_LAGS)
-    estimator: Literal["pooled", "gls", "mean-group"] = _setting(
+    estimator: Annotated[Literal["pooled", "gls", "mean-group"], AnyCase] = _setting(
         "pooled", "The VAR's estimator: pooled, gls or mean-group."
     )
     horizons: Count = _setting(21, "Horizons of the responses, from 0.", ge=1, le=MAX_HORIZONS)
-    bands: Literal["delta", "parametric", "residual", "date", "wild", "block"] = _setting(
+    bands: Annotated[
+        Literal["delta", "parametric", "residual", "date", "wild", "block"], AnyCase
+    ] = _setting(
         "delta",
         "Bands: delta (two standard errors), or a bootstrap: parametric, residual, date, wild "
         "or block.",

@@ -1,7 +1,8 @@
 """A user's own responses and their covariance, for `fit --target`."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -17,12 +18,14 @@ _ROUNDING = 0.01
 
 
 def read_target(
-    path: Path, covariance_path: Path | None, *, shock: str
+    path: Path, covariance_path: Path | None, *, shock: str, variables: Sequence[str] = ()
 ) -> tuple[Responses, list[str]]:
     """The responses, and notes on what was left out.
 
     With no covariance file, an `se` column gives a diagonal covariance, good for weights alone.
+    Names are read in any letter case, and come back spelt as in `variables`.
     """
+    shock = _name(shock)
     values, se = _read_responses(path)
     if shock in values and np.isnan(values.at[0, shock]):
         values.at[0, shock] = 1.0
@@ -46,7 +49,17 @@ def read_target(
             se.at[0, shock] = 0.0
         _require_whole(se, path, "se")
         covariance = pd.DataFrame(np.diag(se.to_numpy().ravel() ** 2), labels, labels)
-    return Responses(values, units, covariance), notes
+    return _respelt(Responses(values, units, covariance), variables), notes
+
+
+def _respelt(target: Responses, variables: Sequence[str]) -> Responses:
+    spelling = {_name(name): name for name in variables}
+    values = target.values.rename(columns=spelling)
+    renamed = Responses(values, dict(zip(values, target.units.values(), strict=True)))
+    if target.covariance is None:
+        return renamed
+    labels = renamed.stacked().index
+    return replace(renamed, covariance=pd.DataFrame(target.covariance.to_numpy(), labels, labels))
 
 
 def _read_responses(path: Path) -> tuple[pd.DataFrame, pd.DataFrame | None]:

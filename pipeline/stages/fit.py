@@ -26,7 +26,10 @@ def run(job: Job) -> Outcome:
     notes: list[str] = []
     previous, warnings = None, []
     if chosen.target:
-        target, notes = read_target(chosen.target, chosen.covariance, shock=chosen.shock)
+        variables = model.get_economy(chosen.economy).variables
+        target, notes = read_target(
+            chosen.target, chosen.covariance, shock=chosen.shock, variables=variables
+        )
         var = job.load("svar", Estimated).var if job.has("svar") else None
         fit = _fit_own_target(settings, target, var)
         rule = "its own parameters" if fit.rule is None else f"the VAR on {job.source.label}"

@@ -107,3 +107,11 @@ def test_the_vars_own_files_as_a_target_give_the_same_fit(cli):
     unruled, said = fitted("--rule economy")
     assert unruled.rule is None
     assert "its own parameters" in said
+
+
+def test_an_economys_own_responses_are_a_target_whatever_their_letter_case(cli, own_economy):
+    text = own_economy.read_text(encoding="utf-8")
+    own_economy.write_text(text.replace('"y": v.y}', '"GDP": v.y}'), encoding="utf-8")
+    Path("own.csv").write_text(cli("irf model.py --set slope=0.4").out, encoding="utf-8")
+    printed = cli("fit --economy model.py --target own.csv --weights IDENTITY")
+    assert "rho 0.500 (no standard error), slope 0.400" in printed.out

@@ -121,7 +121,7 @@ def test_bias_correction_stops_short_of_a_unit_root():
 
 def test_a_var_says_how_much_of_its_bias_could_be_removed():
     mild = estimate(simulate(), Specification(1))
-    walk = estimate(simulate(1, 60, slopes=np.eye(3))[["g"]], RAW)
+    walk = estimate(simulate(8, 30, slopes=np.eye(3))[["g"]].groupby("country").cumsum(), RAW)
     assert correct_bias(mild, Draws(50)).bias_share == pytest.approx(1)
     corrected = correct_bias(walk, Draws(200))
     moved = (walk.coefficients - corrected.coefficients).to_numpy().item()
