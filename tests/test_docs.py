@@ -2,8 +2,8 @@
 
 A `python` block is executed, a `toml` block is loaded as a settings file, and each `deephabits`
 line of an `sh` block is run with few draws. A block whose first line is a comment holding just a
-file name is also saved under that name. `panel.csv` is there from the start. Lines that download
-or need a cluster have only their flags checked.
+file name is also saved under that name. `panel.csv` is there from the start. Lines that download,
+need a cluster or run every stage have only their flags checked.
 """
 
 import re
@@ -35,7 +35,7 @@ def run_command(line, capsys):
     if ">" in words:
         words, saved_as = words[: words.index(">")], words[words.index(">") + 1]
     downloads = {"refresh", "--refresh"} & set(words) and "--dry-run" not in words
-    if downloads or "--scheduler" in words:
+    if downloads or {"--scheduler", "--all"} & set(words):
         words.append("--help")
     elif words[0] in ("run", *STAGES):
         words += FEW_DRAWS
