@@ -9,7 +9,7 @@ from loky import ProcessPoolExecutor
 
 import model
 import svar
-from benchmarks.known_economy import ECONOMY, PAPER, WEAK, Design
+from benchmarks.known_economy import ECONOMY, PAPER, RAGGED, WEAK, Design
 from model._robustness.inference import RECOMMENDED, calibrate
 from model._robustness.surface import Held, Surface
 
@@ -45,6 +45,14 @@ def band_scores(var: svar.PanelVar, design: Design, seed: int) -> list[Score]:
     for name, band in bands.items():
         whole = np.nanmin(hits(band.joint_lower, band.joint_upper), axis=0)
         scores.append(("Band", name, "simultaneous", whole.mean()))
+        ratio = truth[:, 1].cumsum() / truth[:, 0].cumsum()
+        held = (band.ratio_lower["y"] <= ratio) & (ratio <= band.ratio_upper["y"])
+        scores.append(("Band", name, "multiplier", held.mean()))
+    by_variable = np.nanmean(hits(*edges["bias-corrected"]), axis=0)
+    scores += [
+        ("By variable", "bias-corrected", name, share)
+        for name, share in zip(var.responses.values, by_variable, strict=True)
+    ]
     return scores
 
 
@@ -103,9 +111,9 @@ def print_tables(scores: pd.DataFrame) -> None:
             print(f"| {row} | {figures} | {errors[row]:.1f} |", flush=True)
 
 
-def study(score: Scorer) -> None:
+def study(score: Scorer, *designs: Design) -> None:
     with ProcessPoolExecutor() as pool:
-        for design in PAPER, WEAK:
+        for design in designs:
             panels = svar.Workers(pool).map(partial(one_panel, score, design), range(PANELS))
             rows = [row for scores in panels for row in scores]
             scores = pd.DataFrame(rows, columns=["table", "row", "column", "hit"])
@@ -114,5 +122,5 @@ def study(score: Scorer) -> None:
 
 
 if __name__ == "__main__":
-    study(band_scores)
-    study(interval_scores)
+    study(band_scores, PAPER, WEAK, RAGGED)
+    study(interval_scores, PAPER, WEAK)

@@ -1,6 +1,6 @@
 """Panels from a VAR whose responses and spending rule are exactly those of `two-country`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -21,7 +21,8 @@ OWN_LAGS = {"y": [0.92], "c": [0.9], "nxy": [0.85], "e": [1.1, -0.18]}
 @dataclass(frozen=True)
 class Design:
     """`correlation` is between countries' errors, `scales` their sizes, and `tails` Student's
-    degrees of freedom (None for normal errors)."""
+    degrees of freedom (None for normal errors). `late` countries lack the first half of the
+    sample, and in the second half all errors are `calm` times their size."""
 
     name: str
     theta_c: float
@@ -30,6 +31,8 @@ class Design:
     scales: tuple[float, ...] = (1, 1, 1, 1)
     correlation: float = 0
     tails: int | None = None
+    late: int = 0
+    calm: float = 1
 
     @property
     def truth(self) -> dict[str, float]:
@@ -83,14 +86,18 @@ class Design:
         shocks = np.sqrt(1 - self.correlation) * own + np.sqrt(self.correlation) * common
         if self.tails:
             shocks *= np.sqrt((self.tails - 2) / rng.chisquare(self.tails, shocks.shape))
+        shocks[-QUARTERS // 2 :] *= self.calm
         series = shocks @ self.loading.T * np.array(self.scales)[:, None]
         for now in range(LAGS, length):
             series[now] += np.hstack(series[now - LAGS : now][::-1]) @ self.slopes.T
         index = pd.MultiIndex.from_product(
             [range(countries), pd.period_range("1975Q1", periods=QUARTERS, freq="Q")]
         )
-        return pd.DataFrame(series[BURN_IN:].swapaxes(0, 1).reshape(-1, 5), index, VARIABLES)
+        series[: -QUARTERS // 2, : self.late] = np.nan
+        values = series[BURN_IN:].swapaxes(0, 1).reshape(-1, 5)
+        return pd.DataFrame(values, index, VARIABLES).dropna()
 
 
 PAPER = Design("The paper's estimates", 0.52, 0.57, 0.9876)
 WEAK = Design("Weak habits", 0.3, 0.3, 0.8, scales=(1, 1.5, 0.7, 1), correlation=0.3, tails=6)
+RAGGED = replace(PAPER, name="Ragged and calming", correlation=0.5, late=2, calm=0.6)

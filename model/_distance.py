@@ -19,6 +19,9 @@ Weights = Literal["efficient", "diagonal", "identity"]
 # Relative to the largest: eigenvalues of a correlation matrix, and singular values of a Jacobian.
 _SINGULAR_BELOW = 1e-12
 _UNIDENTIFIED_BELOW = 1e-7
+# Past this condition number a VAR's covariance is too rough to invert: in simulated panels the
+# test then rejects a true model in 20% of samples and more.
+ILL_CONDITIONED = 3e7
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class Estimate:
     bound", "edge" (next to values with no unique stable solution) or "not identified"; such a
     parameter has no standard error, and those of the others treat it as known.
     `starts` shows where each search began and ended. `weight_factor` is K such that W = K'K.
+    There is no test of overidentification at an edge, or on a nearly singular covariance.
     """
 
     table: pd.DataFrame
@@ -107,7 +111,9 @@ def minimum_distance(
     if covariance is not None:
         influence = np.linalg.pinv(whiten @ jacobian[:, free]) @ whiten
         sampling[np.ix_(free, free)] = influence @ covariance.to_numpy() @ influence.T
-        test = _overidentification(goal - fitted, jacobian[:, free], covariance)
+        if "edge" not in flags:
+            inside = [not flag.endswith("bound") for flag in flags]
+            test = _overidentification(goal - fitted, jacobian[:, inside], covariance, fitted)
     index = pd.Index(names, name="parameter")
     return Estimate(
         table=pd.DataFrame(
@@ -154,6 +160,12 @@ def whitener(covariance: pd.DataFrame | None, weights: Weights, size: int) -> np
             "horizons far exceed the VAR's lags. Match fewer horizons or use diagonal weights."
         )
     return (vectors / np.sqrt(eigenvalues)).T / scale
+
+
+def condition_number(covariance: pd.DataFrame) -> float:
+    """Of the correlations, so that units do not count."""
+    eigenvalues = _factorise(covariance)[1]
+    return float(eigenvalues[-1] / eigenvalues[0]) if eigenvalues[0] > 0 else math.inf
 
 
 def _factorise(covariance: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -230,17 +242,18 @@ def _flag_unidentified(slopes: np.ndarray, flags: tuple[str, ...], size: float) 
 
 
 def _overidentification(
-    miss: np.ndarray, jacobian: np.ndarray, covariance: pd.DataFrame
+    miss: np.ndarray, jacobian: np.ndarray, covariance: pd.DataFrame, level: np.ndarray
 ) -> Overidentification | None:
     """What is left of the efficiently weighted miss after the parameters' best linear move."""
     from scipy.special import chdtrc
 
-    degrees = len(miss) - jacobian.shape[1]
     scale, eigenvalues, vectors = _factorise(covariance)
-    if degrees < 1 or eigenvalues[0] <= _SINGULAR_BELOW * eigenvalues[-1]:
+    if eigenvalues[0] * ILL_CONDITIONED <= eigenvalues[-1]:
         return None
     whiten = (vectors / np.sqrt(eigenvalues)).T / scale
-    miss, jacobian = whiten @ miss, whiten @ jacobian
-    left = miss - jacobian @ np.linalg.lstsq(jacobian, miss)[0]
-    statistic = float(left @ left)
-    return Overidentification(statistic, degrees, float(chdtrc(degrees, statistic)))
+    moves, sizes, _ = np.linalg.svd(whiten @ jacobian, full_matrices=False)
+    moves = moves[:, sizes > _UNIDENTIFIED_BELOW * sizes.max(initial=math.hypot(*(whiten @ level)))]
+    miss, degrees = whiten @ miss, len(miss) - moves.shape[1]
+    statistic = float(np.square(miss - moves @ (moves.T @ miss)).sum())
+    p_value = float(chdtrc(degrees, statistic))
+    return Overidentification(statistic, degrees, p_value) if degrees else None

@@ -6,7 +6,15 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from model._distance import Estimate, Weights, minimum_distance, require_enough, whitener
+from model._distance import (
+    ILL_CONDITIONED,
+    Estimate,
+    Weights,
+    condition_number,
+    minimum_distance,
+    require_enough,
+    whitener,
+)
 from model._economy import Economy
 from model._errors import Unsolvable
 from model._solution import Solution, solve
@@ -172,7 +180,7 @@ def fit_responses(
         rule=rule,
         target=target,
         responses=solution.responses(shock, horizons=len(target.values)),
-        warnings=_warnings(economy, rule, estimate),
+        warnings=(*conditioning_warnings(target, estimate), *_warnings(economy, rule, estimate)),
     )
 
 
@@ -228,6 +236,19 @@ def _span(economy: Economy, name: str) -> tuple[float, float]:
         return declared.lower, declared.upper
     reach = 0.9 * abs(declared.value) or 1.0
     return max(declared.lower, declared.value - reach), min(declared.upper, declared.value + reach)
+
+
+def conditioning_warnings(target: Responses, estimate: Estimate) -> list[str]:
+    if target.covariance is None or estimate.weights != "efficient":
+        return []
+    labels = estimate.target.index
+    if (number := condition_number(target.covariance.loc[labels, labels])) < ILL_CONDITIONED:
+        return []
+    return [
+        f"The covariance of the matched responses is nearly singular (condition number "
+        f"{number:.0e}), so estimates and their errors are unreliable. Match fewer horizons, "
+        "or use diagonal weights."
+    ]
 
 
 def _warnings(economy: Economy, rule: pd.DataFrame | None, estimate: Estimate) -> tuple[str, ...]:

@@ -69,8 +69,8 @@ def bands(var: PanelVar, draws: Draws, *, method: str = "date", level: float = 0
     Draws are shifted so that their median is the estimate. Left alone they would carry the
     estimator's bias a second time, and in a large panel could miss the estimate altogether.
 
-    `bands(correct_bias(var, draws), draws)` is the recommended band, Kilian's (1998) bootstrap
-    after bootstrap. Without the correction, bands for persistent data cover far too seldom.
+    `bands(correct_bias(var, draws), draws)` is the recommended band: Kilian's (1998) bootstrap
+    after bootstrap, with that shift. Without the correction, bands for persistent data cover far too seldom.
     """
     from scipy.special import ndtri
 

@@ -31,7 +31,7 @@ def refit(
 ) -> list[Refit]:
     """The draws in which the fit succeeds. A rise below its floor counts as the floor.
 
-    With `var`, the data is rebuilt from the nearest VAR that has the fitted responses, and the
+    With `var`, the data is rebuilt from the VAR changed to have the fitted responses, and the
     trend, the VAR, the weights and the spending rule are all estimated again. Without it, the
     target is drawn around the fitted responses from its covariance, and the rule stays.
     """
@@ -71,7 +71,7 @@ def _targets(
         for goal in rng.multivariate_normal(fitted, covariance, count, check_valid="ignore"):
             yield goal, surface.covariance, fit.rule, True
         return
-    # Zero, unless no stable VAR has the fitted responses.
+    # Zero where all the variables are matched and a stable VAR can have their responses.
     shortfall = fitted - bootstrap.truth.stacked()[labels].to_numpy()
     for draw in bootstrap.reestimates(rng, count, horizons=fit.options.horizons):
         responses = draw.responses

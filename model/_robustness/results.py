@@ -16,7 +16,7 @@ class SpecificationTable:
     """The baseline and each change to it, one at a time.
 
     `rows`, by specification: group, observations, largest_root, multiplier, multiplier_se,
-    distance and failure. The group is baseline, estimator, lags, trend, sample, variables,
+    distance and failure. The group is baseline, estimator, bias, lags, trend, sample, variables,
     weights, without (one country left out) or alone. `failure` says why the VAR, or only the fit,
     has no estimate; what is missing is NaN. Distances under different weights do not compare.
 
@@ -49,10 +49,11 @@ class SpecificationTable:
 
         By variable: the paper's sign; how many are estimated, have the same_sign on impact, and
         have it by two standard errors (significant); and the names of the opposite and the
-        insignificant ones. A change of weights repeats the baseline's VAR and is not counted.
+        insignificant ones. Weights and the bias correction leave the impact as it is, and are
+        not counted.
         """
         groups = self.rows["group"]
-        counted = groups.index[((groups == "alone") == alone) & (groups != "weights")]
+        counted = groups.index[((groups == "alone") == alone) & ~groups.isin(["weights", "bias"])]
         impacts = self.responses[self.responses["horizon"] == 0].set_index("specification")
         impacts = impacts[impacts.index.isin(counted)]
         found = {}

@@ -10,7 +10,7 @@ import pandas as pd
 import svar
 from model._distance import Weights
 from model._economy import Economy
-from model._fit import Fit, fit_responses
+from model._fit import Fit, conditioning_warnings, fit_responses
 from model._robustness.guards import require_fitted
 from model._robustness.results import SpecificationTable
 from svar import Draws, InputError, PanelVar, Responses, Specification, SvarError
@@ -121,9 +121,9 @@ def _alternatives(
             other = replace(usual, estimator=estimator)
             yield changed(name=name, group="estimator", specification=other)
     if var.bias_corrected:
-        yield changed(name="Not bias-corrected", group="estimator", bias_draws=0)
+        yield changed(name="Not bias-corrected", group="bias", bias_draws=0)
     else:
-        yield changed(name="Bias-corrected", group="estimator", bias_draws=draws)
+        yield changed(name="Bias-corrected", group="bias", bias_draws=draws)
     for lags, name in _LAGS.items():
         if lags != usual.lags:
             yield changed(name=name, group="lags", specification=replace(usual, lags=lags))
@@ -182,6 +182,9 @@ def _estimate(
         refit = fit_responses(economy, var.responses, rule=rule, shock=fit.shock, options=options)
     except SvarError as error:
         return replace(row, failure=f"The model cannot be fitted: {error}")
+    # A table has no room for a warning, so what is unreliable is not shown.
+    if doubts := conditioning_warnings(refit.target, refit.estimate):
+        return replace(row, failure=doubts[0])
     return replace(row, fit=refit)
 
 

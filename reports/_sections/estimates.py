@@ -37,6 +37,22 @@ _WEIGHTS = {
 }
 
 
+_RULE_ESTIMATED = (
+    "The model’s spending rule comes from the same data as the responses, which makes the χ² test "
+    "reject too seldom. "
+)
+_RULE_KNOWN = (
+    "Where the responses come from a short sample and the model takes nothing from it, the χ² test "
+    "can reject a true model far too often. "
+)
+_OTHERWISE = (
+    "The test also takes the VAR’s errors to be independent and of one size. The robustness stage "
+    "bootstraps it; on the VAR’s own responses, that allows for an estimated rule and for errors "
+    "that differ or move together across countries, though not for volatility that changes over "
+    "time."
+)
+
+
 def estimate_cells(row: pd.Series) -> tuple[str, str]:
     """A row of an estimate's table. A dagger marks a value that is flagged."""
     if row["flag"]:
@@ -108,13 +124,13 @@ def estimate_sentences(fit: Fit) -> str:
 def verdict_sentence(fit: Fit) -> str:
     test = fit.estimate.overidentification
     if test is None:
-        return "No test of the model’s fit is available for this target."
+        return "No test of the model’s fit is available at this estimate."
     return (
         "A test of its overidentifying restrictions "
         f"{'rejects' if test.p_value < 0.05 else 'does not reject'} "
         f"the model at the 5% level (χ² = {fixed(test.statistic, 1)} on "
         f"{test.degrees} degree{'s' if test.degrees > 1 else ''} of freedom, "
-        f"{p_clause(test.p_value)})."
+        f"{p_clause(test.p_value)}), but that p-value is only nominal."
     )
 
 
@@ -137,6 +153,10 @@ def model_section(results: Results) -> Section:
         ),
         Paragraph(_signs(fit), *_closeness(results), verdict_sentence(fit)),
     ]
+    if fit.estimate.overidentification:
+        blocks.append(
+            Paragraph(_RULE_ESTIMATED if fit.rule is not None else _RULE_KNOWN, _OTHERWISE)
+        )
     if own_target:
         lines = {"Target": fit.target.values, "Model": fit.responses.values}
         panels = response_panels(
@@ -152,10 +172,7 @@ def model_section(results: Results) -> Section:
                 "Spending in the model follows the VAR’s first equation (",
                 see("spending_rule"),
                 "), but reacts to the model’s own variables, so its path need not be the VAR’s. "
-                "Standard errors and the χ² test treat that rule as known, which makes the test "
-                "reject too seldom. They also take the VAR’s errors to be independent and of one "
-                "size throughout, which can do the opposite. The bootstrap of the robustness "
-                "stage allows for both.",
+                "Standard errors treat that rule as known.",
             ),
             _rule_table(fit.rule),
         ]

@@ -118,7 +118,7 @@ def _intervals(inference: ParameterInference) -> Table:
 
 def _refits(refits: Refits) -> str:
     what = (
-        "rebuild the data from the nearest VAR in which the estimated model is true, and repeat "
+        "rebuild the data from a VAR changed to have the model’s responses, and repeat "
         "the whole chain: the trend, the VAR, the spending rule and the fit"
         if refits.method == "whole chain"
         else "draw the target around the fitted responses and repeat the fit"

@@ -74,6 +74,7 @@ def test_the_search_slides_along_unsolvable_points_to_the_constrained_minimum():
     )
     np.testing.assert_allclose(found.table["estimate"], [0, 1], atol=1e-3)
     assert found.table["flag"].tolist() == ["edge", "edge"]
+    assert found.overidentification is None
     assert found.table["se"].isna().all()
     assert found.starts["outcome"].tolist() == ["no solution", "converged"]
 
@@ -97,6 +98,7 @@ def test_parameters_that_act_only_together_are_not_identified():
         line(design[:, [0, 0]]), target, covariance, bounds=BOUNDS, starts=STARTS
     )
     assert set(found.table["flag"]) == {"not identified"}
+    assert found.overidentification.degrees == len(target) - 1
     assert found.table["se"].isna().all()
 
 

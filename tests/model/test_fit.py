@@ -122,3 +122,12 @@ def test_the_solutions_derivative_equals_solving_again(name, rho):
         near, far = (match.predict(values | {parameter: value - h}) for h in (1e-6, 2e-6))
         numerical = (3 * match.predict(values) - 4 * near + far) / 2e-6
         np.testing.assert_allclose(slope, numerical, rtol=1e-4, atol=2e-5)
+
+
+@pytest.mark.parametrize(("correlation", "trusted"), [(1 - 1e-5, True), (1 - 1e-9, False)])
+def test_a_nearly_singular_covariance_gets_a_warning_and_no_test(correlation, trusted):
+    target = as_measured(solve(GROWTH).responses("z"), ["z", "c"])
+    target.covariance.loc["c.1", "c.2"] = target.covariance.loc["c.2", "c.1"] = correlation / 400
+    fit = fit_responses(GROWTH, target, shock="z")
+    assert (fit.estimate.overidentification is not None) == trusted
+    assert any("nearly singular" in text for text in fit.warnings) != trusted

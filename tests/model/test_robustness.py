@@ -92,7 +92,7 @@ def test_what_cannot_be_estimated_is_a_row_that_says_why(table):
 
 
 def test_findings_count_each_estimated_var_once(table):
-    rows = table.to_frame().query("group not in ('alone', 'weights')").dropna(subset="y")
+    rows = table.to_frame().query("group not in ('alone', 'weights', 'bias')").dropna(subset="y")
     found = table.findings()
     assert found.at["y", "estimated"] == found.at["y", "significant"] == len(rows)
     # In this process c falls, against the paper's sign, and one row has no c.

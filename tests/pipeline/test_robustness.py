@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from reports._numbers import in_words
 from tests.data.feeds.providers import make_panel
 from tests.reports.reading import pages, says
 
@@ -21,8 +22,8 @@ def test_every_check_reaches_its_file_and_the_report(cli):
     baseline = pd.read_csv("output/svar/irf.csv").query("variable == 'y' and horizon == 0")
     assert rows.at["Baseline", "y"] == baseline["response"].item()
     assert all(says(text, name) for name in rows.index)
-    counted = rows.query("group not in ('alone', 'weights')")
-    assert says(text, f"Over {['nine', 'ten'][len(counted) - 9]} specifications of the VAR")
+    counted = rows.query("group not in ('alone', 'weights', 'bias')")
+    assert says(text, f"Over {in_words(len(counted))} specifications of the VAR")
 
     intervals = pd.read_csv("output/robustness/intervals.csv", index_col="method")
     wide, narrow = intervals.loc["bootstrap distance"], intervals.loc["distance"]

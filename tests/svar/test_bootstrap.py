@@ -77,6 +77,17 @@ def test_errors_keep_their_covariance_and_only_dates_keep_units_correlated(metho
     assert correlation == pytest.approx(0 if method in METHODS[:2] else actual, abs=0.07)
 
 
+@pytest.mark.parametrize("method", ["date", "block"])
+def test_late_starters_stay_correlated_and_no_date_has_a_mean(method):
+    panel = simulate(3, 120, correlation=0.8)
+    late = (panel.index.get_level_values(0) != "U000") & (panel.index.get_level_values(1) < "1995")
+    var = estimate(panel[~late], RAW)
+    errors = Resampler(var, method).innovations.draw(default_rng(0), 2000)[..., 0]
+    correlation = np.corrcoef(errors[:, 1, 61:].ravel(), errors[:, 2, 61:].ravel())[0, 1]
+    assert correlation == pytest.approx(var.shocks.unstack(0).corr().iloc[1, 2], abs=0.01)
+    assert abs(errors[:, 0, 1:60].mean()) < 0.01 and abs(errors[:, 0, 61:].mean()) < 0.01
+
+
 def test_blocks_are_runs_of_consecutive_dates():
     innovations = Resampler(estimate(simulate(2, 101), RAW), "block").innovations
     drawn = innovations.draw(default_rng(0), 1)[0, :, 1:, 0]
