@@ -17,6 +17,7 @@ PANELS, DRAWS, REFITS, SEED = 400, 499, 59, 2012
 # The bootstrap of the fit is slow, so what needs it in every panel is measured on these first.
 ALWAYS_REFITTED = 100
 SPANS = {"impact": [0], "1–4": range(1, 5), "5–8": range(5, 9), "9–20": range(9, 21)}
+_FINITE = np.finfo(float).max  # No interval holds a truth at which the model has no solution.
 
 Score = tuple[str, str, str, float]  # table, row, column, and the share of hits in one panel
 Scorer = Callable[[svar.PanelVar, Design, int], list[Score]]
@@ -82,7 +83,7 @@ def interval_scores(var: svar.PanelVar, design: Design, seed: int) -> list[Score
             hit = abs(row.estimate - truth[name]) <= 1.96 * row.se
             scores.append(("Interval", "standard error, where there is one", name, hit))
     scores += [
-        ("Interval", method, name, heights[name] <= cutoff)
+        ("Interval", method, name, heights[name] <= min(cutoff, _FINITE))
         for (name, method), cutoff in cutoffs.stack().items()
     ]
     scores.append(("Outcome", "the fit fails", "share", 0))

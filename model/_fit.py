@@ -16,7 +16,7 @@ from model._distance import (
     whitener,
 )
 from model._economy import Economy
-from model._errors import Unsolvable
+from model._errors import NotConverged, Unsolvable
 from model._solution import Solution, solve
 from model._spending_rule import rule_variables, under_rule
 from svar import EstimationError, InputError, Responses
@@ -45,6 +45,11 @@ class FitOptions:
     variables: tuple[str, ...] | None = None
     weights: Weights = "efficient"
     fixed: dict[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for name in ("parameters", "variables"):
+            if isinstance(given := getattr(self, name), str):
+                object.__setattr__(self, name, (given,))
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,8 +86,8 @@ class Match:
         self.options = options = _resolve(economy, target, options)
         economy._require(shock, economy.shocks, "shock")
         entries = [(h, name) for h in range(options.horizons) for name in options.variables or ()]
-        if (0, shock) in entries and _is_normalisation(target, shock):
-            entries.remove((0, shock))
+        self._shocked = _shocked_variable(target, shock)
+        entries = [entry for entry in entries if entry != (0, self._shocked)]
         require_enough(len(entries), len(options.parameters or ()))
         observables = economy.variables
         self.labels = [f"{name}.{horizon}" for horizon, name in entries]
@@ -134,6 +139,17 @@ class Match:
             )
         return [dict(zip(self.bounds, at, strict=True)) for _, at in sorted(set(best.values()))]
 
+    def require_same_shock(self, values: Mapping[str, float]) -> None:
+        if self._shocked not in self.economy.variables or self._shocked == self.shock:
+            return
+        impact = self._solve(values).responses(self.shock, horizons=1).values.at[0, self._shocked]
+        if abs(impact - 1) > 1e-6:
+            raise InputError(
+                f"The target is the response to a 1% rise in {self._shocked}, and the shock "
+                f"{self.shock} of {self.economy.name} moves {self._shocked} by {impact:.2g}%. "
+                "Fit the shock that the target measures."
+            )
+
     def _solve(self, values: Mapping[str, float]) -> Solution:
         """A search asks for the slopes where it has just asked for the prediction."""
         if self._last is None or self._last[0] != values:
@@ -161,15 +177,26 @@ def fit_responses(
     if covariance is not None:
         covariance = covariance.loc[match.labels, match.labels]
     whiten = whitener(covariance, match.options.weights, len(goal))
-    estimate = minimum_distance(
-        match.predict,
-        goal,
-        covariance,
-        bounds=match.bounds,
-        starts=match.starts(goal.to_numpy(), whiten),
-        weights=match.options.weights,
-        slopes=match.slopes,
-    )
+    starts = match.starts(goal.to_numpy(), whiten)
+    match.require_same_shock(starts[0])
+    try:
+        estimate = minimum_distance(
+            match.predict,
+            goal,
+            covariance,
+            bounds=match.bounds,
+            starts=starts,
+            weights=match.options.weights,
+            slopes=match.slopes,
+        )
+    except NotConverged as error:
+        if rule is None or len(starts) >= _STRATA:
+            raise
+        raise NotConverged(
+            f"The search did not converge: under this VAR's spending rule, {economy.name} can be "
+            "solved at almost no parameter values. Try another sample, detrending or number of "
+            "lags, or leave out extra variables."
+        ) from error
     solution = solve(match.economy, match.options.fixed | estimate.table["estimate"].to_dict())
     return Fit(
         economy=economy.name,
@@ -215,18 +242,17 @@ def _resolve(economy: Economy, target: Responses, options: FitOptions) -> FitOpt
     )
 
 
-def _is_normalisation(target: Responses, shock: str) -> bool:
-    """Whether the shocked variable's impact is 1 by construction, and so says nothing."""
-    label = f"{shock}.0"
-    if target.covariance is not None and target.covariance.at[label, label] > 1e-20:
-        return False
-    impact = target.values.at[0, shock]
-    if abs(impact - 1) > 1e-6:
+def _shocked_variable(target: Responses, shock: str) -> str | None:
+    """The one whose impact is 1 by construction, and so says nothing."""
+    impact = target.values.iloc[0]
+    known = target.covariance is not None
+    exact = impact[target.se.iloc[0] < 1e-10] if known else impact[impact.index == shock]
+    if shock in exact and abs(exact[shock] - 1) > 1e-6:
         raise InputError(
-            f"The target's {shock} is {impact:g} on impact. Give responses in percent to a 1% "
-            "shock: divide them by that number, and their covariance by its square."
+            f"The target's {shock} is {exact[shock]:g} on impact. Give responses in percent to a "
+            "1% shock: divide them by that number, and their covariance by its square."
         )
-    return True
+    return shock if shock in exact else next(iter(exact.index[(exact - 1).abs() <= 1e-6]), None)
 
 
 def _span(economy: Economy, name: str) -> tuple[float, float]:

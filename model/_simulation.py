@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import block_diag
 
+from model._economies.two_country import PUBLISHED_RULE
 from model._economies.two_country_capital import ECONOMY
 from model._economy import Economy
 from model._fit import Fit, FitOptions, fit_responses
@@ -55,17 +56,17 @@ def check_by_simulation(
     """Estimate `two-country-capital`, simulate it, and run the SVAR on every sample.
 
     `target` and `rule` come from the main VAR, and `investment` from the VAR with `i` in place of
-    `c`. Without it the economy takes the paper's estimates, spending rule included. The two VARs'
-    responses are weighted as if independent; they are not, so this fit has no standard errors.
+    `c`. Without it the economy takes the paper's estimates, spending rule included, and ignores
+    `options`. The two VARs' responses are weighted as if independent; they are not, so this fit
+    has no standard errors.
     """
     options = options or FitOptions()
     if investment is None:
-        fit, economy, values = None, ECONOMY, dict(options.fixed)
+        fit, economy, values = None, ECONOMY, {}
+        # With fewer lags than its rule, the VAR would miss for a reason that is not the model's.
+        lags = max(len(rule), len(PUBLISHED_RULE))
         estimates = pd.DataFrame(
-            {
-                "estimate": [values.get(x, ECONOMY.defaults[x]) for x in ECONOMY.estimated],
-                "flag": "",
-            },
+            {"estimate": [ECONOMY.defaults[name] for name in ECONOMY.estimated], "flag": ""},
             index=pd.Index(ECONOMY.estimated, name="parameter"),
         )
         warnings: tuple[str, ...] = (
@@ -74,7 +75,7 @@ def check_by_simulation(
         )
     else:
         fit = _fit_with_investment(target, investment, rule, options)
-        economy, values = under_rule(ECONOMY, rule), fit.parameters
+        economy, values, lags = under_rule(ECONOMY, rule), fit.parameters, len(rule)
         estimates = fit.estimate.table[["estimate", "flag"]]
         warnings = tuple(f"In the economy with capital: {text}" for text in fit.warnings)
 
@@ -87,7 +88,7 @@ def check_by_simulation(
     simulated = simulated_responses(
         solution.state_space(_VARIABLES),
         periods=_PERIODS,
-        lags=len(rule),
+        lags=lags,
         horizons=horizons,
         draws=draws or Draws(),
         units=true.units,
@@ -102,9 +103,7 @@ def check_by_simulation(
             "variance_share": _output_shares(solution),
         }
     )
-    return SimulationCheck(
-        fit, estimates, shocks, true, simulated, table, _PERIODS, len(rule), warnings
-    )
+    return SimulationCheck(fit, estimates, shocks, true, simulated, table, _PERIODS, lags, warnings)
 
 
 def calibrate_shocks(economy: Economy, values: dict[str, float]) -> Solution:

@@ -51,6 +51,7 @@ def run_stages(
         if "prepare" in stages:
             _warn_about_source(plan, screen)
         workspace.remembered = choices.stored(workspace.root)
+        held = list(workspace.records)
         with open_executor(jobs=jobs, scheduler=scheduler) as executor:
             for stage in stages:
                 if plan.why_stale(stage):
@@ -63,6 +64,8 @@ def run_stages(
                 for warning in workspace.records[stage].warnings:
                     screen.warn(warning)
         workspace.retire(plan.obsolete(workspace.records), screen.warn)
+        if lost := [stage for stage in held if stage not in workspace.records]:
+            screen.note(f"Removed, as they belong to other settings or data: {', '.join(lost)}.")
         workspace.provenance = plan.provenance(workspace.records)
         workspace.save_manifest()
     _summarise(stages, workspace, screen)

@@ -83,7 +83,13 @@ class FitSettings(_Table):
         "Parameters to estimate. Default: those the economy names.",
         example=["theta_c", "theta_g", "rho"],
     )
-    horizons: Count = _setting(9, "Horizons to match, from 0.", ge=1, le=MAX_HORIZONS)
+    horizons: Count | None = _setting(
+        None,
+        "Horizons to match, from 0. Default: 9, or all if there are fewer.",
+        example=9,
+        ge=1,
+        le=MAX_HORIZONS,
+    )
     variables: SomeNames | None = _setting(
         None,
         "Responses to match. Default: all that the target and the economy share.",
@@ -188,6 +194,15 @@ class Settings(_Table):
     def _start_before_end(self) -> Self:
         if self.start and self.end and self.start > self.end:
             raise ValueError(f"start ({self.start}) is after end ({self.end})")
+        return self
+
+    @model_validator(mode="after")
+    def _matched_horizons_exist(self) -> Self:
+        if not self.fit.target and (self.fit.horizons or 0) > self.horizons:
+            raise ValueError(
+                f"the fit matches {self.fit.horizons} horizons (--fit-horizons), and the VAR "
+                f"computes {self.horizons} (`svar --horizons`)"
+            )
         return self
 
     @property

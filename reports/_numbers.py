@@ -18,6 +18,13 @@ def fixed(value: float | None, decimals: int) -> str:
     return f"{value:z.{max(decimals, 0)}f}".replace("-", MINUS)
 
 
+def short_of_one(value: float, decimals: int) -> str:
+    """As `fixed`, with the further digits that keep a persistence from reading as a unit root."""
+    while decimals < 6 and value < 1 and round(value, decimals) == 1:
+        decimals += 1
+    return fixed(value, decimals)
+
+
 def plain(value: float | None, digits: int = 4) -> str:
     """A number that has no standard error, to at most `digits` significant digits."""
     if value is None or not math.isfinite(value):

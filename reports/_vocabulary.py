@@ -52,8 +52,14 @@ def parameter_symbol(parameter: str) -> str:
     return _SYMBOLS.get(parameter, parameter)
 
 
+def economy_name(name: str) -> str:
+    """For use after "the": "two-country economy"."""
+    return name if name.endswith("economy") else f"{name} economy"
+
+
 def amount(number: str, unit: str) -> str:
     """ "0.07%", "0.05 points of GDP"."""
+    unit = f"in {unit}" if unit.startswith("its ") else unit
     return f"{number}%" if unit == "percent" else f"{number} {unit}".strip()
 
 

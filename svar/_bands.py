@@ -57,7 +57,7 @@ class Bands:
         level over `variable`'s: for output, the share of government spending in GDP.
         """
         require_choice("variable", variable, tuple(self.values.columns))
-        if not 0 < share < np.inf:
+        if share is None or not 0 < share < np.inf:
             raise InputError(f"share must be positive, such as 0.19, not {share!r}.")
         columns = {"multiplier": self.ratio, "lower": self.ratio_lower, "upper": self.ratio_upper}
         return pd.DataFrame({name: table[variable] / share for name, table in columns.items()})
@@ -70,7 +70,8 @@ def bands(var: PanelVar, draws: Draws, *, method: str = "date", level: float = 0
     estimator's bias a second time, and in a large panel could miss the estimate altogether.
 
     `bands(correct_bias(var, draws), draws)` is the recommended band: Kilian's (1998) bootstrap
-    after bootstrap, with that shift. Without the correction, bands for persistent data cover far too seldom.
+    after bootstrap, with that shift. Without the correction, bands for persistent data cover far
+    too seldom.
     """
     from scipy.special import ndtri
 

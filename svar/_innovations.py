@@ -60,7 +60,7 @@ class Innovations:
         """
         units, periods = self.usable.shape
         chosen = np.tile(np.arange(periods), (count, 1))
-        means, in_place = np.zeros_like(self.errors), self.usable.any(axis=0)
+        means, in_place = np.zeros_like(self.errors), self.usable.sum(axis=0) > 0
         for dates in self._pools:
             length = math.ceil(len(dates) ** (1 / 3)) if self.method == "block" else 1
             starts = rng.integers(len(dates), size=(count, -(-periods // length), 1))

@@ -29,6 +29,7 @@ def trace_mechanism(economy: Economy, fit: Fit) -> Mechanism:
         changes |= _SUPERFICIAL
         if {"omega", "rho"} <= economy.parameters.keys():
             changes |= _TWO_COUNTRY
+    changes = {k: v for k, v in changes.items() if fit.parameters | v != fit.parameters}
     responses, failures = {"estimated": fit.responses}, {}
     for name, change in changes.items():
         try:

@@ -65,7 +65,7 @@ def _fit(settings: Settings, target: svar.Responses, var: svar.PanelVar | None) 
         shock=chosen.shock,
         options=model.FitOptions(
             parameters=chosen.parameters,
-            horizons=chosen.horizons,
+            horizons=chosen.horizons or min(model.FitOptions().horizons, len(target.values)),
             variables=chosen.variables,
             weights=chosen.weights,
             fixed=chosen.set,

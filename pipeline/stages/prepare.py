@@ -7,6 +7,7 @@ import pandas as pd
 
 import data
 import svar
+from pipeline._errors import UsageError
 from pipeline._job import Job, Outcome
 from pipeline._main import run_stage
 from pipeline._settings import PANDEMIC, Settings
@@ -35,6 +36,8 @@ def run(job: Job) -> Outcome:
     exclude = _windows_in_force(settings, quarters, notes, warnings)
     specification = svar.Specification(detrend=settings.detrend, exclude=exclude)
     detrended = svar.detrend(variables.frame, specification)
+    if detrended.isna().all(axis=None):
+        raise UsageError("--exclude leaves no quarter of the sample. Give a shorter window.")
 
     sources = previous = changes = None
     if source.vintage:

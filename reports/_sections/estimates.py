@@ -17,12 +17,13 @@ from reports._numbers import (
     listed,
     p_clause,
     plain,
+    short_of_one,
     with_error,
 )
 from reports._published import ESTIMATES, SAMPLE
 from reports._response_charts import error_band, response_panels
 from reports._results import Results
-from reports._vocabulary import parameter_symbol, variable_name, variable_title
+from reports._vocabulary import economy_name, parameter_symbol, variable_name, variable_title
 
 _FLAGS = {
     "lower bound": "on its lower bound",
@@ -58,7 +59,7 @@ def estimate_cells(row: pd.Series) -> tuple[str, str]:
     if row["flag"]:
         return f"{plain(row['estimate'])}†", MISSING
     if math.isnan(row.get("se", math.nan)):
-        return fixed(row["estimate"], 3), MISSING
+        return short_of_one(row["estimate"], 3), MISSING
     return with_error(row["estimate"], row["se"])
 
 
@@ -121,6 +122,12 @@ def estimate_sentences(fit: Fit) -> str:
     return " ".join(sentences)
 
 
+def fixed_sentence(fit: Fit) -> str:
+    changed = listed(f"{parameter_symbol(k)} = {plain(v)}" for k, v in fit.options.fixed.items())
+    superficial = ", so habits are superficial" if fit.parameters.get("deep") == 0 else ""
+    return f"The settings fix {changed}{superficial}. " if changed else ""
+
+
 def verdict_sentence(fit: Fit) -> str:
     test = fit.estimate.overidentification
     if test is None:
@@ -138,18 +145,16 @@ def model_section(results: Results) -> Section:
     fit, own_target = results.fit, results.provenance.own_target
     options = fit.options
     shock = "a spending shock" if fit.shock == "g" else f"the shock {fit.shock}"
-    changed = listed(f"{parameter_symbol(k)} = {plain(v)}" for k, v in options.fixed.items())
     blocks: list[Block] = [
         Paragraph(
             f"We choose {listed(map(parameter_symbol, fit.estimate.table.index))} so that the "
-            f"{fit.economy} economy’s responses to {shock} come as close as possible to "
+            f"{economy_name(fit.economy)}’s responses to {shock} come as close as possible to "
             f"{'those in ' + own_target if own_target else 'the VAR’s'} (",
             see("estimates"),
             f"). The fit covers {listed(map(variable_name, options.variables or ()))} up to "
             f"quarter {options.horizons - 1}: {counted(len(fit.estimate.target), 'response')}, "
-            f"{_WEIGHTS[options.weights]}. "
-            + (f"The settings fix {changed}. " if changed else "")
-            + f"The smallest distance is {plain(fit.estimate.distance)}. {_search(fit)}",
+            f"{_WEIGHTS[options.weights]}. {fixed_sentence(fit)}The smallest distance is "
+            f"{plain(fit.estimate.distance)}. {_search(fit)}",
         ),
         Paragraph(_signs(fit), *_closeness(results), verdict_sentence(fit)),
     ]

@@ -16,11 +16,16 @@ from reports._published import MULTIPLIER, PAPER, SIGNS
 from reports._results import Results
 from reports._sections.bands import RECOMMENDED, corrected_sentence
 from reports._sections.changes import response_changes
-from reports._sections.estimates import estimate_sentences, estimates_table, verdict_sentence
+from reports._sections.estimates import (
+    estimate_sentences,
+    estimates_table,
+    fixed_sentence,
+    verdict_sentence,
+)
 from reports._sections.parameters import bootstrap_verdict, recommended_sentence
 from reports._sections.sample import countries, sample_span
 from reports._sections.specifications import survival
-from reports._vocabulary import amount, estimator_name, trend_and_lags, variable_name
+from reports._vocabulary import amount, economy_name, estimator_name, trend_and_lags, variable_name
 
 # Characters of warnings that page 1 has room for; the rest are in the appendix.
 _WARNING_ROOM = 900
@@ -139,7 +144,11 @@ def _model(results: Results) -> list[str | Span]:
     fit, own_target = results.fit, results.provenance.own_target
     count = counted(len(fit.estimate.target), "response")
     target = f"{count} in {own_target}, not to the VAR’s" if own_target else f"{count} of the VAR"
-    return [f"The {fit.economy} economy is fitted to {target} (", see("estimates"), "). "]
+    return [
+        f"The {economy_name(fit.economy)} is fitted to {target} (",
+        see("estimates"),
+        f"). {fixed_sentence(fit)}",
+    ]
 
 
 def _further(results: Results) -> list[Block]:

@@ -102,7 +102,7 @@ def _fit(results: Results) -> list[Block]:
     blocks: list[Block] = [
         Paragraph(
             strong("The model. "),
-            (_HABITS if fit.economy.startswith("two-country") else "")
+            (_HABITS if fit.economy.startswith("two-country") and fit.parameters["deep"] else "")
             + "The economy is solved to first order around its steady state, recomputed at "
             "each value of the parameters Θ. Values with no unique stable solution are ruled out. "
             "The estimate brings the model’s responses r(Θ) closest to the measured ones:",

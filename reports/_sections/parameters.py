@@ -17,6 +17,7 @@ from reports._numbers import (
     p_clause,
     percent,
     sentence,
+    short_of_one,
 )
 from reports._vocabulary import parameter_symbol, variable_name, variable_title
 
@@ -92,11 +93,7 @@ def _set(inference: ParameterInference, parameter: str, method: str, *, mark: st
 def _end(value: float, width: float) -> str:
     if math.isinf(value):
         return "∞" if value > 0 else "−∞"
-    decimals = min(4, decimals_for(width / 2))
-    # A persistence of 0.999 must not read as a unit root.
-    while decimals < 4 and value < 1 and round(value, decimals) == 1:
-        decimals += 1
-    return fixed(value, decimals)
+    return short_of_one(value, min(4, decimals_for(width / 2)))
 
 
 def _intervals(inference: ParameterInference) -> Table:

@@ -4,7 +4,7 @@ from reports._document import Block, Column, Figure, Paragraph, Section, Table, 
 from reports._evidence import Evidence, shown_horizons
 from reports._numbers import decimals_for, fixed, listed, with_error
 from reports._results import Results
-from reports._vocabulary import amount, variable_name, variable_title
+from reports._vocabulary import amount, economy_name, variable_name, variable_title
 from svar import PanelVar, Responses, half_life
 
 
@@ -80,8 +80,8 @@ def _figure(results: Results, evidence: Evidence) -> Figure:
     else:
         title, lines = "Estimated and predicted responses", {"Model": fit.responses.values}
         note += (
-            f"The model is the {fit.economy} economy at the estimated parameters, fitted up to "
-            f"quarter {fit.options.horizons - 1}. "
+            f"The model is the {economy_name(fit.economy)} at the estimated parameters, fitted up "
+            f"to quarter {fit.options.horizons - 1}. "
         )
     return Figure(
         "responses",

@@ -7,7 +7,16 @@ import pandas as pd
 from model import SpecificationTable
 from reports._document import Block, Bullets, Column, Figure, Paragraph, Section, Table, see, strong
 from reports._evidence import Evidence, how_many, movement
-from reports._numbers import capitalised, counted, decimals_for, fixed, in_words, listed, sentence
+from reports._numbers import (
+    capitalised,
+    counted,
+    decimals_for,
+    fixed,
+    in_words,
+    listed,
+    sentence,
+    short_of_one,
+)
 from reports._published import HP_ESTIMATES, SIGNS
 from reports._sections.estimates import estimate_list, flag_note
 from reports._vocabulary import parameter_symbol, variable_name
@@ -79,9 +88,9 @@ def _table(table: SpecificationTable) -> Table:
         if name in parameters:
             flag = row[f"{name}_flag"]
             return (
-                f"{fixed(row[name], 3)}†"
+                f"{short_of_one(row[name], 3)}†"
                 if isinstance(flag, str) and flag
-                else fixed(row[name], decimals[name])
+                else short_of_one(row[name], decimals[name])
             )
         return fixed(row[name], decimals[name]) + (
             "*" if abs(row[name]) > 2 * row[f"{name}_se"] else ""

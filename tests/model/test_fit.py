@@ -131,3 +131,18 @@ def test_a_nearly_singular_covariance_gets_a_warning_and_no_test(correlation, tr
     fit = fit_responses(GROWTH, target, shock="z")
     assert (fit.estimate.overidentification is not None) == trusted
     assert any("nearly singular" in text for text in fit.warnings) != trusted
+
+
+def test_the_shock_may_have_any_name_but_must_be_the_targets():
+    economy = linear(
+        lambda v, p, e: {"g": (v.g, p.rho * v.g(-1) + e.spend), "y": (v.y, v.g + e.other)},
+        ["g", "y"],
+        shocks=("spend", "other"),
+        rho=0.5,
+    )
+    target = as_measured(solve(economy, {"rho": 0.7}).responses("spend"), ["g", "y"])
+    fit = fit_responses(economy, target, shock="spend", options=FitOptions(parameters="rho"))
+    assert fit.parameters["rho"] == pytest.approx(0.7)
+    with pytest.raises(InputError, match="1% rise in g, and the shock other"):
+        options = FitOptions(parameters="rho", variables="y")
+        fit_responses(economy, target, shock="other", options=options)

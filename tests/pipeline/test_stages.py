@@ -177,3 +177,8 @@ def test_run_refresh_is_not_held_to_the_sample_or_its_span(cli, providers, monke
     assert "--end" in printed.err
     cli("run --end 2010Q4")
     assert "to 2010Q4, from vintage" in cli("run --refresh").out
+
+
+def test_a_var_of_few_horizons_is_matched_on_all_of_them(cli, own_economy):
+    cli("svar --horizons 5")
+    assert "on 9 responses" in cli("fit --economy model.py").out

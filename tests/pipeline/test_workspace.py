@@ -248,3 +248,21 @@ def test_a_newer_format_is_refused(cli):
 def test_out_must_be_a_folder(cli, panel):
     assert "is a file" in cli("prepare --out panel.csv", status=2).err
     assert len(pd.read_csv(panel)) > 100
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--horizons 5 --fit-horizons 7", "--fit-horizons"),
+        ("--exclude 1900Q1:2030Q1", "no quarter"),
+    ],
+)
+def test_settings_that_cannot_work_are_refused_before_anything_is_lost(cli, flags, message):
+    cli("nickell --draws 20")
+    assert message in cli(f"nickell {flags}", status=2).err
+    assert cli("nickell").ran == []
+
+
+def test_a_stage_that_is_removed_is_named(cli):
+    cli("nickell --draws 20")
+    assert "other settings or data: nickell." in cli("svar --lags 2").err

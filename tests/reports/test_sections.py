@@ -60,6 +60,7 @@ def test_other_settings_are_described_as_they_are(results, read_whole):
         "mean-group estimator",
     )
     assert says(text, "weighted by the inverse of their variances. The settings fix ω = 0.7.")
+    assert says(text, "of the VAR (Table 1). The settings fix ω = 0.7.")
     assert not says(text, "quadratic trend")
     assert not says(text, "share the slopes")
 

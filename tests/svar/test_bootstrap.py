@@ -91,7 +91,7 @@ def test_late_starters_stay_correlated_and_no_date_has_a_mean(method):
 def test_blocks_are_runs_of_consecutive_dates():
     innovations = Resampler(estimate(simulate(2, 101), RAW), "block").innovations
     drawn = innovations.draw(default_rng(0), 1)[0, :, 1:, 0]
-    dates = (drawn[:, :, None] == innovations.errors[:, None, 1:, 0]).argmax(axis=-1)
+    dates = np.abs(drawn[:, :, None] - innovations.errors[:, None, 1:, 0]).argmin(axis=-1)
     assert (dates[0] == dates[1]).all()
     assert np.mean(np.diff(dates[0]) % 100 == 1) >= 0.79  # four steps in each block of five
 
