@@ -36,7 +36,7 @@
 #show raw: set text(size: 8.3pt)
 #set figure(gap: 0.7em)
 #set figure.caption(position: top)
-#show figure: set block(above: 1.4em, below: 1.4em)
+#show figure: set block(above: 2em, below: 2em)
 #show figure: set place(clearance: 1.6em)
 #show figure.caption: it => block(width: 100%, sticky: true, above: 0pt, below: 0pt, align(left, {
   set text(size: 10pt, weight: "bold", fill: ink)
@@ -106,10 +106,10 @@
   )
 }
 
-// Exhibits float where there is text to fill the page around them. A table that does not float
-// may run over pages instead.
+// Exhibits float where there is text to fill the page around them. A long table runs over
+// pages instead.
 #let exhibit(it, body, kind, floating) = {
-  show figure: set block(breakable: not floating and kind == table)
+  show figure: set block(breakable: it.at("long", default: false))
   let placement = if floating { auto }
   let whole = block(above: 0pt, below: 0pt, body) + note(it.note)
   [#figure(whole, kind: kind, caption: it.title, placement: placement)#label(it.name)]
