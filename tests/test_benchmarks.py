@@ -1,0 +1,29 @@
+"""The coverage study means something only if its process has the truth that it claims."""
+
+import numpy as np
+import pytest
+
+import svar
+from benchmarks import coverage, known_economy
+from benchmarks.known_economy import PAPER, WEAK
+
+
+@pytest.mark.parametrize("design", [PAPER, WEAK], ids=lambda design: design.name)
+def test_a_long_panel_has_the_models_responses(design, monkeypatch):
+    monkeypatch.setattr(known_economy, "QUARTERS", 8000)
+    panel = design.panel(np.random.default_rng(0))
+    found = svar.estimate(panel, svar.Specification(detrend="none"), horizons=9).responses
+    np.testing.assert_allclose(design.var_responses(9), design.responses, atol=1e-12)
+    assert ((found.values - design.responses).abs() <= 4 * found.se).all(axis=None)
+
+
+def test_a_band_around_another_truth_is_scored_as_a_miss(monkeypatch):
+    monkeypatch.setattr(coverage, "DRAWS", 39)
+    var = svar.estimate(PAPER.panel(np.random.default_rng(0)))
+    shifted = svar.estimate(var.panel.assign(y=var.panel["y"] + 5 * var.panel["g"]))
+    held, missed = (
+        {score[:3]: score[3] for score in coverage.band_scores(each, PAPER, 0)}
+        for each in (var, shifted)
+    )
+    cell = ("By variable", "bias-corrected", "y")
+    assert held[cell] > 0.8 and missed[cell] < 0.5
