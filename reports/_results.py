@@ -14,13 +14,14 @@ from svar import Bands, NickellCheck, PanelVar
 class Provenance:
     """Where the numbers come from.
 
-    `data` names the data in a phrase, and `caveat` is what page 1 must say about it. `files` maps
-    each input's name to its SHA-256. `sources` is a vintage's table of sources. `own_target` names
-    the file of responses that the fit matched, if they were not the VAR's.
+    `data` names the data in a phrase, and `caveat` is what page 1 must say about it. `credit` names
+    its publishers. `files` maps each input's name to its SHA-256. `sources` is a vintage's table of
+    sources. `own_target` names the file of responses that the fit matched, if not the VAR's.
     """
 
     data: str
     caveat: str = ""
+    credit: str = ""
     own_target: str = ""
     files: Mapping[str, str] = field(default_factory=dict)
     settings: Mapping[str, str] = field(default_factory=dict)

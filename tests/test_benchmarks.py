@@ -12,9 +12,11 @@ from benchmarks.known_economy import PAPER, WEAK
 def test_a_long_panel_has_the_models_responses(design, monkeypatch):
     monkeypatch.setattr(known_economy, "QUARTERS", 8000)
     panel = design.panel(np.random.default_rng(0))
-    found = svar.estimate(panel, svar.Specification(detrend="none"), horizons=9).responses
+    var = svar.estimate(panel, svar.Specification(detrend="none"), horizons=9)
+    # The delta method's errors are too small where countries differ and move together.
+    found = svar.bands(var, svar.Draws(64))
     np.testing.assert_allclose(design.var_responses(9), design.responses, atol=1e-12)
-    assert ((found.values - design.responses).abs() <= 4 * found.se).all(axis=None)
+    assert ((found.values - design.responses).abs() <= 4 * found.se + 1e-12).all(axis=None)
 
 
 def test_a_band_around_another_truth_is_scored_as_a_miss(monkeypatch):

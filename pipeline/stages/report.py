@@ -17,6 +17,10 @@ from pipeline.stages.prepare import Prepared
 from pipeline.stages.svar import Estimated
 
 _ALWAYS_SHOWN = ("lags", "detrend", "estimator", "horizons", "draws", "seed", "fit.economy")
+_BUNDLED_CREDIT = (
+    "The bundled US series come from the Bureau of Economic Analysis, the Bureau of Labor "
+    "Statistics, the Census Bureau and the Federal Reserve Board, with the NBER’s recession dates."
+)
 
 
 def run(job: Job) -> Outcome:
@@ -67,6 +71,7 @@ def _provenance(job: Job, prepared: Prepared) -> reports.Provenance:
     return reports.Provenance(
         data=job.source.label,
         caveat=data.SAMPLE_NOTE if job.source.kind == "sample" else "",
+        credit=_BUNDLED_CREDIT if job.source.kind == "sample" or job.has("replicate") else "",
         own_target=target.name if target else "",
         files={
             f"{name}: {Path(file['path']).name}": file["sha256"]

@@ -38,6 +38,14 @@ _HABITS = (
     "Firms therefore cut markups where spending rises, which can raise wages and consumption there "
     "and make the country cheaper. "
 )
+_ROBUSTNESS = (
+    "Every bootstrap draw is detrended and estimated as the data was. Bands are percentiles of the "
+    "draws, shifted so that their median is the estimate. The bias correction takes the slopes’ "
+    "mean error over the draws out of the estimate and out of each draw, as far as the VAR stays "
+    "stable. Cumulative multipliers are formed in each draw before their percentiles are taken. "
+    "GLS takes two steps, with a covariance across countries times one across variables. The "
+    "mean-group estimator averages the countries’ own responses and treats them as independent."
+)
 _REFERENCES = (
     "Blanchard, O. and R. Perotti (2002), “An empirical characterization of the dynamic effects of "
     "changes in government spending and taxes on output”, Quarterly Journal of Economics 117, "
@@ -50,7 +58,8 @@ _REFERENCES = (
 
 
 def methods_section(results: Results) -> Section:
-    return Section("methods", "Methods", [*_var(results), *_fit(results)])
+    robustness = [Paragraph(strong("Robustness. "), _ROBUSTNESS)] if results.robustness else []
+    return Section("methods", "Methods", [*_var(results), *_fit(results), *robustness])
 
 
 def references_section() -> Section:

@@ -14,7 +14,7 @@ def provenance_section(results: Results) -> Section:
     blocks: list[Block] = [
         Paragraph(
             f"The data is from {provenance.data}. The same files, settings and seed give the same "
-            "numbers."
+            f"numbers. {provenance.credit}"
         ),
     ]
     if provenance.versions:

@@ -27,6 +27,7 @@ def test_the_sample_run_says_what_its_data_and_files_say(sample_run):
     assert says(page, f"The impact multiplier is {multiplier:.2f}")
     assert says(page, f"{theta_c['estimate']:.3f} {theta_c['se']:.3f} 0.52 0.08")
     assert says(page + rest[0], "Contents")
+    assert says(" ".join(rest), "the Census Bureau and the Federal Reserve Board")
     assert not says(" ".join(rest), str(data.SAMPLE_PATH.parent))
     for name in ("figures/responses.png", "figures/capital.pdf", "tables/estimates.tex"):
         assert (out / name).stat().st_size > 100
