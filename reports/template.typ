@@ -136,7 +136,9 @@
   } else if it.kind == "equation" {
     equations.at(it.name)
   } else if it.kind == "figure" {
-    exhibit(it, image(it.name + ".pdf", width: 100%, alt: it.title), image, floating)
+    // With no text to flow around them, smaller figures leave smaller gaps.
+    let width = if floating { 100% } else { 84% }
+    exhibit(it, image(it.name + ".pdf", width: width, alt: it.title), image, floating)
   } else {
     exhibit(it, tabular(it), table, floating and not it.long)
   }

@@ -15,7 +15,7 @@ _TITLES = {name: label[0].upper() + label[1:] for name, label in NAMES.items()}
 
 
 def figures() -> tuple[PaperFigure, ...]:
-    return _wealth_effects(), _responses(), _sensitivity()
+    return _wealth_effects(), *_responses(), _sensitivity()
 
 
 def _wealth_effects() -> PaperFigure:
@@ -40,7 +40,7 @@ def _wealth_effects() -> PaperFigure:
     )
 
 
-def _responses() -> PaperFigure:
+def _responses() -> tuple[PaperFigure, PaperFigure]:
     deviation = ECONOMY.defaults["sd_z"]
     paths = {
         label: solve(ECONOMY, changes).responses("z", horizons=41).values * (deviation / 0.01)
@@ -51,21 +51,31 @@ def _responses() -> PaperFigure:
         for name, title in (_TITLES | {"lifestyle": "Lifestyle"}).items()
         for suffix, where in (("", "home"), ("_foreign", "abroad"))
     } | {"terms_of_trade": "Terms of trade", "e": "Real exchange rate"}
-    return PaperFigure(
-        "lifestyle-responses",
-        LIFESTYLE.name,
-        "Responses to a technology shock at home (its Figures 2 to 5)",
-        f"A shock of one standard deviation, {deviation:.3%}. Lifestyle is the composite of "
-        "consumption and leisure. A rise in the terms of trade makes imports dearer, and a rise in "
-        "the real exchange rate is a depreciation.",
-        tuple(
-            LinePanel(
-                title,
-                pd.DataFrame({label: path[name] for label, path in paths.items()}),
-                "quarters",
-                "percent",
-            )
-            for name, title in titles.items()
+    panels = tuple(
+        LinePanel(
+            title,
+            pd.DataFrame({label: path[name] for label, path in paths.items()}),
+            "quarters",
+            "percent",
+        )
+        for name, title in titles.items()
+    )
+    note = f"A shock of one standard deviation, {deviation:.3%}. The paper's Figures 2 to 5."
+    return (
+        PaperFigure(
+            "lifestyle-responses",
+            LIFESTYLE.name,
+            "Spending and output after a technology shock at home",
+            note,
+            panels[:6],
+        ),
+        PaperFigure(
+            "lifestyle-work-and-prices",
+            LIFESTYLE.name,
+            "Work, lifestyle and prices after a technology shock at home",
+            f"{note} Lifestyle is the composite of consumption and leisure. A rise in the terms of "
+            "trade makes imports dearer, and a rise in the real exchange rate is a depreciation.",
+            panels[6:],
         ),
     )
 
