@@ -14,7 +14,7 @@ import model
 import svar
 from benchmarks.known_economy import ECONOMY, PAPER
 from benchmarks.measure import resident_megabytes, timed
-from model._fit import Match
+from model._match import Match
 from model._spending_rule import under_rule
 
 DYNARE = Path("/usr/lib/dynare/matlab")

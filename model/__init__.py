@@ -7,8 +7,9 @@ from model._dynare import to_dynare
 from model._economies import ECONOMIES
 from model._economy import Economy, Equations, Parameter, Shock, Symbols, Values, exp, log
 from model._errors import NoSteadyState, NotConverged, NoUniqueSolution, Unsolvable
-from model._fit import Fit, FitOptions, fit_responses
+from model._fit import Fit, fit_responses
 from model._lookup import get_economy
+from model._match import FitOptions
 from model._moments import Moments, moments
 from model._replication.papers import replicate
 from model._replication.scorecard import LinePanel, PaperFigure, RegionPanel, Scorecard

@@ -9,7 +9,8 @@ from scipy.linalg import block_diag
 from model._economies.two_country import PUBLISHED_RULE
 from model._economies.two_country_capital import ECONOMY
 from model._economy import Economy
-from model._fit import Fit, FitOptions, fit_responses
+from model._fit import Fit, fit_responses
+from model._match import FitOptions
 from model._moments import moments
 from model._solution import Solution, solve
 from model._spending_rule import under_rule

@@ -6,7 +6,8 @@ import pandas as pd
 
 import svar
 from model._economies.two_country import PUBLISHED_RULE
-from model._fit import Fit, FitOptions
+from model._fit import Fit
+from model._match import FitOptions
 from model._replication.scorecard import ScorecardRow
 from model._replication.spending_model import SPENDING
 

@@ -9,7 +9,8 @@ import pandas as pd
 from model._distance import whitener
 from model._economy import Economy
 from model._errors import NotConverged
-from model._fit import Fit, Match, _span
+from model._fit import Fit
+from model._match import Match, span
 from model._search import Minimum, attempt, search
 from model._spending_rule import under_rule
 
@@ -40,7 +41,7 @@ class Surface:
         labels, covariance = self.match.labels, fit.target.covariance
         self.names = list(self.match.bounds)
         self.lower, self.upper = np.array(list(self.match.bounds.values()), dtype=float).T
-        self.spans = np.array([_span(economy, name) for name in self.names], dtype=float)
+        self.spans = np.array([span(economy, name) for name in self.names], dtype=float)
         self.goal = fit.target.stacked()[labels].to_numpy()
         self.covariance = None if covariance is None else covariance.loc[labels, labels]
         self.whiten = fit.estimate.weight_factor

@@ -6,7 +6,7 @@ import pytest
 
 from model import ECONOMIES, FitOptions, fit_responses, solve
 from model._economies.two_country import PUBLISHED_RULE
-from model._fit import Match
+from model._match import Match
 from model._spending_rule import under_rule
 from svar import EstimationError, InputError, Responses
 from tests.model.toys import GROWTH, linear
