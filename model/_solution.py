@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -49,18 +50,13 @@ class Solution:
         """
         if horizons < 1 or announced < 0:
             raise InputError("Responses need at least one horizon, and `announced` of 0 or more.")
-        values = pd.DataFrame(
+        columns, usual = _labels(self._system)
+        path, index = (
             self._path(shock, horizons, announced),
-            index=pd.RangeIndex(horizons, name="horizon"),
-            columns=list(self._derivatives.observables),
+            pd.RangeIndex(horizons, name="horizon"),
         )
-        units = {
-            name: self.economy.units.get(
-                name, "percent" if term.func.__name__ == "log" else "percentage points"
-            )
-            for name, term in self._system.observables.items()
-        }
-        return Responses(values, units)
+        units = {name: self.economy.units.get(name, unit) for name, unit in usual.items()}
+        return Responses(pd.DataFrame(path, index, columns.view(), copy=False), units)
 
     def policy(self) -> pd.DataFrame:
         """Derivatives of the observables with respect to last quarter's states and the shocks."""
@@ -176,6 +172,16 @@ def solve(economy: Economy, parameters: Mapping[str, float] | None = None) -> So
         message = _explain(economy, values, "unique stable solution", error)
         raise NoUniqueSolution(message, error.verdict) from error
     return Solution(economy, values, steady, system, derivatives, policy, jacobian, observation)
+
+
+@lru_cache(maxsize=64)
+def _labels(system: "System") -> tuple[pd.Index, dict[str, str]]:
+    """The observables and their usual units. Making an index costs a third of a solution."""
+    units = {
+        name: "percent" if term.func.__name__ == "log" else "percentage points"
+        for name, term in system.observables.items()
+    }
+    return pd.Index(list(units)), units
 
 
 def _unroll(on_states: np.ndarray, early: np.ndarray, states: slice, horizons: int) -> np.ndarray:

@@ -85,7 +85,7 @@ def test_the_lifestyle_tables_reproduce_and_short_series_are_not_used():
 
 
 def test_lifestyle_figures_show_what_the_paper_describes():
-    wealth, responses, sensitivity = lifestyle_figures.figures()
+    wealth, responses, _, sensitivity = lifestyle_figures.figures()
     by_intensity, by_persistence = (panel.lines for panel in sensitivity.panels)
     assert by_intensity.loc[0, "Employment"] < 0 < by_intensity.loc[1, "Employment"]
     assert by_intensity["Consumption"].is_monotonic_decreasing
