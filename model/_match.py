@@ -70,8 +70,7 @@ class Match:
         """The closest solvable candidate in each stretch of each parameter's range.
 
         The distance has several local minima, and the closest candidates overall tend to lie
-        around one of them. Candidates are denser near the bounds, where a persistence matters
-        most. No published value is among them.
+        around one of them. No published value is among them.
         """
         low, high = np.transpose([span(self.economy, name) for name in self.bounds])
         rng = np.random.default_rng(0)
@@ -80,7 +79,7 @@ class Match:
         for _ in range(_ROUNDS):
             ranks = np.transpose([rng.permutation(_CANDIDATES) for _ in self.bounds])
             for shares in (ranks + rng.random(ranks.shape)) / _CANDIDATES:
-                point = tuple((low + (high - low) * np.sin(shares * np.pi / 2) ** 2).tolist())
+                point = tuple(spread(low, high, shares).tolist())
                 try:
                     miss = whiten @ (
                         self.predict(dict(zip(self.bounds, point, strict=True))) - goal
@@ -170,3 +169,8 @@ def span(economy: Economy, name: str) -> tuple[float, float]:
         return declared.lower, declared.upper
     reach = 0.9 * abs(declared.value) or 1.0
     return max(declared.lower, declared.value - reach), min(declared.upper, declared.value + reach)
+
+
+def spread(low: np.ndarray, high: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """Shares from 0 to 1 as values, denser near the ends, where a persistence matters most."""
+    return low + (high - low) * np.sin(shares * np.pi / 2) ** 2

@@ -51,10 +51,8 @@ class Solution:
         if horizons < 1 or announced < 0:
             raise InputError("Responses need at least one horizon, and `announced` of 0 or more.")
         columns, usual = _labels(self._system)
-        path, index = (
-            self._path(shock, horizons, announced),
-            pd.RangeIndex(horizons, name="horizon"),
-        )
+        path = self._path(shock, horizons, announced)
+        index = pd.RangeIndex(horizons, name="horizon")
         units = {name: self.economy.units.get(name, unit) for name, unit in usual.items()}
         return Responses(pd.DataFrame(path, index, columns.view(), copy=False), units)
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from model._economy import Economy
 from model._fit import Fit
+from model._match import spread
 from model._robustness.surface import Held, Surface
 
 _GRID = 17
@@ -28,7 +29,7 @@ def profile(economy: Economy, fit: Fit, cutoffs: pd.DataFrame, name: str) -> pd.
     low, high = surface.spans[k]
     estimate, se = fit.estimate.table.loc[name, ["estimate", "se"]]
     curve.found[estimate] = fit.estimate.distance, surface.estimate
-    grid = low + (high - low) * np.sin(np.linspace(0, np.pi / 2, _GRID)) ** 2
+    grid = spread(low, high, np.linspace(0, 1, _GRID))
     values = np.concatenate([grid, surface.minima[:, k], estimate + _ERRORS_AWAY * se])
     values = values[np.isfinite(values)].clip(surface.lower[k], surface.upper[k])
     # Outwards, so that each search starts from a neighbour's end as well as from the anchors.

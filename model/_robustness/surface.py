@@ -10,7 +10,7 @@ from model._distance import whitener
 from model._economy import Economy
 from model._errors import NotConverged
 from model._fit import Fit
-from model._match import Match, span
+from model._match import Match, span, spread
 from model._search import Minimum, attempt, search
 from model._spending_rule import under_rule
 
@@ -122,8 +122,8 @@ class Surface:
         found = self.least(np.vstack([near, self.anchors]), searches=2, held=held, enough=enough)
         if found is None:
             # Only a corner of the other parameters' box may be solvable.
-            shares = np.sin(np.random.default_rng(0).random((40, len(self.names))) * np.pi / 2) ** 2
-            scattered = self.spans[:, 0] + shares * np.ptp(self.spans, axis=1)
+            shares = np.random.default_rng(0).random((40, len(self.names)))
+            scattered = spread(self.spans[:, 0], self.spans[:, 1], shares)
             found = self.least(scattered, searches=2, held=held)
         return found
 
