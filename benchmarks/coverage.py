@@ -10,8 +10,8 @@ from loky import ProcessPoolExecutor
 import model
 import svar
 from benchmarks.known_economy import ECONOMY, PAPER, RAGGED, WEAK, Design
-from model._robustness.inference import RECOMMENDED, calibrate
-from model._robustness.surface import Held, Surface
+from model.estimation.inference import RECOMMENDED
+from model.estimation.surface import Held, Surface
 
 PANELS, DRAWS, REFITS, SEED = 400, 499, 59, 2012
 # The bootstrap of the fit is slow, so what needs it in every panel is measured on these first.
@@ -66,10 +66,10 @@ def interval_scores(var: svar.PanelVar, design: Design, seed: int) -> list[Score
     surface = Surface(ECONOMY, fit)
     ends = [surface.least_at(Held(k, x), surface.estimate[None]) for k, x in enumerate(truth)]
     heights = pd.Series([end.distance if end else np.inf for end in ends], truth.index)
-    found, always = calibrate(ECONOMY, fit, var, None), seed < ALWAYS_REFITTED
+    found, always = critical_values(ECONOMY, fit, var, None), seed < ALWAYS_REFITTED
     # The bootstrap only raises a cut-off, so it cannot undo a hit.
     if always or (heights > found.cutoffs["distance"]).any():
-        found = calibrate(ECONOMY, fit, var, svar.Draws(REFITS, seed))
+        found = critical_values(ECONOMY, fit, var, svar.Draws(REFITS, seed))
     cutoffs = found.cutoffs.assign(
         **{RECOMMENDED: found.cutoffs.get(RECOMMENDED, found.cutoffs["distance"])}
     )

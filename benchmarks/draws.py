@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 import svar
 from benchmarks.measure import peak_megabytes, timed
-from svar._monte_carlo import BLOCK
+from svar.diagnostics.monte_carlo import BLOCK
 
 PERIODS, VARIABLES, LAGS, HORIZONS = 512, 6, 4, 21
 DRAWS, PEER_DRAWS, ROUNDS = 10_000, 100, 5

@@ -14,8 +14,8 @@ import model
 import svar
 from benchmarks.known_economy import ECONOMY, PAPER
 from benchmarks.measure import resident_megabytes, timed
-from model._match import Match
-from model._spending_rule import under_rule
+from model.estimation.match import Match
+from model.language.spending_rule import under_rule
 
 DYNARE = Path("/usr/lib/dynare/matlab")
 HORIZONS, POINTS, ROUNDS = 21, 100, 5
@@ -121,7 +121,7 @@ def main() -> None:
             )
             compare(
                 "A fit from one start",
-                lambda: fit(match.predict, match.slopes),
+                lambda: fit(match.predict, match.jacobian),
                 lambda: fit(lambda at: dynare.responses(at, matched).take(match._positions), None),
                 dynare,
                 1,

@@ -1,34 +1,29 @@
 """Economies, their first-order solution, and their estimation against measured responses."""
 
-from model._asset_prices import AssetPrices, asset_prices
-from model._determinacy import determinacy_map
-from model._distance import Estimate, Overidentification, minimum_distance
-from model._dynare import to_dynare
-from model._economies import ECONOMIES
-from model._economy import Economy, Equations, Parameter, Shock, Symbols, Values, exp, log
-from model._errors import NoSteadyState, NotConverged, NoUniqueSolution, Unsolvable
-from model._fit import Fit, fit_responses
-from model._lookup import get_economy
-from model._match import FitOptions
-from model._moments import Moments, moments
-from model._replication.papers import replicate
-from model._replication.scorecard import LinePanel, PaperFigure, RegionPanel, Scorecard
-from model._replication.spending_evidence import SpendingEvidence
-from model._robustness.inference import infer_parameters
-from model._robustness.mechanism import trace_mechanism
-from model._robustness.results import (
-    Mechanism,
-    ParameterInference,
-    Refits,
-    Robustness,
-    SpecificationTable,
-    VarChecks,
-)
-from model._robustness.specifications import compare_specifications
-from model._robustness.var_checks import check_var
-from model._sample_moments import sample_moments
-from model._simulation import SimulationCheck, check_by_simulation
-from model._solution import Solution, solve
+from model.economies import ECONOMIES
+from model.economies.lookup import get_economy
+from model.errors import NoSteadyState, NotConverged, NoUniqueSolution, Unsolvable
+from model.estimation.distance import Estimate, Overidentification, minimum_distance
+from model.estimation.fit import Fit, fit_responses
+from model.estimation.inference import infer_parameters
+from model.estimation.intervals import ParameterInference, Refits
+from model.estimation.match import FitOptions
+from model.language.dynare_export import to_dynare
+from model.language.economy import Economy, Parameter, Shock
+from model.language.terms import Equations, Symbols, Values, exp, log
+from model.papers.experiments.mechanism import trace_mechanism
+from model.papers.experiments.results import Mechanism, Robustness, SpecificationTable
+from model.papers.experiments.simulation import SimulationCheck, check_by_simulation
+from model.papers.experiments.specifications import compare_specifications
+from model.papers.replicate import replicate
+from model.papers.scorecard import LinePanel, PaperFigure, RegionPanel, Scorecard
+from model.papers.spending_evidence import SpendingEvidence
+from model.solution.asset_prices import AssetPrices, asset_prices
+from model.solution.determinacy import determinacy_map
+from model.solution.moments import Moments, moments
+from model.solution.sample_moments import sample_moments
+from model.solution.solve import Solution, solve
+from svar import VarChecks, check_var
 
 __all__ = [
     "ECONOMIES",

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from pipeline._main import main
+from pipeline.cli.main import main
 
 __all__ = ["main"]
 

@@ -14,8 +14,8 @@ from pathlib import Path
 import pytest
 
 from pipeline import main
-from pipeline._choices import Choices, Request
-from pipeline._graph import STAGES
+from pipeline.settings.choices import Choices, Request
+from pipeline.workspace.graph import STAGES
 from tests.data.feeds.providers import make_panel
 
 ROOT = Path(__file__).parents[1]

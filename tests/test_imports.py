@@ -4,9 +4,12 @@ import ast
 import importlib
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
+
+from pipeline import main
 
 ROOT = Path(__file__).parents[1]
 MAY_IMPORT = {
@@ -65,8 +68,8 @@ def test_packages_import_only_public_names_of_those_below(package):
     [
         ("svar", "import data"),
         ("model", "def late():\n    from reports import draw_responses"),
-        ("model", "from svar._errors import InputError"),
-        ("reports", "import svar as s\ns._errors"),
+        ("model", "from svar.errors import InputError"),
+        ("reports", "import svar as s\ns.errors"),
     ],
 )
 def test_the_rule_catches_a_breach(package, source):
@@ -74,17 +77,36 @@ def test_the_rule_catches_a_breach(package, source):
 
 
 @pytest.mark.parametrize("package", MAY_IMPORT)
-def test_only_the_listed_names_look_public(package):
+def test_every_public_name_exists_and_hides_no_module(package):
     module = importlib.import_module(package)
     assert all(hasattr(module, name) for name in module.__all__)
-    modules = [*(ROOT / package).glob("*.py"), *(ROOT / package).glob("*/__init__.py")]
-    names = {path.relative_to(ROOT / package).parts[0] for path in modules}
-    assert {name for name in names if not name.startswith("_")} <= {"stages"}
+    assert not set(module.__all__) & {path.stem for path in (ROOT / package).iterdir()}
+
+
+def test_a_class_name_has_one_meaning():
+    sources = (path for package in MAY_IMPORT for path in (ROOT / package).rglob("*.py"))
+    names = Counter(
+        node.name.lstrip("_")
+        for path in sources
+        for node in ast.parse(path.read_text(encoding="utf-8")).body
+        if isinstance(node, ast.ClassDef)
+    )
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 @pytest.mark.parametrize("package", MUST_NOT_LOAD)
 def test_importing_a_library_loads_nothing_heavy(package):
-    code = f"import sys, {package}; print(*sys.modules)"
+    code = f"import sys; from {package} import *; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert package in loaded
     assert not MUST_NOT_LOAD[package] & set(loaded)
+
+
+@pytest.mark.parametrize("command", ["--help", "run --help", "status"])
+def test_help_and_status_load_neither_pandas_nor_numpy(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert main(["prepare", "--start", "1975:1", "--exclude", "1980Q1", "--bands", "wild"]) == 0
+    code = f"import sys, pipeline; pipeline.main({command.split()}); print(*sys.modules)"
+    printed = subprocess.check_output([sys.executable, "-c", code], text=True)
+    assert ("The results use" if command == "status" else "Usage") in printed
+    assert not {"numpy", "pandas"} & set(printed.split())

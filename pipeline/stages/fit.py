@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import model
 import svar
-from pipeline._errors import UsageError
-from pipeline._job import Job, Outcome
-from pipeline._main import run_stage
-from pipeline._settings import Settings
-from pipeline._target import read_target
+from pipeline.cli.main import run_stage
+from pipeline.errors import UsageError
+from pipeline.settings.fields import Settings
+from pipeline.settings.target import read_target
 from pipeline.stages.svar import Estimated
+from pipeline.workspace.job import Job, Outcome
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,9 @@
 """The bias that fixed effects put into the responses, by residual bootstrap."""
 
 import svar
-from pipeline._job import Job, Outcome
-from pipeline._main import run_stage
+from pipeline.cli.main import run_stage
 from pipeline.stages.svar import Estimated
+from pipeline.workspace.job import Job, Outcome
 
 
 def run(job: Job) -> Outcome:

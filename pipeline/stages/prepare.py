@@ -7,10 +7,10 @@ import pandas as pd
 
 import data
 import svar
-from pipeline._errors import UsageError
-from pipeline._job import Job, Outcome
-from pipeline._main import run_stage
-from pipeline._settings import PANDEMIC, Settings
+from pipeline.cli.main import run_stage
+from pipeline.errors import UsageError
+from pipeline.settings.fields import PANDEMIC, Settings
+from pipeline.workspace.job import Job, Outcome
 
 
 @dataclass(frozen=True)

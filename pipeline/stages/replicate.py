@@ -4,11 +4,11 @@ import pandas as pd
 
 import data
 import model
-from pipeline._job import Job, Outcome
-from pipeline._main import run_stage
+from pipeline.cli.main import run_stage
 from pipeline.stages.fit import Fitted
 from pipeline.stages.prepare import Prepared
 from pipeline.stages.svar import Estimated
+from pipeline.workspace.job import Job, Outcome
 
 _BUNDLED = "the bundled US series"
 

@@ -9,12 +9,12 @@ import data
 import model
 import reports
 import svar
-from pipeline._job import Job, Outcome
-from pipeline._main import run_stage
-from pipeline._settings import FIELDS, PATHS, Settings, names_a_file
+from pipeline.cli.main import run_stage
+from pipeline.settings.fields import FIELDS, PATHS, Settings, names_a_file
 from pipeline.stages.fit import Fitted
 from pipeline.stages.prepare import Prepared
 from pipeline.stages.svar import Estimated
+from pipeline.workspace.job import Job, Outcome
 
 _ALWAYS_SHOWN = ("lags", "detrend", "estimator", "horizons", "draws", "seed", "fit.economy")
 _BUNDLED_CREDIT = (

@@ -3,12 +3,13 @@
 import pandas as pd
 
 import model
-from pipeline._job import Job, Outcome
-from pipeline._main import run_stage
-from pipeline._settings import PANDEMIC
+import svar
+from pipeline.cli.main import run_stage
+from pipeline.settings.fields import PANDEMIC
 from pipeline.stages.fit import Fitted
 from pipeline.stages.prepare import Prepared
 from pipeline.stages.svar import Estimated
+from pipeline.workspace.job import Job, Outcome
 
 
 def run(job: Job) -> Outcome:
@@ -23,7 +24,7 @@ def run(job: Job) -> Outcome:
     refits = settings.robustness.refits
     first, last = PANDEMIC.split(":")
     found = model.Robustness(
-        var=model.check_var(
+        var=svar.check_var(
             var, job.draws("Bands and tests"), government_share=estimated.government_share
         ),
         specifications=model.compare_specifications(
@@ -52,7 +53,7 @@ def run(job: Job) -> Outcome:
     )
 
 
-def _var_tables(checks: model.VarChecks) -> dict[str, pd.DataFrame]:
+def _var_tables(checks: svar.VarChecks) -> dict[str, pd.DataFrame]:
     tables = {"multipliers.csv": checks.multipliers, "variance_shares.csv": checks.variance_shares}
     if checks.bands:
         frames = {name: band.to_frame() for name, band in checks.bands.items()}

@@ -1,10 +1,10 @@
 """The SVAR run on data drawn from the economy with capital, beside that economy's truth."""
 
 import model
-from pipeline._job import Job, Outcome
-from pipeline._main import run_stage
+from pipeline.cli.main import run_stage
 from pipeline.stages.fit import Fitted
 from pipeline.stages.svar import Estimated
+from pipeline.workspace.job import Job, Outcome
 
 _TWO_COUNTRY = ("two-country", "two-country-capital")
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 import svar
-from pipeline._job import Job, Outcome
-from pipeline._main import run_stage
+from pipeline.cli.main import run_stage
 from pipeline.stages.prepare import Prepared
+from pipeline.workspace.job import Job, Outcome
 
 _PAPERS_SHARE = 0.2
 

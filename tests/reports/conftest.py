@@ -5,8 +5,9 @@ import pytest
 
 import pipeline
 import reports
-from reports import _drawing, _typeset
-from reports._charts import Line, Panel
+from reports.charts import drawing
+from reports.charts.panels import Line, Panel
+from reports.document import typeset
 from tests.reports.reading import pages
 
 
@@ -33,21 +34,21 @@ def results(sample_run):
 
 @cache
 def _any_figure():
-    return _drawing.render([Panel("", "", [Line("", pd.Series([0.0, 1.0]))])], ["pdf"])
+    return drawing.render([Panel("", "", [Line("", pd.Series([0.0, 1.0]))])], ["pdf"])
 
 
 @pytest.fixture
 def read(monkeypatch):
     """The pages of the PDF for some results. Drawing is slow, and is tested on its own."""
-    monkeypatch.setattr(_typeset, "render", lambda panels: _any_figure())
+    monkeypatch.setattr(typeset, "render", lambda panels: _any_figure())
     return lambda results, first=None: pages(reports.build_report(results)["report.pdf"], first)
 
 
 @pytest.fixture
 def read_whole(read, monkeypatch, tmp_path):
     """All of the PDF's words, set on pages of no fixed height so that none splits a sentence."""
-    template = _typeset._TEMPLATE.read_text(encoding="utf-8")
+    template = typeset._TEMPLATE.read_text(encoding="utf-8")
     endless = tmp_path / "endless.typ"
     endless.write_text(template.replace('paper: "a4"', "width: 21cm, height: auto"), "utf-8")
-    monkeypatch.setattr(_typeset, "_TEMPLATE", endless)
+    monkeypatch.setattr(typeset, "_TEMPLATE", endless)
     return lambda results: " ".join(read(results))

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import data
-from data._feeds import panel, supply, transport
+from data.feeds import panel, supply, transport
 from tests.data.feeds.providers import Providers, make_panel
 
 

@@ -2,7 +2,7 @@ import pytest
 from pydantic import ValidationError
 
 import data
-from data._feeds.catalogue import load_catalogue
+from data.feeds.catalogue import load_catalogue
 
 
 @pytest.mark.parametrize(

@@ -14,11 +14,11 @@ import pandas as pd
 import pytest
 
 import data
-from data._feeds import fred, oecd, transport
-from data._feeds.catalogue import load_catalogue
-from data._feeds.downloads import Downloads
-from data._feeds.series import Absent, SourceError
-from data._feeds.transport import Reply
+from data.feeds import fred, oecd, transport
+from data.feeds.catalogue import load_catalogue
+from data.feeds.downloads import Downloads
+from data.feeds.series import Absent, SourceError
+from data.feeds.transport import Reply
 from tests.data.feeds.providers import KEY, QNA, Providers, edited, make_panel, page
 
 START = pd.Period("1975Q1")

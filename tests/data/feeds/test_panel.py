@@ -5,15 +5,7 @@ import pandas as pd
 import pytest
 
 import data
-from tests.data.feeds.providers import (
-    FINMARK,
-    QNA,
-    assert_holds,
-    edited,
-    make_panel,
-    page,
-    stored,
-)
+from tests.data.feeds.providers import FINMARK, QNA, assert_holds, edited, make_panel, page, stored
 
 EXPORTS = "Q.Y.GBR.S1.S1.P6._Z._Z._Z.XDC.V.N.T0102"
 NONDURABLES = "nondurables-services"

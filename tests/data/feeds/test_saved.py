@@ -7,8 +7,8 @@ import pytest
 import requests
 
 import data
-from data._feeds.catalogue import load_catalogue
-from data._feeds.saved import SavedFiles
+from data.feeds.catalogue import load_catalogue
+from data.feeds.saved import SavedFiles
 from tests.data.feeds.providers import assert_holds
 
 FRED = "observation_date,GDP\n2019-10-01,\n2020-01-01,1021.5\n2020-04-01,998.25\n"

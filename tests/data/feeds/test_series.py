@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from data._feeds import series
-from data._feeds.series import SourceError
+from data.feeds import series
+from data.feeds.series import SourceError
 
 
 def dated(first, values):

@@ -1,0 +1,42 @@
+from .countries import country_code
+from .errors import DataError, FeedError
+from .feeds.catalogue import FeedSettings
+from .feeds.refresh import Refreshed, refresh, refresh_addresses
+from .files.any_table import read_table
+from .files.options import FileOptions
+from .files.panel import Panel, read_panel
+from .files.shiller import read_shiller
+from .files.writing import csv_text
+from .quarters import parse_quarter, period_label
+from .sample import SAMPLE_NOTE, SAMPLE_PATH
+from .sample.series import us_series
+from .variables.build import Variables, build_variables
+from .vintages.changes import Changes, compare_vintages
+from .vintages.store import Store, Vintage
+
+__all__ = [
+    "SAMPLE_NOTE",
+    "SAMPLE_PATH",
+    "Changes",
+    "DataError",
+    "FeedError",
+    "FeedSettings",
+    "FileOptions",
+    "Panel",
+    "Refreshed",
+    "Store",
+    "Variables",
+    "Vintage",
+    "build_variables",
+    "compare_vintages",
+    "country_code",
+    "csv_text",
+    "parse_quarter",
+    "period_label",
+    "read_panel",
+    "read_shiller",
+    "read_table",
+    "refresh",
+    "refresh_addresses",
+    "us_series",
+]

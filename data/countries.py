@@ -1,0 +1,87 @@
+"""Countries by name or code. A label that is no country is kept as it is."""
+
+import functools
+import re
+from collections.abc import Iterable
+
+from data.errors import DataError
+from data.wording import closest, fold, listing, quoted, tidy
+
+# What statistical agencies write where ISO 3166 has something else.
+_USUAL_NAMES = {
+    "CHN": ["China (People's Republic of)", "China, P.R.: Mainland"],
+    "CIV": ["Ivory Coast"],
+    "GBR": ["UK", "Great Britain", "Britain"],
+    "GRC": ["EL"],
+    "HKG": ["Hong Kong SAR", "Hong Kong SAR, China", "Hong Kong, China"],
+    "KOR": ["Korea", "Korea, Rep.", "Korea, Rep. of", "Republic of Korea"],
+    "NLD": ["Holland", "Netherlands, The"],
+    "RUS": ["Russia"],
+    "TUR": ["Turkey"],
+    "TWN": ["Chinese Taipei"],
+}
+_CURRENCY_AREAS = {"ea", "eu", "ez", "xm"}
+
+
+@functools.cache
+def _codes_by_name() -> dict[str, str]:
+    import pycountry
+
+    fields = ("alpha_2", "alpha_3", "name", "official_name", "common_name")
+    codes = {
+        fold(name): country.alpha_3
+        for country in pycountry.countries
+        for field in fields
+        if (name := getattr(country, field, None))
+    }
+    return codes | {fold(name): code for code, names in _USUAL_NAMES.items() for name in names}
+
+
+def _iso_code(label: str) -> str | None:
+    return _codes_by_name().get(fold(re.sub(r"(?i)^the\s", "", label)))
+
+
+def country_code(text: str) -> str:
+    """The ISO three-letter code for a country's name or code; any other label as it is."""
+    label = tidy(text)
+    if re.fullmatch("[A-Z]{3}", label):  # either a code or kept: no need to load the names
+        return label
+    return _iso_code(label) or label
+
+
+def name_countries(labels: Iterable[str]) -> tuple[dict[str, str], list[str]]:
+    """What each label of a file is called from here on, and notes on those that changed."""
+    distinct = sorted(set(labels))
+    names = {label: country_code(label) for label in distinct}
+    notes = []
+    pairs = [label for label in distinct if re.fullmatch("[A-Za-z]{2}", label)]
+    strangers = [p for p in pairs if not _iso_code(p) and fold(p) not in _CURRENCY_AREAS]
+    # Beside NY and TX, CA is not Canada.
+    if strangers and not any(_iso_code(label) for label in distinct if label not in pairs):
+        names |= {pair: pair for pair in pairs}
+        notes.append(f"Two-letter labels are kept as they are: {strangers[0]} is no country code.")
+    spellings: dict[str, str] = {}
+    names = {
+        label: spellings.setdefault("".join(name.casefold().split()), name)
+        for label, name in names.items()
+    }
+    if changed := [f"{quoted(label)} as {name}" for label, name in names.items() if label != name]:
+        notes.append(f"Countries were read: {listing(changed, most=40)}.")
+    return names, notes
+
+
+def find_country(text: str, present: list[str], source: str) -> str:
+    """The one of `present` that a user means by `text`."""
+    for same in (str.strip, fold, lambda label: fold(country_code(label))):
+        if matches := [label for label in present if same(label) == same(text)]:
+            return matches[0]
+    names = {name: code for name, code in _codes_by_name().items() if code in present}
+    names = {name: code for name, code in names.items() if len(name) > 2}
+    names |= {label: label for label in present}
+    # Austria is not a slip for Australia, but AUT may be one for AUS.
+    guess = closest(text, present if _iso_code(text) else names)
+    hint = f" Did you mean {names[guess]}?" if guess else ""
+    raise DataError(
+        f"Unknown country {quoted(text)}: {source} holds {listing(present, most=60)}.{hint} "
+        "Choose among them with --countries."
+    )

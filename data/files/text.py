@@ -1,0 +1,95 @@
+"""Delimited text: its encoding, its delimiter and its rows."""
+
+import codecs
+import contextlib
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterator
+
+from data.errors import DataError
+from data.files.table import Row, Score, Sheet, keep_filled
+
+_DELIMITERS = (",", ";", "\t", "|", " ")
+_MARKS = (  # UTF-32's little-endian mark begins with UTF-16's
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+    ((codecs.BOM_UTF8,), "utf-8"),
+)
+_OTHER_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949"]
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+FORMATS = "Save the panel as CSV, TSV, Excel, Stata or Parquet."
+
+
+def read_text(raw: bytes, source: str, encoding: str | None, score: Score) -> Sheet:
+    text, notes = _decode(raw, source, encoding)
+    is_binary = text.count("\0") > len(text) / 50
+    text = text.replace("\ufeff", "").replace("\0", "").rstrip("\x1a")
+    if is_binary or re.match(r"\s*(%PDF|<[?!a-zA-Z]|\{\s*\"|\[\s*[\[{])", text):
+        raise DataError(f"{source} is not a table in a format that can be read. {FORMATS}")
+
+    def fit(delimiter: str) -> tuple[int, int]:
+        head: list[Row] = []
+        with contextlib.suppress(DataError):
+            head.extend(itertools.islice(_rows(text[:1_000_000], delimiter, source), 500))
+        head = keep_filled(head, source)
+        return score(head), 0 if delimiter == " " else sum(len(cells) > 3 for _, cells in head)
+
+    delimiter = max(_DELIMITERS, key=fit)
+    return Sheet(source, keep_filled(_rows(text, delimiter, source), source), delimiter, notes)
+
+
+def _decode(raw: bytes, source: str, stated: str | None) -> tuple[str, tuple[str, ...]]:
+    encoding = next((name for marks, name in _MARKS if raw.startswith(marks)), stated)
+    head = raw[:4000]
+    if encoding is None and head.count(0) > len(head) / 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        return raw.decode(encoding or "utf-8"), ()
+    except UnicodeDecodeError as error:
+        row = raw[: error.start].decode(encoding or "utf-8", "replace").count("\n") + 1
+    if encoding not in (None, "utf-8") or stated:
+        raise DataError(
+            f"{source}, row {row}: not {encoding} text. Name the encoding, as in "
+            '[file] encoding = "cp1252", or save the file again as UTF-8.'
+        )
+    text = raw.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY_BYTE.findall(text))
+    if len(re.findall(r"[^\x00-\x7f]", text)) > 2 * strays:  # UTF-8 but for a pasted letter
+        text = _STRAY_BYTE.sub(lambda byte: _as_cp1252(ord(byte[0]) - 0xDC00), text)
+        return text, (f"{source}, row {row}: bytes that are not UTF-8 were read as cp1252.",)
+    encoding = _code_page(raw)
+    note = f"{source} is not UTF-8 and was read as {encoding} ([file] encoding)."
+    return raw.decode(encoding, "replace"), (note,)
+
+
+def _as_cp1252(byte: int) -> str:
+    return bytes([byte]).decode("cp1252", "replace")
+
+
+def _code_page(raw: bytes) -> str:
+    # Stray accents are too few for a detector; whole words in another script are enough.
+    if words := re.findall(rb"[\x40-\xff]{0,40}[\x80-\xff]{3}[\x40-\xff]*", raw[:200_000]):
+        from charset_normalizer import from_bytes
+
+        text = b" ".join(dict.fromkeys(words))
+        for match in from_bytes(text, cp_isolation=["cp1252", *_OTHER_CODE_PAGES]):
+            return match.encoding
+    return "cp1252"
+
+
+def _rows(text: str, delimiter: str, source: str) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    swallowed_row = re.compile(rf"[\r\n].*?({re.escape(delimiter)} *-?\d[\d.]*){{4}}")
+    line = 1
+    try:
+        for cells in reader:
+            if reader.line_num > line and any(map(swallowed_row.search, cells)):
+                raise csv.Error
+            yield line, [cell.strip() for cell in cells]
+            line = reader.line_num + 1
+    except csv.Error:
+        raise DataError(
+            f"{source}, row {line}: a cell runs on without end. Close or remove its quotation mark."
+        ) from None

@@ -1,0 +1,1 @@
+"""From a panel's columns to the checked variables of a sample."""

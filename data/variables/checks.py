@@ -1,0 +1,239 @@
+"""Checks on a chosen sample. Each stops with a DataError or returns its warnings."""
+
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from data.files.faults import stop, summary
+from data.files.options import INVESTMENT
+from data.files.panel import Panel
+from data.quarters import period
+from data.wording import listing, quoted
+
+_NARROW = "or leave it out with --countries, --start or --end"
+# The factor by which a series may move in a quarter: room for a pandemic, a devaluation or a
+# relocating multinational, but not for a factor of ten.
+_LARGEST_MOVE = {
+    "gdp_nominal": 1.9,
+    "gdp_real": 1.8,
+    "government_nominal": 1.9,
+    "consumption_real": 1.8,
+    "exports_nominal": 3.0,
+    "imports_nominal": 3.0,
+    "population": 1.5,
+    "reer": 3.0,
+}
+_LARGEST_OTHER_MOVE = 7.0  # investment, and extra variables in logs
+_GROWTH_IN_A_GAP = 0.05  # further room for each quarter that is missing
+_TRADE_SHARES = (0.005, 4.0)
+_GOVERNMENT_SHARES = (0.02, 0.8)
+# The median quarterly move of a variable in percent; in plain logs it is a hundredth of that.
+_USUAL_MOVES = (0.05, 25.0)
+
+
+def largest_move(column: str) -> float:
+    return _LARGEST_MOVE.get(column, _LARGEST_OTHER_MOVE)
+
+
+class _Series(NamedTuple):
+    """One column of one country, without its missing values."""
+
+    country: str
+    name: str
+    quarters: np.ndarray
+    values: np.ndarray
+
+    def quarter(self, n: int) -> pd.Period:
+        return period(self.quarters[n])
+
+    def place(self, panel: Panel, n: int = 0) -> str:
+        return panel.place(self.country, self.quarter(n), self.name)
+
+
+def _series(frame: pd.DataFrame) -> Iterator[_Series]:
+    codes, countries = frame.index.get_level_values("country").factorize()
+    quarters, values = frame.index.get_level_values("quarter").asi8, frame.to_numpy()
+    for code, country in enumerate(countries):
+        rows = np.flatnonzero(codes == code)
+        for n, name in enumerate(frame.columns):
+            if len(known := rows[~np.isnan(values[rows, n])]):
+                yield _Series(country, name, quarters[known], values[known, n])
+
+
+def _stop_or_warn(panel: Panel, kind: str, problems: list[str], remedy: str) -> list[str]:
+    if kind not in panel.options.accept:
+        setting = listing([f'"{name}"' for name in (*panel.options.accept, kind)])
+        stop(problems, f"{remedy} set [file] accept = [{setting}].")
+    return [summary(problems, "Accepted by [file] accept.")] if problems else []
+
+
+def without_investment(panel: Panel, columns: Collection[str | None]) -> str:
+    """The further remedy where an optional column is at fault."""
+    for name in INVESTMENT:
+        if name in columns:
+            title = quoted(panel.title(name))
+            return f" To do without investment, set [file] ignore = [{title}]."
+    return ""
+
+
+def gaps(panel: Panel, sample: pd.DataFrame, required: list[str]) -> list[str]:
+    problems = []
+    for series in _series(sample[required[:1]]):
+        for n in np.flatnonzero(np.diff(series.quarters) > 1).tolist():
+            country, first, last = series.country, series.quarter(n) + 1, series.quarter(n + 1) - 1
+            span = first if first == last else f"{first} to {last}"
+            if (country, first) in panel.frame.index:
+                name = panel.frame.loc[(country, first), required].isna().idxmax()
+                place = panel.place(country, first, name)
+                problems.append(f"{place}: a missing value leaves a gap in {country}, {span}.")
+            else:
+                place = panel.place(country, last + 1, "quarter")
+                problems.append(f"{place}: there is a gap before this row: {country} lacks {span}.")
+    remedy = f"Fill the gap, {_NARROW}. To estimate around it, with no lag across it,"
+    return _stop_or_warn(panel, "gaps", problems, remedy)
+
+
+def positive(panel: Panel, levels: pd.DataFrame) -> None:
+    firsts = [(s, int(np.argmax(s.values <= 0))) for s in _series(levels) if s.values.min() <= 0]
+    stop(
+        [
+            f"{s.place(panel, n)}: {s.values[n]:g} is not positive ({s.country} {s.quarter(n)}"
+            + (f", and {more} later)." if (more := np.sum(s.values <= 0) - 1) else ").")
+            for s, n in firsts
+        ],
+        f"A level must be positive. Correct it, {_NARROW}; if the number marks a missing value, "
+        "list it in [file] missing." + without_investment(panel, [s.name for s, _ in firsts]),
+    )
+
+
+def _constant_series(frame: pd.DataFrame) -> list[_Series]:
+    # Two or three equal values are too short a sample, which the estimator reports.
+    return [
+        s
+        for s in _series(frame)
+        if len(s.values) > 3 and np.ptp(s.values) <= 1e-10 * np.abs(s.values).max()
+    ]
+
+
+def varying(panel: Panel, sample: pd.DataFrame) -> list[str]:
+    constant = _constant_series(sample)
+    totals = [s.country for s in constant if s.name == "population"]
+    stop(
+        [
+            f"{s.place(panel)}: {s.name} is constant for {s.country}, at {s.values[0]:g} from "
+            f"{s.quarter(0)} to {s.quarter(-1)}."
+            for s in constant
+            if s.name != "population"
+        ],
+        "The VAR needs series that move. Correct the column, or leave the country out with "
+        "--countries." + without_investment(panel, [s.name for s in constant]),
+    )
+    warning = f"population is constant for {listing(totals)}, so g, y and c move as totals do."
+    return [f"{panel.source}: {warning}"] if totals else []
+
+
+def varying_variables(panel: Panel, variables: pd.DataFrame) -> None:
+    stop(
+        [
+            f"{panel.source}: the variable {s.name} is constant for {s.country}."
+            for s in _constant_series(variables)
+        ],
+        "The columns that it is built from move in exact proportion. Correct them, or leave the "
+        "country out with --countries.",
+    )
+
+
+def _jumps_in(panel: Panel, series: _Series, logs: np.ndarray, largest: float) -> list[str]:
+    """The values that lie further than a factor `largest` from the one before."""
+    room = np.log(largest) + _GROWTH_IN_A_GAP * (np.diff(series.quarters) - 1)
+    return [
+        f"{series.place(panel, n)}: {series.country} jumps from {series.values[n - 1]:.7g} to "
+        f"{series.values[n]:.7g} in {series.quarter(n)}, which looks like a change of units."
+        for n in (np.flatnonzero(np.abs(np.diff(logs)) > room) + 1).tolist()
+    ]
+
+
+def jumps(panel: Panel, levels: pd.DataFrame) -> list[str]:
+    found = [
+        (s.name, problem)
+        for s in _series(levels)
+        for problem in _jumps_in(panel, s, np.log(s.values), largest_move(s.name))
+    ]
+    remedy = f"Put the series in one unit, {_NARROW}.{without_investment(panel, dict(found))}"
+    problems = [problem for _, problem in found]
+    return _stop_or_warn(panel, "jumps", problems, f"{remedy} If the move is real,")
+
+
+def _odd_shares(
+    panel: Panel, levels: pd.DataFrame, names: list[str], bounds: tuple[float, float]
+) -> list[str]:
+    return [
+        f"{s.place(panel)}: {s.name} of {s.country} is {np.median(s.values):.3g} times "
+        "gdp_nominal, so the two seem to be in different units."
+        for s in _series(levels[names].div(levels["gdp_nominal"], axis=0))
+        if not bounds[0] <= np.median(s.values) <= bounds[1]
+    ]
+
+
+def trade_shares(panel: Panel, levels: pd.DataFrame) -> list[str]:
+    problems = _odd_shares(panel, levels, ["exports_nominal", "imports_nominal"], _TRADE_SHARES)
+    remedy = "The trade balance needs exports, imports and GDP in one unit. If they are,"
+    return _stop_or_warn(panel, "shares", problems, remedy)
+
+
+def government_shares(panel: Panel, levels: pd.DataFrame, warnings: list[str]) -> pd.Series | None:
+    """Spending in other units than GDP leaves the responses right, but not the multiplier."""
+    if problems := _odd_shares(panel, levels, ["government_nominal"], _GOVERNMENT_SHARES):
+        accepted = "shares" in panel.options.accept
+        remedy = "Its share of GDP is not taken from the file: set government_share."
+        warnings.append(summary(problems, "Accepted by [file] accept." if accepted else remedy))
+        if not accepted:
+            return None
+    return levels["government_nominal"] / levels["gdp_nominal"]
+
+
+def scales(panel: Panel, variables: pd.DataFrame) -> list[str]:
+    """Ready-built variables are never refused, but each should be in percent throughout."""
+    too_small: dict[str, list[str]] = {}
+    too_large: dict[str, list[str]] = {}
+    leaps = []
+    for s in _series(variables):
+        moves = np.abs(np.diff(s.values))
+        if not moves.any():
+            continue
+        move = np.median(moves[moves > 0])  # rounded figures often do not move at all
+        if move > _USUAL_MOVES[1]:
+            too_large.setdefault(s.name, []).append(s.country)
+            continue
+        if move < _USUAL_MOVES[0]:
+            too_small.setdefault(s.name, []).append(s.country)
+        logs = s.values if move < _USUAL_MOVES[0] else s.values / 100
+        leaps += _jumps_in(panel, s, logs, _LARGEST_OTHER_MOVE if s.name == "i" else 3.0)
+    warnings = [summary(leaps)] if leaps and "jumps" not in panel.options.accept else []
+    for odd, cause in (
+        (too_small, "small: not times 100?"),
+        (too_large, "large: levels, not logs?"),
+    ):
+        if found := [f"{name} ({listing(countries, most=4)})" for name, countries in odd.items()]:
+            warnings.append(
+                f"{panel.source}: the scale of {', '.join(found)} looks inconsistent. For percent, "
+                f"the moves are too {cause} Responses are read as percent to a 1% rise in g, so "
+                "all variables need one scale: 100 times a log, or percent of GDP for nxy."
+            )
+    return warnings
+
+
+def seasonality(variables: pd.DataFrame) -> list[str]:
+    """Warn where the quarter of the year explains most of a variable's changes."""
+    found = []
+    for s in _series(variables):
+        consecutive = np.diff(s.quarters) == 1
+        changes, season = np.diff(s.values)[consecutive], s.quarters[1:][consecutive] % 4
+        if len(changes) >= 32:
+            means = np.bincount(season, changes, 4) / np.maximum(np.bincount(season, None, 4), 1)
+            if means[season].var() > 0.6 * changes.var() > 1e-20:
+                found.append(f"{s.name} of {s.country}")
+    message = f"These do not look seasonally adjusted, as the VAR assumes: {listing(found)}."
+    return [message] if found else []

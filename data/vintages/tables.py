@@ -1,0 +1,29 @@
+"""The tables inside a vintage."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from data.vintages import PANEL, US_SERIES
+
+
+def read_levels(folder: Path) -> pd.DataFrame:
+    """The stored panel, indexed by country and quarter."""
+    return _read_table(folder / PANEL).set_index(["country", "quarter"])
+
+
+def read_us_series(folder: Path) -> pd.DataFrame:
+    return _read_table(folder / US_SERIES).set_index("quarter").astype(float)
+
+
+def spans(index: pd.Index) -> pd.DataFrame:
+    """The first and last quarter of each country in a panel's index, as text, and their count."""
+    quarters = index.to_frame(index=False).astype(str).groupby("country")["quarter"]
+    return quarters.agg(first="min", last="max", quarters="size").reset_index()
+
+
+def _read_table(path: Path) -> pd.DataFrame:
+    table = pd.read_csv(path)
+    # Far quicker than having pandas parse "1975Q1".
+    ordinals = [4 * (int(text[:4]) - 1970) + int(text[5]) - 1 for text in table["quarter"].tolist()]
+    return table.assign(quarter=pd.PeriodIndex.from_ordinals(ordinals, freq="Q"))

@@ -1,0 +1,1 @@
+"""Parameters by minimum distance, and inference on them."""

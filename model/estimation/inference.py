@@ -1,0 +1,181 @@
+"""Intervals for an economy's parameters, from standard errors to the bootstrapped distance."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from model.estimation.fit import Fit
+from model.estimation.guards import require_fitted
+from model.estimation.intervals import ParameterInference, Refits
+from model.estimation.profiles import profile, stretches_below
+from model.estimation.refits import Refit, refit
+from model.estimation.sensitivity import precision, sensitivity
+from model.estimation.surface import Surface
+from model.language.economy import Economy
+from svar import Draws, PanelVar, Workers
+
+LEVEL = 0.95
+RECOMMENDED = "bootstrap distance"
+_METHODS = {
+    "standard error": "the estimate plus and minus 1.96 standard errors",
+    "bootstrap percentile": "the middle of the estimates over the draws",
+    "distance": "the values that raise the least distance by less than a χ²(1) quantile",
+    RECOMMENDED: "the same, with the quantile taken from the draws where that is higher",
+    "projection": "the values at which a χ² test on all the responses does not reject the model; "
+    "it does not rely on the parameters’ being identified, but shrinks as the fit worsens",
+}
+# With fewer draws, not even the largest stands for the 95th percentile.
+_FEWEST_REFITS = 19
+_TOLERATED_FAILURES = 0.05
+
+Interval = tuple[str, str, float, float, str]
+
+
+@dataclass(frozen=True, eq=False)
+class CriticalValues:
+    """All but the profiles: intervals that need none, and the cut-offs of those that do."""
+
+    intervals: list[Interval]
+    cutoffs: pd.DataFrame
+    refits: Refits | None
+    warnings: list[str]
+
+
+def infer_parameters(
+    economy: Economy,
+    fit: Fit,
+    *,
+    var: PanelVar | None = None,
+    refits: Draws | None = None,
+    workers: Workers | None = None,
+) -> ParameterInference:
+    """95% intervals of every kind, the distance's profiles, and what pins each parameter down.
+
+    `refits` are the draws of the bootstrap; without them its intervals are left out. Give the
+    `var` that `fit` matched to bootstrap the whole chain, spending rule included. `workers` trace
+    the profiles.
+    """
+    require_fitted(economy, fit, var)
+    found = critical_values(economy, fit, var, refits)
+    names = list(fit.estimate.table.index)
+    traced = (workers or Workers()).map(partial(profile, economy, fit, found.cutoffs), names)
+    curves = dict(zip(names, traced, strict=True))
+    rows = found.intervals + [
+        row
+        for name, curve in curves.items()
+        for method, cutoff in found.cutoffs.loc[name].items()
+        for row in _pieces(economy, name, method, curve, cutoff)
+    ]
+    rows.sort(key=lambda row: (names.index(row[0]), list(_METHODS).index(row[1])))
+    intervals = pd.DataFrame(rows, columns=["parameter", "method", "lower", "upper", "flag"])
+    methods = {name: text for name, text in _METHODS.items() if name in set(intervals["method"])}
+    covariance, weights = Surface(economy, fit).covariance, fit.options.weights
+    return ParameterInference(
+        level=LEVEL,
+        intervals=intervals,
+        methods=methods,
+        recommended=RECOMMENDED if RECOMMENDED in methods else None,
+        profiles=pd.concat(curves, names=["parameter"]).reset_index(),
+        cutoffs=found.cutoffs,
+        sensitivity=sensitivity(fit.estimate, covariance),
+        precision=None if covariance is None else precision(fit.estimate, covariance, weights),
+        refits=found.refits,
+        warnings=(*found.warnings, *_lower_minimum(fit, curves)),
+    )
+
+
+def critical_values(
+    economy: Economy, fit: Fit, var: PanelVar | None, draws: Draws | None
+) -> CriticalValues:
+    from scipy.special import ndtri
+
+    table, surface = fit.estimate.table, Surface(economy, fit)
+    cutoffs = pd.DataFrame(index=table.index)
+    if surface.covariance is None:
+        return CriticalValues([], cutoffs, None, ["The target has no covariance, so no intervals."])
+    normal = ndtri((1 + LEVEL) / 2)
+    intervals = [_by_standard_error(economy, name, row, normal) for name, row in table.iterrows()]
+    floors = normal**2 * surface.first_order_scales(fit.estimate.jacobian.to_numpy())
+    cutoffs["distance"] = fit.estimate.distance + floors
+
+    made, warnings = refit(economy, fit, var, draws, floors) if draws else [], []
+    if len(made) >= _FEWEST_REFITS:
+        statistics = np.sort([each.statistics for each in made], axis=0)
+        cutoffs[RECOMMENDED] = (
+            fit.estimate.distance + statistics[math.ceil(LEVEL * (len(made) + 1)) - 1]
+        )
+        tails = [(1 - LEVEL) / 2, (1 + LEVEL) / 2]
+        ends = np.quantile([each.point for each in made], tails, axis=0, method="weibull")
+        intervals += [
+            (name, "bootstrap percentile", lower, upper, "")
+            for name, lower, upper in zip(table.index, *ends, strict=True)
+        ]
+    elif draws:
+        warnings.append(
+            f"The bootstrap of the fit has {len(made)} usable draws, and its intervals need "
+            f"{_FEWEST_REFITS}. Raise the number of refits."
+        )
+    if draws and len(made) < (1 - _TOLERATED_FAILURES) * draws.count:
+        warnings.append(
+            f"The fit fails in {draws.count - len(made)} of {draws.count} bootstrap draws, which "
+            "are left out, so its intervals may be too narrow."
+        )
+    cutoffs["projection"] = weighted_chi_square_quantile(np.linalg.eigvalsh(surface.noise()), LEVEL)
+    summary = _summarise(fit, made, draws.count, var is not None) if draws and made else None
+    return CriticalValues(intervals, cutoffs, summary, warnings)
+
+
+def weighted_chi_square_quantile(weights: np.ndarray, level: float) -> float:
+    """Of Σ weight × χ²(1), from the χ² with its first three moments: exact for equal weights."""
+    from scipy.special import chdtri
+
+    first, second, third = (float((weights**power).sum()) for power in (1, 2, 3))
+    degrees = second**3 / third**2
+    return first + (chdtri(degrees, 1 - level) - degrees) * math.sqrt(second / degrees)
+
+
+def _by_standard_error(economy: Economy, name: str, row: pd.Series, reach: float) -> Interval:
+    lower, upper = row["estimate"] - reach * row["se"], row["estimate"] + reach * row["se"]
+    declared = economy.parameter(name)
+    flag = "passes a bound" if lower < declared.lower or upper > declared.upper else ""
+    return name, "standard error", lower, upper, "none" if row["flag"] else flag
+
+
+def _pieces(
+    economy: Economy, name: str, method: str, curve: pd.Series, cutoff: float
+) -> list[Interval]:
+    declared = economy.parameter(name)
+    stretches = stretches_below(curve, cutoff, (declared.lower, declared.upper))
+    pieces = [(name, method, lower, upper, ", ".join(cuts)) for lower, upper, cuts in stretches]
+    return pieces or [(name, method, math.nan, math.nan, "empty")]
+
+
+def _summarise(fit: Fit, made: list[Refit], count: int, whole_chain: bool) -> Refits:
+    points = pd.DataFrame([each.point for each in made], columns=fit.estimate.table.index)
+    flagged = np.array([each.flags for each in made]) != ""
+    beyond = sum(each.distance >= fit.estimate.distance for each in made)
+    testable = len(made) >= _FEWEST_REFITS and len(fit.estimate.target) > points.shape[1]
+    return Refits(
+        method="whole chain" if whole_chain else "target",
+        draws=count,
+        failed=count - len(made),
+        explosive=sum(not each.stable for each in made),
+        table=pd.DataFrame(
+            {"median": points.median(), "se": points.std(), "flagged": flagged.sum(axis=0)}
+        ),
+        p_value=(beyond + 1) / (len(made) + 1) if testable else None,
+    )
+
+
+def _lower_minimum(fit: Fit, curves: dict[str, pd.Series]) -> list[str]:
+    name, curve = min(curves.items(), key=lambda pair: pair[1].min())
+    if curve.min() >= fit.estimate.distance * 0.999 - 1e-9:
+        return []
+    return [
+        f"The fit's distance, {fit.estimate.distance:.2f}, is a local minimum: the profile reaches "
+        f"{curve.min():.2f} at {name} = {curve.idxmin():.4g}. Rely on the intervals from the "
+        "distance, not on the estimate."
+    ]

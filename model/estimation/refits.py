@@ -1,0 +1,91 @@
+"""The fit repeated in a world where the estimated economy is true."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from model.estimation.fit import Fit
+from model.estimation.surface import Held, Surface
+from model.language.economy import Economy
+from svar import Bootstrap, Draws, EstimationError, PanelVar
+
+_CHUNK = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Refit:
+    """One draw. `statistics` test each parameter's truth: the distance's rise when it is held."""
+
+    point: np.ndarray
+    flags: tuple[str, ...]
+    distance: float
+    statistics: np.ndarray
+    stable: bool
+
+
+def refit(
+    economy: Economy, fit: Fit, var: PanelVar | None, draws: Draws, floors: np.ndarray
+) -> list[Refit]:
+    """The draws in which the fit succeeds. A statistic below its floor counts as the floor.
+
+    With `var`, the data is rebuilt from the VAR changed to have the fitted responses, and the
+    trend, the VAR, the weights and the spending rule are all estimated again. Without it, the
+    target is drawn around the fitted responses from its covariance, and the rule stays.
+    """
+    bootstrap = None
+    if var:
+        # Under the VAR's own rule, spending's equation is the model's already.
+        spending = var.panel.columns[0]
+        names = [x for x in fit.options.variables or () if x != spending or fit.rule is None]
+        fitted = fit.responses.values[names].iloc[: fit.options.horizons]
+        bootstrap = Bootstrap(var, imposing=fitted if names else None)
+    work = partial(_chunk, economy, fit, bootstrap, floors)
+    return [each for part in draws.map(work, stream="refits", chunk=_CHUNK) for each in part]
+
+
+def _chunk(
+    economy: Economy,
+    fit: Fit,
+    bootstrap: Bootstrap | None,
+    floors: np.ndarray,
+    rng: np.random.Generator,
+    count: int,
+) -> list[Refit]:
+    surface, results = Surface(economy, fit), []
+    for goal, covariance, rule, stable in _targets(fit, surface, bootstrap, rng, count):
+        try:
+            results.append(_fit_one(surface.moved(goal, covariance, rule), floors, stable))
+        except EstimationError:
+            continue  # The caller counts the draws that are missing.
+    return results
+
+
+def _targets(
+    fit: Fit, surface: Surface, bootstrap: Bootstrap | None, rng: np.random.Generator, count: int
+) -> Iterator[tuple[np.ndarray, pd.DataFrame | None, pd.DataFrame | None, bool]]:
+    fitted, labels = fit.estimate.fitted.to_numpy(), surface.match.labels
+    if bootstrap is None:
+        covariance = np.asarray(surface.covariance)
+        for goal in rng.multivariate_normal(fitted, covariance, count, check_valid="ignore"):
+            yield goal, surface.covariance, fit.rule, True
+        return
+    # Zero where all the variables are matched and a stable VAR can have their responses.
+    shortfall = fitted - bootstrap.truth.stacked()[labels].to_numpy()
+    for draw in bootstrap.reestimates(rng, count, horizons=fit.options.horizons):
+        responses = draw.responses
+        assert responses.covariance is not None
+        goal = responses.stacked()[labels].to_numpy() + shortfall
+        rule = None if fit.rule is None else draw.first_equation
+        yield goal, responses.covariance.loc[labels, labels], rule, draw.stable
+
+
+def _fit_one(surface: Surface, floors: np.ndarray, stable: bool) -> Refit:
+    best, statistics = surface.minimum(), []
+    for position, (truth, floor) in enumerate(zip(surface.estimate, floors, strict=True)):
+        held = Held(position, truth)
+        end = surface.least_at(held, best.point[None], enough=best.distance + floor)
+        statistics.append(max(end.distance - best.distance, floor) if end else np.inf)
+    return Refit(best.point, best.flags, best.distance, np.array(statistics), stable)

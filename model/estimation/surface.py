@@ -1,0 +1,162 @@
+"""A fit's distance as a function of its parameters, searched quickly from known good points."""
+
+import copy
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from model.errors import NotConverged
+from model.estimation.distance import whitener
+from model.estimation.fit import Fit
+from model.estimation.match import Match, span, spread
+from model.estimation.search import Minimum, attempt, search
+from model.language.economy import Economy
+from model.language.spending_rule import under_rule
+
+# A share of the distance: about 0.01, where the cutoffs of interest are 4 and more.
+_TOLERANCE = 2e-4
+# A start is new if it lies this share of some parameter's span from every point visited.
+_APART = 0.3
+
+
+@dataclass(frozen=True)
+class Held:
+    """One parameter, by position, kept at a value while the others move."""
+
+    position: int
+    value: float
+
+
+class Surface:
+    """The distance that `fit` minimised.
+
+    `anchors` are where the fit's own searches ended and began, the estimate first. They lie in
+    every valley that the fit found, and spread over each parameter's range.
+    """
+
+    def __init__(self, economy: Economy, fit: Fit) -> None:
+        self._economy, self._fit = economy, fit
+        self.match = self._match(fit.rule)
+        labels, covariance = self.match.labels, fit.target.covariance
+        self.names = list(self.match.bounds)
+        self.lower, self.upper = np.array(list(self.match.bounds.values()), dtype=float).T
+        self.spans = np.array([span(economy, name) for name in self.names], dtype=float)
+        self.goal = fit.target.stacked()[labels].to_numpy()
+        self.covariance = None if covariance is None else covariance.loc[labels, labels]
+        self.whiten = fit.estimate.weight_factor
+        self.estimate = fit.estimate.table["estimate"].to_numpy()
+        searches = fit.estimate.starts.dropna(subset="distance").sort_values("distance")
+        ends = searches.loc[~searches[self.names].round(2).duplicated(), self.names].to_numpy()
+        self.minima = np.vstack([self.estimate, ends[1:]])
+        starts = searches[[f"start_{name}" for name in self.names]].to_numpy()
+        self.anchors = np.vstack([self.minima, starts])
+
+    def moved(
+        self, goal: np.ndarray, covariance: pd.DataFrame | None, rule: pd.DataFrame | None
+    ) -> "Surface":
+        """The distance from another target under another spending rule, with the same anchors."""
+        other = copy.copy(self)
+        other.match, other.goal, other.covariance = self._match(rule), goal, covariance
+        other.whiten = whitener(covariance, self._fit.options.weights, len(goal))
+        return other
+
+    def residuals(self, point: np.ndarray) -> np.ndarray:
+        return self.whiten @ (self.match.predict(self._named(point)) - self.goal)
+
+    def first_order_scales(self, jacobian: np.ndarray) -> np.ndarray:
+        """λ such that holding a parameter at its truth raises the distance by about λ χ²(1).
+
+        It is the sandwich variance over that which the weights imply: 1 if they are efficient.
+        """
+        inverse = np.linalg.pinv(self.whiten @ jacobian, rcond=1e-7)
+        noise, implied = self.noise(), np.square(inverse).sum(axis=1)
+        actual = (inverse @ noise * inverse).sum(axis=1)
+        # A parameter that moves nothing could point any way, so it gets the average.
+        average = np.full(len(implied), noise.diagonal().mean())
+        return np.divide(actual, implied, out=average, where=implied > 0)
+
+    def noise(self) -> np.ndarray:
+        """The covariance of the weighted responses."""
+        return self.whiten @ np.asarray(self.covariance) @ self.whiten.T
+
+    def minimum(self) -> Minimum:
+        """The least distance, from the anchors or, where they fail, from the fit's own starts."""
+        found = self.least(self.anchors, searches=3)
+        if found is None:
+            starts = self.match.starts(self.goal, self.whiten)
+            found = self.least(np.array([list(at.values()) for at in starts]), searches=len(starts))
+        if found and not found.converged:
+            # In a flat valley the steps become small long before its floor.
+            found = self._descend(found.point, None, 1e-9)
+        if found is None or not found.converged:
+            raise NotConverged("The search for the least distance did not converge.")
+        return found
+
+    def least(
+        self, starts: np.ndarray, *, searches: int, held: Held | None = None, enough: float = 0
+    ) -> Minimum | None:
+        """The lowest end of a few searches; None if no start is solvable.
+
+        Starts are taken closest first, and passed over where an earlier search has been. No
+        further search is made once a distance is below `enough`.
+        """
+        starts = starts.copy()
+        if held:
+            starts[:, held.position] = held.value
+        starts = np.unique(starts, axis=0)
+        heights = np.array([self._distance(start) for start in starts])
+        order = [k for k in heights.argsort() if np.isfinite(heights[k])]
+        ends: list[Minimum] = []
+        visited, apart = np.empty((0, len(self.names))), _APART * np.ptp(self.spans, axis=1)
+        for start in starts[order]:
+            if len(ends) < searches and (np.abs(visited - start) > apart).any(axis=1).all():
+                ends.append(self._descend(start, held, _TOLERANCE))
+                visited = np.vstack([visited, start, ends[-1].point])
+                if ends[-1].distance < enough:
+                    break
+        return min(ends, key=lambda end: end.distance, default=None)
+
+    def least_at(self, held: Held, near: np.ndarray, *, enough: float = 0) -> Minimum | None:
+        """The least distance with one parameter held, from the points `near` and the anchors."""
+        found = self.least(np.vstack([near, self.anchors]), searches=2, held=held, enough=enough)
+        if found is None:
+            # Only a corner of the other parameters' box may be solvable.
+            shares = np.random.default_rng(0).random((40, len(self.names)))
+            scattered = spread(self.spans[:, 0], self.spans[:, 1], shares)
+            found = self.least(scattered, searches=2, held=held)
+        return found
+
+    def _match(self, rule: pd.DataFrame | None) -> Match:
+        fit = self._fit
+        return Match(under_rule(self._economy, rule), fit.target, fit.shock, fit.options)
+
+    def _descend(self, start: np.ndarray, held: Held | None, tolerance: float) -> Minimum:
+        free = [k for k in range(len(start)) if not held or k != held.position]
+        if not free:
+            return Minimum(start, self._distance(start), True, ())
+        names = [self.names[k] for k in free]
+
+        def whole(moved: np.ndarray) -> np.ndarray:
+            point = start.copy()
+            point[free] = moved
+            return point
+
+        end = search(
+            lambda moved: self.residuals(whole(moved)),
+            start[free],
+            self.lower[free],
+            self.upper[free],
+            jacobian=lambda moved: (
+                self.whiten @ self.match.jacobian(self._named(whole(moved)), names)
+            ),
+            tolerance=tolerance,
+        )
+        return Minimum(whole(end.point), end.distance, end.converged, end.flags)
+
+    def _distance(self, point: np.ndarray) -> float:
+        miss = attempt(self.residuals, point)
+        return np.inf if miss is None else float(miss @ miss)
+
+    def _named(self, point: np.ndarray) -> dict[str, float]:
+        return dict(zip(self.names, point.tolist(), strict=True))

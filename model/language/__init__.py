@@ -1,0 +1,1 @@
+"""How an economy is stated, and written out for Dynare."""

@@ -1,0 +1,105 @@
+"""How an economy is stated: parameters, shocks, equations, a steady state and observables."""
+
+import difflib
+import math
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from model.language.terms import Equations, Expression, Symbols, Values
+from svar import InputError
+
+if TYPE_CHECKING:
+    from model.language.symbolic import System
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A default value and the closed interval in which the parameter may be set or estimated."""
+
+    value: float
+    description: str = ""
+    lower: float = -math.inf
+    upper: float = math.inf
+
+
+@dataclass(frozen=True)
+class Shock:
+    """An innovation; `sd` is a number (0.01 is one percent) or the name of a parameter."""
+
+    sd: float | str
+    description: str = ""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Economy:
+    """A dynamic economy, stated once.
+
+    `equations(v, p, e)` maps a label to the two sides of an equation in variables `v`, parameters
+    `p` and shocks `e`. `steady_state(p)` gives every variable, and every calibrated constant that
+    the equations read from `p` and `parameters` does not declare. `observables(v, p)` gives what
+    is reported, times 100, from current variables. `estimated` is what a fit chooses by default.
+    """
+
+    name: str
+    description: str = ""
+    parameters: Mapping[str, Parameter | float]
+    shocks: Mapping[str, Shock]
+    equations: Callable[[Symbols, Symbols, Symbols], Equations]
+    steady_state: Callable[[Values], Mapping[str, float]]
+    observables: Callable[[Symbols, Symbols], Mapping[str, Expression]]
+    correlations: Mapping[tuple[str, str], float | str] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+    estimated: tuple[str, ...] = ()
+    defaults: Mapping[str, float] = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        defaults = {name: float(self.parameter(name).value) for name in self.parameters}
+        object.__setattr__(self, "defaults", defaults)
+        if not self.shocks:
+            raise InputError(f"{self.name} has no shock. Declare at least one in `shocks`.")
+        for pair in self.correlations:
+            for shock in pair:
+                self._require(shock, self.shocks, "shock")
+        sizes = (shock.sd for shock in self.shocks.values())
+        for name in (*self.estimated, *sizes, *self.correlations.values()):
+            if isinstance(name, str):
+                self.parameter(name)
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The names of the observables."""
+        return tuple(self._system.observables)
+
+    @property
+    def _system(self) -> "System":
+        from model.language.symbolic import trace  # Late, since it loads SymPy.
+
+        names = tuple(self.parameters), tuple(self.shocks)
+        return trace(self.name, self.equations, self.observables, *names)
+
+    def parameter(self, name: str) -> Parameter:
+        """The declaration of one parameter."""
+        self._require(name, self.parameters, "parameter")
+        declared = self.parameters[name]
+        return declared if isinstance(declared, Parameter) else Parameter(declared)
+
+    def _require(self, name: str, known: Collection[str], kind: str) -> None:
+        if name not in known:
+            close = difflib.get_close_matches(name, known, n=1)
+            hint = f" Did you mean {close[0]!r}?" if close else ""
+            raise InputError(
+                f"{self.name} has no {kind} {name!r}.{hint} Its {kind}s: {', '.join(known)}."
+            )
+
+    def _values(self, changes: Mapping[str, float]) -> dict[str, float]:
+        values = dict(self.defaults)
+        for name, value in changes.items():
+            allowed = self.parameter(name)
+            if not (math.isfinite(value) and allowed.lower <= value <= allowed.upper):
+                raise InputError(
+                    f"{name} = {value:g} is outside what {self.name} allows. "
+                    f"Give a finite value from {allowed.lower:g} to {allowed.upper:g}."
+                )
+            values[name] = float(value)
+        return values

@@ -1,0 +1,107 @@
+"""The appendix of 2006: its steady state and its estimate of the spending process."""
+
+import numpy as np
+import pandas as pd
+
+from model.economies.open_economy import own_share
+from model.economies.pricing_to_habits import ECONOMY, HABITS
+from model.language.terms import Values
+from model.papers.scorecard import ONE_THIRD, LinePanel, Paper, PaperFigure, Scorecard, ScorecardRow
+from model.solution.sample_moments import hp_cycles
+from model.solution.solve import Solution, solve
+
+APPENDIX = Paper("Pricing to habits (2006)")
+
+
+def scorecard(us_series: pd.DataFrame, *, us_origin: str) -> Scorecard:
+    solution = solve(ECONOMY)
+    rows = _steady_state(solution) + _spending_process(us_series, us_origin)
+    return Scorecard(rows, (_figure(solution),))
+
+
+def _steady_state(solution: Solution) -> tuple[ScorecardRow, ...]:
+    steady = solution.steady_state
+    no_habits = solve(ECONOMY, dict.fromkeys(HABITS, 0.0)).steady_state
+    given = solve(ECONOMY, {"g_level": 0.0622}).steady_state
+    return (
+        APPENDIX.number(
+            "Table 1: government consumption",
+            "0.0622",
+            steady["g"],
+            remark="From the closed form for a given share.",
+        ),
+        APPENDIX.number(
+            "Section 3: government share, percent",
+            "20",
+            100 * given["g"] / given["y"],
+            remark="From the closed form for a given level, at Table 1's 0.0622.",
+        ),
+        APPENDIX.number(
+            "Section 3: annual interest rate, percent",
+            "4",
+            100 * (solution.parameters["beta"] ** -4 - 1),
+        ),
+        APPENDIX.number(
+            "Section 3: hours, 'about one third'", "0.333", steady["h"], tolerance=ONE_THIRD
+        ),
+        APPENDIX.number(
+            "Section 3: import share, 'about 15 percent'",
+            "15",
+            100 * (1 - own_share(Values(solution.parameters))),
+            reason="The text is approximate: by (147) a share of 15% needs ω = 0.76, not 0.75.",
+        ),
+        APPENDIX.number(
+            "Section 3: markup without habits, percent", "20", 100 * (no_habits["markup"] - 1)
+        ),
+        APPENDIX.number(
+            "Section 3: markup with deep habits, percent", "22", 100 * (steady["markup"] - 1)
+        ),
+    )
+
+
+def _spending_process(us_series: pd.DataFrame, origin: str) -> tuple[ScorecardRow, ...]:
+    spending = us_series.reindex(pd.period_range("1947Q1", "2004Q3", freq="Q"), columns=["GCEC1"])
+    persistence = sd = None
+    reason, remark = "The US series at hand lack GCEC1 for 1947Q1–2004Q3.", ""
+    if (spending["GCEC1"] > 0).all():
+        cycle = hp_cycles(np.log(spending)).to_numpy().ravel()
+        now, before = cycle[1:], cycle[:-1]
+        persistence = now @ before / (before @ before)
+        sd = np.std(now - persistence * before, ddof=1)
+        reason = "Other data: the appendix names neither its series nor its deflator."
+        remark = f"Real government purchases (GCEC1), HP-filtered, 1947Q1–2004Q3, from {origin}."
+    return tuple(
+        APPENDIX.number(f"Table 1: {item}", printed, ours, reason=reason, remark=remark)
+        for item, printed, ours in (
+            ("persistence of US spending", "0.87", persistence),
+            ("s.d. of its innovation", "0.016", sd),
+        )
+    )
+
+
+def _figure(solution: Solution) -> PaperFigure:
+    groups = {
+        "Price gap": {"e_a": "The home good", "e": "Consumer prices"},
+        "Markup": {"markup": "At home", "markup_exports": "Abroad"},
+        "Consumption": {"c": "At home", "c_foreign": "Abroad"},
+    }
+    panels = tuple(
+        LinePanel(
+            f"{title}, {kind} shock",
+            solution.responses(shock).values[list(lines)].rename(columns=lines),
+            "quarters",
+            "percent",
+        )
+        for shock, kind in {"g": "spending", "z": "technology"}.items()
+        for title, lines in groups.items()
+    )
+    return PaperFigure(
+        "appendix-law-of-one-price",
+        APPENDIX.name,
+        "Deviations from the law of one price, good by good",
+        "Shocks of 1% at home. A price gap is the price abroad over that at home: for one good the "
+        "law of one price would hold it at zero, and for consumer prices it is the real exchange "
+        "rate. Markups are those on the home good. The appendix prints no figure: these responses "
+        "follow from its equations and Table 1.",
+        panels,
+    )

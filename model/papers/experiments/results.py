@@ -1,0 +1,112 @@
+"""What the robustness checks find, as plain tables that can be stored."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from model.estimation.fit import Fit
+from model.estimation.intervals import ParameterInference
+from svar import Responses, VarChecks
+
+# The paper's four findings, as the sign of each variable's response on impact.
+FINDINGS = {"y": 1, "c": 1, "nxy": -1, "e": 1}
+
+
+@dataclass(frozen=True, eq=False)
+class SpecificationTable:
+    """The baseline and each change to it, one at a time.
+
+    `rows`, by specification: group, observations, largest_root, multiplier, multiplier_se,
+    distance and failure. The group is baseline, estimator, bias, lags, trend, sample, variables,
+    weights, without (one country left out) or alone. `failure` says why the VAR, or only the fit,
+    has no estimate; what is missing is NaN. Distances under different weights do not compare.
+
+    `responses`: specification, variable, horizon, response, se, and the economy's as `fitted`.
+    `estimates`: specification, parameter, estimate, se, flag.
+    `hp` and `hp_fit` are the HP-filtered responses and their fit, the paper's Figure 3.
+    """
+
+    rows: pd.DataFrame
+    responses: pd.DataFrame
+    estimates: pd.DataFrame
+    hp: Responses | None
+    hp_fit: Fit | None
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row per specification, with the findings' impact responses and the estimates."""
+        impacts = self.responses.query("horizon == 0 and variable in @FINDINGS")
+        parts = [self.rows.drop(columns=["distance", "failure"])]
+        for name, part in impacts.set_index("specification").groupby("variable", sort=False):
+            parts.append(part[["response", "se"]].set_axis([name, f"{name}_se"], axis=1))
+        for name, part in self.estimates.set_index("specification").groupby(
+            "parameter", sort=False
+        ):
+            columns = [name, f"{name}_se", f"{name}_flag"]
+            parts.append(part[["estimate", "se", "flag"]].set_axis(columns, axis=1))
+        return pd.concat([*parts, self.rows[["distance", "failure"]]], axis=1)
+
+    def findings(self, *, alone: bool = False) -> pd.DataFrame:
+        """How each of the paper's findings fares over the estimated VARs, or the single countries.
+
+        By variable: the paper's sign; how many are estimated, have the same_sign on impact, and
+        have it by two standard errors (significant); and the names of the opposite and the
+        insignificant ones. Weights and the bias correction leave the impact as it is, and are
+        not counted.
+        """
+        groups = self.rows["group"]
+        counted = groups.index[((groups == "alone") == alone) & ~groups.isin(["weights", "bias"])]
+        impacts = self.responses[self.responses["horizon"] == 0].set_index("specification")
+        impacts = impacts[impacts.index.isin(counted)]
+        found = {}
+        for name, sign in FINDINGS.items():
+            own = impacts[impacts["variable"] == name]
+            same, clear = sign * own["response"] > 0, sign * own["response"] > 2 * own["se"]
+            if len(own):
+                opposite, unclear = ("; ".join(own.index[at]) for at in (~same, same & ~clear))
+                found[name] = (sign, len(own), same.sum(), clear.sum(), opposite, unclear)
+        columns = ["sign", "estimated", "same_sign", "significant", "opposite", "insignificant"]
+        return pd.DataFrame(found.values(), pd.Index(found, name="variable"), columns)
+
+    def summary(self) -> str:
+        """One line on which findings survive."""
+        findings = self.findings()
+        counts = [
+            f"{name} {'rises' if row.sign > 0 else 'falls'} in {row.same_sign} "
+            f"({row.significant} significantly)"
+            for name, row in findings.iterrows()
+        ]
+        if not counts:
+            return f"{len(self.rows)} specifications"
+        return f"on impact, of {findings['estimated'].max()} VARs: {', '.join(counts)}"
+
+
+@dataclass(frozen=True, eq=False)
+class Mechanism:
+    """The estimated economy's responses, with one thing changed at a time: the paper's Figure 2.
+
+    `responses` is keyed "estimated", "superficial habits", "home bias" and "less persistent
+    habits", as far as the economy has the parameter; `changes` has what each one sets. A variant
+    with no unique stable solution is in `failures` instead. `announced` has the responses to
+    spending that is known some quarters ahead: quarters_ahead, variable, horizon, response, with
+    horizon 0 the quarter of the news.
+    """
+
+    responses: dict[str, Responses]
+    changes: dict[str, dict[str, float]]
+    failures: dict[str, str]
+    announced: pd.DataFrame
+
+    def to_frame(self) -> pd.DataFrame:
+        """variant, variable, horizon, response."""
+        frames = {name: each.to_frame() for name, each in self.responses.items()}
+        return pd.concat(frames, names=["variant"]).reset_index(0).reset_index(drop=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Robustness:
+    """All the checks of one VAR and one fit."""
+
+    var: VarChecks
+    specifications: SpecificationTable
+    mechanism: Mechanism
+    inference: ParameterInference

@@ -1,0 +1,142 @@
+"""What a replication yields: rows that set a printed number beside ours, and figures as data."""
+
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+
+import pandas as pd
+
+VERDICTS = ("reproduced", "differs", "not computed")
+UNEXPLAINED = "UNEXPLAINED: no reason for this difference is known."
+
+# A fraction given in words holds up to halfway to the next smaller one.
+ONE_THIRD = (1 / 3 - 1 / 4) / 2
+ONE_QUARTER = (1 / 4 - 1 / 5) / 2
+
+
+@dataclass(frozen=True)
+class ScorecardRow:
+    """One printed number beside ours. The verdict follows from the numbers and cannot be set.
+
+    `reason` says why the number differs or was not computed, and is shown only then;
+    `remark` says how ours was obtained, and is always shown.
+    """
+
+    source: str
+    item: str
+    published: float
+    computed: float | None
+    tolerance: float
+    reason: str = ""
+    remark: str = ""
+
+    @property
+    def verdict(self) -> str:
+        if self.computed is None:
+            return "not computed"
+        # The factor keeps a difference of exactly the tolerance inside it in binary arithmetic.
+        within = abs(self.computed - self.published) <= self.tolerance * (1 + 1e-9)
+        return "reproduced" if within else "differs"
+
+    @property
+    def unexplained(self) -> bool:
+        return self.verdict != "reproduced" and not self.reason
+
+    @property
+    def note(self) -> str:
+        if self.verdict == "reproduced":
+            return self.remark
+        return f"{self.reason or UNEXPLAINED} {self.remark}".strip()
+
+
+@dataclass(frozen=True)
+class Paper:
+    """A paper: makes the rows that belong to it."""
+
+    name: str
+
+    def number(
+        self,
+        item: str,
+        printed: str,
+        computed: float | None,
+        *,
+        tolerance: float | None = None,
+        reason: str = "",
+        remark: str = "",
+    ) -> ScorecardRow:
+        """A number as printed ("0.250"). By default it holds to half a unit of its last digit."""
+        if tolerance is None:
+            tolerance = float(Decimal("0.5").scaleb(int(Decimal(printed).as_tuple().exponent)))
+        ours = None if computed is None or not math.isfinite(computed) else float(computed)
+        return ScorecardRow(self.name, item, float(printed), ours, tolerance, reason, remark)
+
+    def claim(
+        self, item: str, holds: bool | None, *, reason: str = "", remark: str = ""
+    ) -> ScorecardRow:
+        """A printed sign or inequality: published is 1, and computed is 1 if it holds, else 0."""
+        ours = None if holds is None else float(holds)
+        return ScorecardRow(self.name, f"{item} (1 = true)", 1.0, ours, 0.0, reason, remark)
+
+
+@dataclass(frozen=True)
+class LinePanel:
+    """One set of axes: a line per column of `lines`, against its numeric index. NaN is a gap.
+
+    `shaded` holds ranges of the index to draw as grey bands, such as recessions.
+    """
+
+    title: str
+    lines: pd.DataFrame
+    x_label: str
+    y_label: str
+    shaded: tuple[tuple[float, float], ...] = ()
+
+
+@dataclass(frozen=True)
+class RegionPanel:
+    """A map: `regions` holds a category's name at each point (index y, columns x, both numeric)."""
+
+    title: str
+    regions: pd.DataFrame
+    x_label: str
+    y_label: str
+
+
+@dataclass(frozen=True)
+class PaperFigure:
+    """A paper's figure, recomputed. `name` is a file stem, unique among the figures."""
+
+    name: str
+    source: str
+    title: str
+    note: str
+    panels: tuple[LinePanel, ...] = ()
+    maps: tuple[RegionPanel, ...] = ()
+
+
+@dataclass(frozen=True)
+class Scorecard:
+    """The rows and figures of one paper or, added together, of several."""
+
+    rows: tuple[ScorecardRow, ...]
+    figures: tuple[PaperFigure, ...] = ()
+
+    def __add__(self, other: "Scorecard") -> "Scorecard":
+        return Scorecard(self.rows + other.rows, self.figures + other.figures)
+
+    @property
+    def unexplained(self) -> tuple[ScorecardRow, ...]:
+        return tuple(row for row in self.rows if row.unexplained)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A line per row: source, item, published, computed, tolerance, verdict, note."""
+        columns = ["source", "item", "published", "computed", "tolerance", "verdict", "note"]
+        lines = [[getattr(row, column) for column in columns] for row in self.rows]
+        return pd.DataFrame(lines, columns=columns).astype({"computed": float})
+
+    def summary(self) -> pd.DataFrame:
+        """The count of each verdict (columns) by source (index), in the order of the rows."""
+        table = self.to_frame()
+        counts = pd.crosstab(table["source"], table["verdict"])
+        return counts.reindex(index=table["source"].unique(), columns=list(VERDICTS), fill_value=0)

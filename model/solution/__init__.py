@@ -1,0 +1,1 @@
+"""The first-order solution, and what follows from it."""

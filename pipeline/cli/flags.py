@@ -1,0 +1,137 @@
+"""The flags that commands share, made from the settings so that each is described once."""
+
+import inspect
+import math
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from pipeline.errors import UsageError
+from pipeline.settings.choices import Request, flag_of
+from pipeline.settings.fields import FIELDS
+
+MAX_JOBS = 256
+
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The workspace, where results go.")]
+Quiet = Annotated[
+    bool, typer.Option("--quiet", help="Print only warnings, errors and a one-line outcome.")
+]
+Jobs = Annotated[
+    int, typer.Option(metavar="N", min=1, max=MAX_JOBS, help="Processes of this machine to use.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Use the Dask cluster at this address.")
+]
+_Config = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="The settings file. Default: deephabits.toml.")
+]
+_Reset = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAMES", help="Forget remembered flags: their names, config, or all."),
+]
+
+# Each panel of `--help`, with the settings that have a flag and the placeholder of each.
+_PANELS = {
+    "Data": {
+        "data": "SOURCE",
+        "store": "DIR",
+        "countries": "A,B",
+        "start": "QUARTER",
+        "end": "QUARTER",
+        "exclude": "FIRST:LAST",
+        "extra": "A,B",
+        "replicate.shiller": "FILE",
+    },
+    "Estimation": {
+        "detrend": "METHOD",
+        "lags": "N",
+        "estimator": "NAME",
+        "horizons": "N",
+        "bands": "METHOD",
+        "bias_correct": "",
+        "government_share": "SHARE",
+        "draws": "N",
+        "seed": "N",
+        "robustness.refits": "N",
+        "title": "TEXT",
+    },
+    "Fit": {
+        "fit.economy": "MODEL",
+        "fit.parameters": "A,B",
+        "fit.horizons": "N",
+        "fit.variables": "A,B",
+        "fit.shock": "S",
+        "fit.weights": "KIND",
+        "fit.set": "P=V",
+        "fit.target": "FILE",
+        "fit.covariance": "FILE",
+        "fit.rule": "SOURCE",
+    },
+}
+_LAYOUT = {name: (panel, word) for panel, names in _PANELS.items() for name, word in names.items()}
+ALL = {name: (flag_of(name),) for name in _LAYOUT}
+
+Command = Callable[..., None]
+
+
+def with_settings(
+    flags: Mapping[str, Sequence[str]], *, remembered: bool = True
+) -> Callable[[Command], Command]:
+    """Give a command these settings' flags. It receives them as its first argument, a `Request`."""
+    keywords = {name: name.replace(".", "_") for name in flags}
+
+    def decorate(command: Command) -> Command:
+        def parsed(*, config: Path | None, reset: list[str] | None = None, **given: Any) -> None:
+            values = {name: given.pop(keyword) for name, keyword in keywords.items()}
+            values = {name: value for name, value in values.items() if value not in (None, [])}
+            if "fit.set" in values:
+                values["fit.set"] = parameter_values(values["fit.set"])
+            names = [name.strip() for text in reset or () for name in text.split(",")]
+            command(Request(values, config, names), **given)
+
+        hints = {"config": _Config} | ({"reset": _Reset} if remembered else {})
+        hints |= {keywords[name]: _option(name, spellings) for name, spellings in flags.items()}
+        own = list(inspect.signature(command).parameters.values())[1:]
+        added = [
+            inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=hint)
+            for key, hint in hints.items()
+        ]
+        parsed.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+        parsed.__annotations__ = {each.name: each.annotation for each in [*own, *added]}
+        parsed.__doc__, parsed.__name__ = command.__doc__, command.__name__
+        return parsed
+
+    return decorate
+
+
+def parameter_values(assignments: Sequence[str] | None) -> dict[str, float]:
+    values = {}
+    for assignment in assignments or ():
+        name, _, text = assignment.partition("=")
+        try:
+            value = float(text)
+        except ValueError:
+            value = math.nan
+        if not (name.strip() and math.isfinite(value)):
+            raise UsageError(f"--set {assignment}: write a name and a number, such as rho=0.85.")
+        values[name.strip()] = value
+    return values
+
+
+def _option(name: str, spellings: Sequence[str]) -> Any:
+    """Flags arrive as text, and the settings' own types parse them."""
+    field, (panel, placeholder) = FIELDS[name], _LAYOUT[name]
+    default = "" if field.default in (None, (), {}) else f" Default: {field.default}."
+    kind: Any = list[str] if name == "fit.set" else str
+    if field.annotation is bool:
+        kind, default, spellings = bool, "", [f"{flag}/--no-{flag[2:]}" for flag in spellings]
+    option = typer.Option(
+        *spellings,
+        metavar=placeholder or None,
+        show_default=False,
+        help=f"{field.description}{default}",
+        rich_help_panel=panel,
+    )
+    return Annotated[kind | None, option]

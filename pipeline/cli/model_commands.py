@@ -1,0 +1,137 @@
+"""The commands that need an economy and no data: models, irf, moments and export."""
+
+import sys
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import data
+from pipeline.cli.flags import parameter_values
+from pipeline.errors import UsageError
+from pipeline.workspace.folder import write_whole
+
+if TYPE_CHECKING:
+    from model import Economy, Solution
+
+MAX_MODEL_HORIZONS = 10_000
+
+_HELP = "An economy's name, or your own .py file."
+Model = Annotated[str, typer.Argument(metavar="MODEL", help=_HELP)]
+Set = Annotated[
+    list[str] | None, typer.Option("--set", metavar="P=V", help="Change a parameter. Repeatable.")
+]
+
+
+def models(
+    name: Annotated[str | None, typer.Argument(metavar="[MODEL]", help=_HELP)] = None,
+) -> None:
+    """List the economies, or describe one in full."""
+    import model
+
+    if name:
+        print(_in_full(model.get_economy(name)))
+    else:
+        print("\n\n".join(map(_in_brief, model.ECONOMIES.values())))
+
+
+def irf(
+    name: Model,
+    *,
+    shock: Annotated[
+        str | None, typer.Option(metavar="S", help="The shock. Needed if there are several.")
+    ] = None,
+    horizons: Annotated[
+        int, typer.Option(metavar="N", min=1, max=MAX_MODEL_HORIZONS, help="Horizons, from 0.")
+    ] = 21,
+    announced: Annotated[
+        int,
+        typer.Option(
+            metavar="N", min=0, max=MAX_MODEL_HORIZONS, help="Quarters from the news to the shock."
+        ),
+    ] = 0,
+    changes: Set = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also draw them, as .pdf or .png.")
+    ] = None,
+) -> None:
+    """Print an economy's responses to a 1% shock, as CSV."""
+    import model
+
+    economy = model.get_economy(name)
+    shocks = list(economy.shocks)
+    if shock is None and len(shocks) > 1:
+        raise UsageError(f"Choose a --shock of {economy.name}: {', '.join(shocks)}.")
+    solution = model.solve(economy, parameter_values(changes))
+    responses = solution.responses(shock or shocks[0], horizons=horizons, announced=announced)
+    if plot:
+        from reports import draw_responses
+
+        write_whole(plot, draw_responses(responses, file_format=plot.suffix[1:].lower()))
+    sys.stdout.write(data.csv_text(responses.values))
+
+
+def moments(
+    name: Model,
+    *,
+    changes: Set = None,
+    decomposition: Annotated[
+        bool,
+        typer.Option("--decomposition", help="Each shock's share of each variance instead."),
+    ] = False,
+    unfiltered: Annotated[
+        bool, typer.Option("--unfiltered", help="Leave out the HP filter.")
+    ] = False,
+) -> None:
+    """Print an economy's HP-filtered standard deviations and correlations, as CSV."""
+    import model
+
+    found = model.moments(_solve(name, changes), smoothing=None if unfiltered else 1600)
+    table = (found.variance_shares if decomposition else found.correlation).copy()
+    table.insert(0, "sd", found.sd, allow_duplicates=True)
+    sys.stdout.write(data.csv_text(table))
+
+
+def export(name: Model, *, changes: Set = None) -> None:
+    """Print an economy as a Dynare .mod file."""
+    import model
+
+    sys.stdout.write(model.to_dynare(_solve(name, changes)))
+
+
+def _solve(name: str, changes: list[str] | None) -> "Solution":
+    import model
+
+    values = parameter_values(changes)
+    return model.solve(model.get_economy(name), values)
+
+
+def _in_brief(economy: "Economy") -> str:
+    parts = {
+        "parameters": [f"{name}={value:g}" for name, value in economy.defaults.items()],
+        "shocks": economy.shocks,
+        "variables": economy.variables,
+    }
+    lines = [
+        textwrap.fill(
+            " ".join(items), 100, initial_indent=f"  {label:<12}", subsequent_indent=" " * 14
+        )
+        for label, items in parts.items()
+    ]
+    return "\n".join([f"{economy.name}: {economy.description}", *lines])
+
+
+def _in_full(economy: "Economy") -> str:
+    width = max(map(len, [*economy.parameters, *economy.shocks])) + 2
+    lines = [f"{economy.name}: {economy.description}", "", "Parameters (value, range)"]
+    for name in economy.parameters:
+        declared = economy.parameter(name)
+        bounds = f"[{declared.lower:g}, {declared.upper:g}]"
+        lines.append(f"  {name:<{width}}{declared.value:<12g}{bounds:<16}{declared.description}")
+    lines += ["", "Shocks (standard deviation)"]
+    lines += [f"  {n:<{width}}{s.sd!s:<27} {s.description}" for n, s in economy.shocks.items()]
+    lines += ["", f"Variables: {' '.join(economy.variables)}"]
+    if economy.estimated:
+        lines.append(f"Estimated by `fit`: {' '.join(economy.estimated)}")
+    return "\n".join(line.rstrip() for line in lines)

@@ -1,0 +1,1 @@
+"""The output folder, and the running of stages in it."""

@@ -1,0 +1,80 @@
+"""The stages in running order, and all that each depends on.
+
+This is apart from the stages' code so that deciding what is stale imports none of it.
+"""
+
+from dataclasses import dataclass
+
+from pipeline.settings.fields import Settings
+
+
+@dataclass(frozen=True)
+class Stage:
+    """`needs` run first. `uses` are read only where the workspace has them for these settings.
+
+    `settings` are dotted names or whole tables; those of earlier stages need no repeating.
+    A setting that names a file counts by the file's content.
+    """
+
+    description: str
+    needs: tuple[str, ...] = ()
+    uses: tuple[str, ...] = ()
+    settings: tuple[str, ...] = ()
+
+
+STAGES = {
+    "prepare": Stage(
+        "Build and detrend the variables.",
+        settings=("data", "file", "countries", "start", "end", "extra", "detrend", "exclude"),
+    ),
+    "svar": Stage(
+        "Estimate the panel VAR and its responses to a spending shock.",
+        needs=("prepare",),
+        settings=("lags", "estimator", "horizons", "bands", "bias_correct", "government_share"),
+    ),
+    "nickell": Stage(
+        "Measure the VAR's small-sample bias by simulation.",
+        needs=("svar",),
+        settings=("draws", "seed"),
+    ),
+    "fit": Stage(
+        "Estimate an economy's parameters by matching responses.",
+        needs=("svar",),
+        settings=("fit",),
+    ),
+    "simulate": Stage(
+        "Test whether the VAR recovers the model's responses from simulated data.",
+        needs=("svar", "fit"),
+        settings=("draws", "seed"),
+    ),
+    "robustness": Stage(
+        "Re-estimate under other specifications, with bootstrap inference.",
+        needs=("svar", "fit"),
+        settings=("draws", "seed", "robustness"),
+    ),
+    "replicate": Stage(
+        "Compare the five papers' published figures with ours.",
+        needs=("svar", "fit", "simulate"),
+        settings=("replicate",),
+    ),
+    "report": Stage(
+        "Typeset the PDF, with its figures and tables.",
+        needs=("prepare", "svar", "nickell", "fit", "simulate"),
+        uses=("robustness", "replicate"),
+        settings=("title",),
+    ),
+}
+
+
+def settings_of(stage: str, settings: Settings) -> tuple[str, ...]:
+    """The VAR depends on the draws only where it is asked to make some."""
+    if stage == "svar" and (settings.bias_correct or settings.bands != "delta"):
+        return (*STAGES[stage].settings, "draws", "seed")
+    return STAGES[stage].settings
+
+
+def needs_of(stage: str, settings: Settings) -> tuple[str, ...]:
+    """A fit that takes neither its target nor its spending rule from the VAR needs no data."""
+    if stage == "fit" and settings.fit.target and not settings.fit_uses_estimated_rule:
+        return ()
+    return STAGES[stage].needs

@@ -1,0 +1,73 @@
+"""What a stage is given and what it hands back: `run(job: Job) -> Outcome`."""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import svar
+from data import csv_text
+from pipeline.cli.screen import Reporter
+from pipeline.settings.fields import Settings
+from pipeline.settings.source import DataSource
+from pipeline.workspace.codec import Result, decode, encode
+from pipeline.workspace.folder import FORMAT, Record
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """`result` is saved as STAGE/result.json, each table as STAGE/NAME, and `files` under --out.
+
+    The summary, notes and warnings are kept too, and shown again while the stage is current.
+    """
+
+    summary: str
+    result: Any = None
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    files: Mapping[str, bytes] = field(default_factory=dict)
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+
+    def contents(self, stage: str) -> dict[str, bytes]:
+        texts = {name: csv_text(table) for name, table in self.tables.items()}
+        if self.result is not None:
+            stored = {"format": FORMAT, "result": encode(self.result)}
+            texts["result.json"] = json.dumps(stored, allow_nan=False)
+        return {f"{stage}/{name}": text.encode() for name, text in texts.items()} | {**self.files}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """One run of one stage. `earlier` has the record of each stage that it may load."""
+
+    settings: Settings
+    source: DataSource
+    provenance: Mapping[str, Any]
+    earlier: Mapping[str, Record]
+    workspace: Path
+    executor: Executor | None
+    bar: Callable[[str], Reporter]
+
+    def has(self, stage: str) -> bool:
+        return stage in self.earlier
+
+    def load(self, stage: str, kind: type[Result]) -> Result:
+        if not self.has(stage):
+            raise LookupError(f"This stage is not declared to read {stage}.")
+        return load_result(self.workspace, stage, kind)
+
+    def workers(self, label: str) -> svar.Workers:
+        """The user's processes or cluster, with a progress bar of this label."""
+        return svar.Workers(self.executor, self.bar(label))
+
+    def draws(self, label: str, *, count: int | None = None) -> svar.Draws:
+        count = self.settings.draws if count is None else count
+        return svar.Draws(count, self.settings.seed, self.workers(label))
+
+
+def load_result(workspace: Path, stage: str, kind: type[Result]) -> Result:
+    return decode(kind, json.loads((workspace / stage / "result.json").read_bytes())["result"])

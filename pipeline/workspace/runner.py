@@ -1,0 +1,178 @@
+"""Bring stages up to date in a workspace, and say what they found."""
+
+import importlib
+import json
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from threadpoolctl import threadpool_limits
+
+import data
+from pipeline.cli.screen import Screen
+from pipeline.errors import UsageError
+from pipeline.settings.choices import Choices, Request, default_store, flag_of
+from pipeline.settings.fields import Settings, names_a_file
+from pipeline.workspace.executors import open_executor
+from pipeline.workspace.folder import REPORT, SUPERSEDED_REPORT, Record, Workspace
+from pipeline.workspace.plan import Plan
+
+if TYPE_CHECKING:
+    from pipeline.workspace.job import Job, Outcome
+
+# Remembered flags that describe one file, and would cut a first download down to its shape.
+_ABOUT_THE_DATA = ("countries", "start", "end", "extra")
+
+
+def run_stages(
+    goals: Sequence[str],
+    request: Request,
+    *,
+    out: Path,
+    screen: Screen,
+    refresh: bool = False,
+    jobs: int = 1,
+    scheduler: str | None = None,
+) -> None:
+    """Run each goal, after whatever it reads that is missing or stale."""
+    workspace = Workspace(out)
+    choose(workspace, request, screen).settings()  # Bad settings leave no folder behind.
+    with workspace.locked(screen.note):
+        if refresh:
+            request = _refresh(workspace, request, screen)
+        choices = choose(workspace, request, screen)
+        plan = Plan(workspace, choices.settings())
+        stages = plan.stages_for(goals)
+        for line in origins(choices, request):
+            screen.note(line)
+        plan.require_files(stages)
+        if "prepare" in stages:
+            _warn_about_source(plan, screen)
+        workspace.remembered = choices.stored(workspace.root)
+        held = list(workspace.records)
+        with open_executor(jobs=jobs, scheduler=scheduler) as executor:
+            for stage in stages:
+                if plan.why_stale(stage):
+                    screen.note(f"{stage}: running")
+                    _run(stage, plan, executor, screen)
+                else:
+                    screen.note(f"{stage}: current")
+                for note in workspace.records[stage].notes:
+                    screen.note(f"  {note}")
+                for warning in workspace.records[stage].warnings:
+                    screen.warn(warning)
+        workspace.retire(plan.obsolete(workspace.records), screen.warn)
+        if lost := [stage for stage in held if stage not in workspace.records]:
+            screen.note(f"Removed, as they belong to other settings or data: {', '.join(lost)}.")
+        workspace.provenance = plan.provenance(workspace.records)
+        workspace.save_manifest()
+    _summarise(stages, workspace, screen)
+
+
+def choose(workspace: Workspace, request: Request, screen: Screen) -> Choices:
+    return Choices.restored(workspace.remembered, workspace.root).updated(request, screen.warn)
+
+
+def origins(choices: Choices, request: Request) -> list[str]:
+    """Where the settings come from that are not on this command line."""
+    lines = [f"Settings file: {choices.config}"] if choices.config else []
+    remembered = [
+        f"{flag_of(name)} {value if isinstance(value, str) else json.dumps(value)}"
+        for name, value in choices.flags.items()
+        if name not in request.flags and (name, value) != ("store", str(default_store()))
+    ]
+    if remembered:
+        lines.append(f"Remembered: {' '.join(remembered)} (`--reset NAME` forgets one)")
+    return lines
+
+
+def _refresh(workspace: Workspace, request: Request, screen: Screen) -> Request:
+    """Download, and give the request that runs on the download."""
+    from pipeline.cli.refresh import refresh_store
+
+    if request.flags.get("data", "latest") != "latest":
+        raise UsageError("--refresh runs on the data that it downloads. Leave out --data.")
+    before = choose(workspace, request, screen)
+    if not _on_vintages(before.settings()):
+        dropped = [n for n in _ABOUT_THE_DATA if n in before.flags and n not in request.flags]
+        if dropped:
+            flags = ", ".join(map(flag_of, dropped))
+            screen.warn(f"The remembered {flags} applied to other data, and no longer hold.")
+        request = replace(request, reset=(*request.reset, *dropped))
+    request = replace(request, flags={**request.flags, "data": "latest"})
+    settings = choose(workspace, request, screen).settings()
+    refresh_store(
+        settings.store,
+        countries=settings.countries,
+        start=settings.start,
+        settings=settings.feeds,
+        quiet=screen.quiet,
+    )
+    return request
+
+
+def _on_vintages(settings: Settings) -> bool:
+    elsewhere = settings.data == "sample" or names_a_file("data", settings.data or "")
+    return not elsewhere and bool(data.Store(settings.store).vintages())
+
+
+def _warn_about_source(plan: Plan, screen: Screen) -> None:
+    source = plan.source
+    if source.kind == "sample":
+        screen.warn(data.SAMPLE_NOTE)
+    if source.kind != "file":
+        vintages = data.Store(plan.settings.store).vintages()
+        if vintages and vintages[-1].id != source.name:
+            screen.warn(
+                f"The newest vintage, {vintages[-1].id}, is not used: `--data latest` does."
+            )
+
+
+def _run(stage: str, plan: Plan, executor: Executor | None, screen: Screen) -> None:
+    """Old results and remembered settings change only once the stage has succeeded."""
+    from pipeline.workspace.job import Job
+
+    workspace = plan.workspace
+    earlier = plan.stages_for([stage])[:-1]
+    basis = plan.basis(stage, workspace.records)
+    with screen.progress() as bar:
+        job = Job(
+            settings=plan.settings,
+            source=plan.source,
+            provenance=plan.provenance([*earlier, stage]),
+            earlier={name: workspace.records[name] for name in earlier},
+            workspace=workspace.root,
+            executor=executor,
+            bar=bar,
+        )
+        run = _code_of(stage)
+        # The matrices are small, and one thread gives the same rounding on any number of cores.
+        with threadpool_limits(1, "blas"):
+            outcome = run(job)
+    with workspace.staged(outcome.contents(stage)) as files:
+        record = Record(basis, files, outcome.summary, [*outcome.notes], [*outcome.warnings])
+        obsolete = plan.obsolete({**workspace.records, stage: record})
+        replaced = [stage] if stage in workspace.records else []
+        workspace.retire(obsolete + replaced, screen.warn)
+        workspace.provenance = plan.provenance([*workspace.records, stage])
+        workspace.publish(stage, record)
+
+
+def _code_of(stage: str) -> Callable[["Job"], "Outcome"]:
+    return importlib.import_module(f"pipeline.stages.{stage}").run
+
+
+def _summarise(stages: Sequence[str], workspace: Workspace, screen: Screen) -> None:
+    if not screen.quiet:
+        width = max(map(len, stages)) + 2
+        for stage in stages:
+            summary = workspace.records[stage].summary.replace("\n", "\n" + " " * width)
+            screen.result(f"{stage:<{width}}{summary}")
+    if "report" in stages:
+        screen.result(f"The report is {workspace.root / REPORT}")
+        return
+    screen.result(f"The results are in {workspace.root}")
+    if (workspace.root / SUPERSEDED_REPORT).exists():
+        screen.note(f"The last report is out of date, and is kept as {SUPERSEDED_REPORT}.")

@@ -1,0 +1,255 @@
+"""The house style: figures as PDF and PNG, with lines that can be told apart in grey."""
+
+import io
+import math
+import textwrap
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from reports.charts.panels import AFTER_SHOCK, ESTIMATE, Band, Line, Panel, Regions, Shading
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+FORMATS = ("pdf", "png")
+
+# Inches. Margins and label positions are fixed: finding them costs more than the drawing itself.
+_WIDTH = 6.3
+_LEFT, _RIGHT, _TICKS, _X_LABEL, _TITLE_LINE, _LEGEND_LINE = 0.45, 0.1, 0.22, 0.15, 0.135, 0.17
+_CHARACTERS_PER_INCH = 16.5
+
+_STYLE = {
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "font.size": 8.5,
+    "text.parse_math": False,
+    "axes.linewidth": 0.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.xmargin": 0.0,
+    "axes.ymargin": 0.08,
+    "axes.labelsize": 8,
+    "axes.titley": 1.0,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-4, 6),
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+    "xtick.major.size": 2.5,
+    "ytick.major.size": 2.5,
+    "xtick.major.width": 0.5,
+    "ytick.major.width": 0.5,
+    "xtick.major.pad": 2,
+    "ytick.major.pad": 2,
+    "hatch.linewidth": 0.4,
+    "pdf.fonttype": 42,
+    "savefig.dpi": 200,
+}
+# No two differ by colour alone.
+LINE_LOOKS: tuple[dict[str, Any], ...] = (
+    {"color": "#12355b", "linewidth": 1.5},
+    {"color": "#b23a2e", "marker": "x"},
+    {"color": "#1d7874", "marker": "o", "linestyle": (0, (4, 1.5)), "markerfacecolor": "white"},
+    {"color": "#a86a00", "linestyle": (0, (1, 1.2)), "linewidth": 1.5},
+    {"color": "#5c3d8f", "marker": "D", "linestyle": (0, (5, 1.5, 1, 1.5)), "markersize": 2.4},
+    {"color": "#444444", "linestyle": (0, (6, 2))},
+    {"color": "#2a6fb0", "marker": "^", "linestyle": (0, (1, 1))},
+    {"color": "#7a4b2a", "marker": "s", "markerfacecolor": "white"},
+)
+_LINE = {"linewidth": 1.0, "markersize": 3.2, "markeredgewidth": 0.7}
+_FAINT = {"color": "#8c8c8c", "linewidth": 0.45, "zorder": 1.5}
+_BAND_LOOKS: tuple[dict[str, Any], ...] = (
+    {"facecolor": "#d5dfeb", "linewidth": 0},
+    {"facecolor": "none", "edgecolor": "#555555", "linewidth": 0.7, "linestyle": (0, (3, 2))},
+    {"facecolor": "none", "edgecolor": "#b23a2e", "linewidth": 0.9, "linestyle": (0, (1, 1.5))},
+    {"facecolor": "none", "edgecolor": "#1d7874", "linewidth": 0.5},
+)
+_REGION_SHADES = ("#12355b", "#d5dfeb", "#c9806f", "#f7f3e8", "#6b6b6b")
+_UNDATED = {"pdf": {"CreationDate": None}, "png": {}}
+
+
+def render(panels: Sequence[Panel], formats: Iterable[str] = FORMATS) -> dict[str, bytes]:
+    """The figure's file contents by format, the same on every run."""
+    import matplotlib.style
+
+    files = {}
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        # A name in a script that the fonts lack is drawn as boxes, which is warning enough.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = draw(panels)
+        for kind in formats:
+            buffer = io.BytesIO()
+            figure.savefig(buffer, format=kind, metadata=_UNDATED[kind])
+            files[kind] = buffer.getvalue()
+        figure.clear()
+    return files
+
+
+def draw(panels: Sequence[Panel]) -> "Figure":
+    """A grid of panels over one legend, which takes a spare cell if there is one."""
+    from matplotlib.figure import Figure
+
+    columns = {1: 1, 2: 2, 4: 2}.get(len(panels), 3 if len(panels) <= 15 else 4)
+    rows = math.ceil(len(panels) / columns)
+    cell = _WIDTH / columns
+    room = int((cell - _RIGHT - _LEFT / 2) * _CHARACTERS_PER_INCH)
+    titles = [textwrap.wrap(panel.title, room, max_lines=3, placeholder="…") for panel in panels]
+    above = 0.25 + _TITLE_LINE * max(map(len, titles))
+    # One label along the bottom serves when all the panels share it.
+    shared_x = len({panel.x_label for panel in panels}) == 1
+    below = _TICKS if shared_x else _TICKS + _X_LABEL
+    plot = min({1: 1.5, 2: 1.2}.get(rows, 1.0), 7.6 / rows - above - below)
+    looks = _assign_looks(panels)
+
+    keys = [label for label in looks if label]
+    spare_cell = len(panels) % columns != 0 and len(keys) <= 5
+    across = 1 if spare_cell else _legend_columns(keys)
+    legend = 0 if spare_cell or not keys else 0.08 + _LEGEND_LINE * math.ceil(len(keys) / across)
+    height = rows * (above + plot + below) + _X_LABEL * shared_x + legend
+    figure = Figure(figsize=(_WIDTH, height))
+
+    def box(position: int) -> tuple[float, float, float, float]:
+        row, column = divmod(position, columns)
+        top = row * (above + plot + below) + above
+        left, width = column * cell + _LEFT, cell - _LEFT - _RIGHT
+        return left / _WIDTH, 1 - (top + plot) / height, width / _WIDTH, plot / height
+
+    handles: dict[str, Artist] = {}
+    for position, (panel, title) in enumerate(zip(panels, titles, strict=True)):
+        axes = figure.add_axes(box(position))
+        handles |= _draw_marks(axes, panel, looks)
+        _label(axes, "\n".join(title), textwrap.shorten(panel.unit, room + 6, placeholder="…"))
+        if not shared_x or position + columns >= len(panels):
+            axes.set_xlabel(panel.x_label)
+        axes.xaxis.set_label_coords(0.5, -0.2 / plot)
+        axes.yaxis.set_label_coords(0, 0)
+
+    handles.pop("", None)
+    labels = [textwrap.fill(label, room - 4) if spare_cell else label for label in handles]
+    place: dict[str, Any] = {"loc": "lower center", "ncols": across, "borderaxespad": 0.1}
+    if spare_cell:
+        left, bottom, _, tall = box(len(panels))
+        place = {"loc": "center left", "bbox_to_anchor": (left - 0.06, bottom + tall / 2)}
+    if handles:
+        figure.legend(list(handles.values()), labels, frameon=False, handlelength=2.8, **place)
+    return figure
+
+
+def _legend_columns(labels: Sequence[str]) -> int:
+    """As many as fit: a legend fills each column in turn, and a sample takes 11 characters."""
+    widths = np.array([len(label) + 11 for label in labels])
+    for rows in range(1, len(labels)):
+        columns = np.array_split(widths, math.ceil(len(labels) / rows))
+        if sum(map(max, columns)) <= 1.15 * _WIDTH * _CHARACTERS_PER_INCH:
+            return len(columns)
+    return 1
+
+
+def _assign_looks(panels: Sequence[Panel]) -> dict[str, dict[str, Any]]:
+    marks = [mark for panel in panels for mark in panel.marks]
+    lines = dict.fromkeys(m.label for m in marks if isinstance(m, Line) and not m.faint)
+    bands = dict.fromkeys(m.label for m in marks if isinstance(m, Band))
+    grids = [m.outcomes.to_numpy() for m in marks if isinstance(m, Regions)]
+    outcomes = sorted({str(outcome) for grid in grids for outcome in grid.flat})
+    looks = {m.label: _FAINT for m in marks if isinstance(m, Line) and m.faint}
+    looks |= {
+        label: _LINE | LINE_LOOKS[k]
+        for k, label in enumerate(sorted(lines, key=lambda label: label != ESTIMATE))
+    }
+    looks |= {label: _BAND_LOOKS[k] for k, label in enumerate(bands)}
+    looks |= {label: {"facecolor": _REGION_SHADES[k]} for k, label in enumerate(outcomes)}
+    return looks
+
+
+def _draw_marks(
+    axes: "Axes", panel: Panel, looks: dict[str, dict[str, Any]]
+) -> dict[str, "Artist"]:
+    from matplotlib.ticker import MaxNLocator
+
+    handles: dict[str, Artist] = {}
+    whole_numbers = True
+    for mark in panel.marks:
+        if isinstance(mark, Regions):
+            handles |= _draw_regions(axes, mark.outcomes, looks)
+            whole_numbers = False
+            continue
+        if isinstance(mark, Shading):
+            for start, end in mark.spans:
+                axes.axvspan(start, end, color="#e3e3e3", linewidth=0, zorder=0)
+            continue
+        index = mark.values.index if isinstance(mark, Line) else mark.lower.index
+        x, look = _positions(index), looks[mark.label]
+        whole_numbers &= index.dtype.kind != "f"
+        if isinstance(mark, Band):
+            handles[mark.label] = axes.fill_between(x, mark.lower, mark.upper, **look)
+        else:
+            look = (
+                look
+                | {"markevery": 0.05 if len(x) > 21 else 1}
+                | ({"marker": "o"} if len(x) == 1 else {})
+            )
+            (handles[mark.label],) = axes.plot(x, mark.values.to_numpy(dtype=float), **look)
+    if panel.y_limits:
+        axes.set_ylim(panel.y_limits)
+    elif not any(isinstance(mark, Regions) for mark in panel.marks):
+        _mark_zero(axes, always=panel.x_label == AFTER_SHOCK)
+    steps = [1, 2, 4, 5, 10] if whole_numbers else [1, 2, 5, 10]
+    axes.xaxis.set_major_locator(MaxNLocator(5, steps=steps, integer=whole_numbers))
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], min_n_ticks=3))
+    return handles
+
+
+def _positions(index: pd.Index) -> np.ndarray:
+    if isinstance(index, pd.PeriodIndex):
+        start = index.to_timestamp()
+        return np.asarray(start.year + (start.month - 1) / 12)
+    return index.to_numpy(dtype=float)
+
+
+def _mark_zero(axes: "Axes", *, always: bool) -> None:
+    low, high = axes.get_ylim()
+    if max(abs(low), abs(high)) < 1e-9:  # Rounding error must not be magnified into a response.
+        low, high = axes.set_ylim(-0.1, 0.1)
+    elif always:
+        margin = 0.05 * max(abs(low), abs(high))
+        low, high = axes.set_ylim(min(low, -margin), max(high, margin))
+    if low < 0 < high:
+        axes.axhline(0, color="black", linewidth=0.4, zorder=1.2)
+
+
+def _draw_regions(
+    axes: "Axes", outcomes: pd.DataFrame, looks: dict[str, dict[str, Any]]
+) -> dict[str, "Artist"]:
+    from matplotlib.colors import ListedColormap
+    from matplotlib.patches import Patch
+
+    names, codes = np.unique(outcomes.to_numpy(dtype=str), return_inverse=True)
+    axes.pcolormesh(
+        _positions(outcomes.columns),
+        _positions(outcomes.index),
+        codes.reshape(outcomes.shape),
+        cmap=ListedColormap([looks[name]["facecolor"] for name in names]),
+        vmin=-0.5,
+        vmax=len(names) - 0.5,
+        edgecolors="face",
+        linewidth=0.2,
+    )
+    return {str(name): Patch(edgecolor="black", linewidth=0.3, **looks[name]) for name in names}
+
+
+def _label(axes: "Axes", title: str, unit: str) -> None:
+    """The title over the unit, both flush with the tick labels, as central banks set them."""
+    common: dict[str, Any] = {"xy": (0, 1), "xycoords": "axes fraction", "va": "baseline"}
+    common["textcoords"] = "offset points"
+    axes.annotate(
+        title, xytext=(-16, 15), fontweight="bold", fontsize=9, linespacing=1.05, **common
+    )
+    axes.annotate(unit, xytext=(-16, 5.5), fontsize=7.5, color="#444444", **common)
+    # A power of ten would otherwise be printed over the unit.
+    offset = axes.yaxis.get_offset_text()
+    offset.set_x(1)
+    offset.set_horizontalalignment("right")

@@ -1,0 +1,133 @@
+"""A document as files. The template is fixed; the document reaches it as JSON."""
+
+import json
+import re
+import tempfile
+from collections.abc import Callable, Sequence
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from reports.charts.drawing import render
+from reports.document.blocks import (
+    Block,
+    Bullets,
+    Document,
+    Equation,
+    Figure,
+    Notice,
+    Paragraph,
+    Section,
+    Table,
+)
+from reports.document.numbers import MISSING
+from reports.document.tables import to_csv, to_latex
+
+_TEMPLATE = Path(__file__).with_name("template.typ")
+_NUMERIC = re.compile(r"[<>≥≤]? ?[−+(]?\d[\d,]*(?P<tail>(\.\d+)?(e[−+]\d+)?[%)*†]*)")
+
+
+def document_files(
+    document: Document, progress: Callable[[int, int], None] | None = None
+) -> dict[str, bytes]:
+    """The PDF and each figure and table, by path relative to the output folder."""
+    files = {}
+    figures = [block for block in document.blocks() if isinstance(block, Figure)]
+    for done, figure in enumerate(figures, start=1):
+        for kind, content in render(figure.panels).items():
+            files[f"figures/{figure.name}.{kind}"] = content
+        if progress:
+            progress(done, len(figures))
+    for block in document.blocks():
+        if isinstance(block, Table):
+            files[f"tables/{block.name}.csv"] = to_csv(block)
+            files[f"tables/{block.name}.tex"] = to_latex(block)
+    images = {figure.name: files[f"figures/{figure.name}.pdf"] for figure in figures}
+    return files | {"report.pdf": _compile(document, images)}
+
+
+def _compile(document: Document, images: dict[str, bytes]) -> bytes:
+    import matplotlib
+    import typst
+
+    content = {
+        "title": document.title,
+        "subtitle": document.subtitle,
+        "front_page": _encode_all(document.front_page),
+        "sections": _encode_all(document.sections),
+        "appendices": _encode_all(document.appendices),
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        root = Path(folder)
+        template = root / "report.typ"
+        template.write_bytes(_TEMPLATE.read_bytes())
+        # A path that is not valid Unicode must not stop the report that names it.
+        text = json.dumps(content, ensure_ascii=False)
+        (root / "document.json").write_text(text, encoding="utf-8", errors="replace")
+        for name, image in images.items():
+            (root / f"{name}.pdf").write_bytes(image)
+        # Matplotlib's fonts cover the symbols that Typst's own lack.
+        fonts = [str(Path(matplotlib.get_data_path(), "fonts", "ttf"))]
+        return typst.compile(str(template), root=folder, font_paths=fonts, ignore_system_fonts=True)
+
+
+def _encode_all(blocks: Sequence[Block]) -> list[dict[str, Any]]:
+    return [{"kind": type(block).__name__.lower(), **_encode(block)} for block in blocks]
+
+
+def _encode(block: Block) -> dict[str, Any]:
+    match block:
+        case Paragraph():
+            spans = [("plain", s) if isinstance(s, str) else (s.style, s.text) for s in block.spans]
+            return {"spans": spans}
+        case Bullets():
+            return {"items": _encode_all(block.items)}
+        case Notice():
+            return {"title": block.title, "items": _encode_all(block.items)}
+        case Equation():
+            return {"name": block.name}
+        case Figure():
+            return {"name": block.name, "title": block.title, "note": block.note}
+        case Section():
+            return {"name": block.name, "title": block.title, "blocks": _encode_all(block.blocks)}
+        case Table():
+            return _encode_table(block)
+
+
+def _encode_table(table: Table) -> dict[str, Any]:
+    columns = table.columns[table.grouped :]
+    rows = [row[table.grouped :] for row in table.rows]
+    whole = [row for row in rows if len(row) == len(columns)]
+    tails = [
+        None if column.width else _longest_tail([row[k] for row in whole])
+        for k, column in enumerate(columns)
+    ]
+    parts = groupby(table.rows, lambda row: row[0] if table.grouped else "")
+    return {
+        "name": table.name,
+        "title": table.title,
+        "note": table.note,
+        "long": table.long,
+        "columns": [
+            {"title": column.title, "width": column.width, "numeric": tail is not None}
+            for column, tail in zip(columns, tails, strict=True)
+        ],
+        "groups": [(name, len(list(run))) for name, run in groupby(c.group for c in columns)],
+        "parts": [
+            (heading, [list(map(_padded, row[table.grouped :], tails)) for row in run])
+            for heading, run in parts
+        ],
+    }
+
+
+def _longest_tail(cells: Sequence[str]) -> str | None:
+    """What follows the whole part of the column's numbers, or None if it mostly holds words."""
+    filled = [cell for cell in cells if cell not in ("", MISSING)]
+    tails = [match["tail"] for match in map(_NUMERIC.fullmatch, filled) if match]
+    return max(tails, key=len, default="") if 2 * len(tails) >= len(filled) else None
+
+
+def _padded(cell: str, tail: str | None) -> tuple[str, str]:
+    """The cell, and the invisible text after it that lines up the decimal points."""
+    match = _NUMERIC.fullmatch(cell)
+    return cell, tail[len(match["tail"]) :] if match and tail else ""

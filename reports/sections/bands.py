@@ -1,0 +1,120 @@
+"""Bands by every method, and the bias-corrected responses."""
+
+from dataclasses import replace
+
+from reports.charts.panels import ESTIMATE
+from reports.charts.responses import response_panels
+from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, see
+from reports.document.numbers import capitalised, counted, decimals_for, fixed, listed, percent
+from reports.document.vocabulary import variable_name, variable_title
+from reports.sections.evidence import Evidence, how_many, movement
+from reports.sections.responses import units_note
+from svar import BAND_METHODS, Bands, PanelVar, VarChecks
+
+RECOMMENDED = "bias-corrected"
+
+
+def corrected_sentence(var: PanelVar, bands: Bands) -> str:
+    """What is significant on impact by the recommended band."""
+    evidence = Evidence.of(replace(var.responses, values=bands.values), bands)
+    held = [
+        movement(name, evidence.sign(name))
+        for name in evidence.findings
+        if evidence.significant(name)
+    ]
+    lost = [variable_name(name) for name in evidence.findings if not evidence.significant(name)]
+    lead = "By the bias-corrected bootstrap band, which we recommend,"
+    if not held:
+        return f"{lead} no finding is significant on impact."
+    if not lost:
+        return f"{lead} {how_many(len(held), len(held))} responses are significant on impact."
+    return f"{lead} the impact is not significant for {listed(lost)}, and is for the rest."
+
+
+def shortfall_sentence(bias_share: float) -> str:
+    if bias_share > 0.99:
+        return ""
+    return (
+        f"Only {percent(bias_share)} of the estimated bias is removed, since more would make the "
+        "VAR explosive."
+    )
+
+
+def band_sections(var: PanelVar, checks: VarChecks) -> list[Section]:
+    if not checks.bands:
+        return []
+    blocks: list[Block] = [
+        Paragraph(
+            see("band_methods"),
+            " compares ways to compute the band. The whole-date, wild and block bootstraps keep "
+            "the correlation of errors across countries. Only the bias-corrected one also allows "
+            "for the persistence that detrending and country constants take out of the estimate.",
+        ),
+    ]
+    if best := checks.bands.get(RECOMMENDED):
+        joint = Evidence(var.responses, best.joint_lower, best.joint_upper, "", "")
+        moving = [
+            variable_name(name)
+            for name in joint.findings
+            if joint.beyond_zero(name, 1) or joint.beyond_zero(name, -1)
+        ]
+        verdict = (
+            f"It rules out a response of zero throughout for {listed(moving)}."
+            if moving
+            else "It does not rule out a response of zero throughout for any of the findings."
+        )
+        level = percent(best.level)
+        lines = {ESTIMATE: var.responses.values, "Corrected for bias": best.values}
+        bands = {
+            f"{level} band, corrected": (best.lower, best.upper),
+            f"{level} simultaneous band": (best.joint_lower, best.joint_upper),
+        }
+        blocks += [
+            Paragraph(
+                f"{corrected_sentence(var, best)} The simultaneous band in ",
+                see("bands"),
+                f" holds a whole path at once. {verdict} {shortfall_sentence(best.bias_share)}",
+            ),
+            Figure(
+                "bands",
+                "Bias-corrected responses, with pointwise and simultaneous bands",
+                response_panels(lines, var.responses.units, bands),
+                "Responses to a 1% rise in government spending. "
+                f"{capitalised(counted(best.draws, 'draw'))} of "
+                "whole dates, each detrended again; the VAR is explosive in "
+                f"{best.explosive or 'none'} of them.",
+            ),
+        ]
+    return [
+        Section(
+            "other_bands",
+            "Bootstrap bands and bias correction",
+            [*blocks, _band_table(var, checks)],
+        )
+    ]
+
+
+def _band_table(var: PanelVar, checks: VarChecks) -> Table:
+    responses = var.responses
+    names = Evidence.of(responses).findings
+    rows = []
+    for horizon in dict.fromkeys((0, min(8, len(responses.values) - 1))):
+        for method, bands in checks.bands.items():
+            edges = [
+                fixed(edge.at[horizon, name], decimals_for(2 * responses.se.at[horizon, name]))
+                for name in names
+                for edge in (bands.lower, bands.upper)
+            ]
+            label = capitalised(BAND_METHODS.get(method, method))
+            rows.append((f"Quarter {horizon}", label, *edges))
+    columns = [Column("Horizon"), Column("Method")]
+    columns += [Column(edge, variable_title(name)) for name in names for edge in ("From", "To")]
+    level = percent(next(iter(checks.bands.values())).level)
+    return Table(
+        "band_methods",
+        f"{level} bands by method",
+        columns,
+        rows,
+        units_note(responses),
+        grouped=True,
+    )

@@ -1,0 +1,143 @@
+"""What changed since the last vintage: in the data, the responses and the estimates."""
+
+import pandas as pd
+
+from data import Changes
+from reports.document.blocks import (
+    Block,
+    Bullets,
+    Column,
+    Figure,
+    Paragraph,
+    Section,
+    Span,
+    Table,
+    see,
+)
+from reports.document.numbers import counted, decimals_for, fixed, listed, sentence
+from reports.document.vocabulary import parameter_symbol, variable_name, variable_title
+from reports.results import PreviousVintage, Results
+from reports.sections.estimates import estimate_cells
+from reports.sections.evidence import Evidence, movement
+from svar import Responses
+
+_MOST_REVISIONS = 10
+
+
+def changes_section(results: Results, previous: PreviousVintage) -> Section:
+    changes = previous.changes
+    blocks: list[Block] = [
+        Paragraph(
+            f"Vintage {changes.new} follows {changes.old}. {_additions(changes)} ",
+            *_revised(changes),
+        )
+    ]
+    if changes.notes:
+        blocks.append(Bullets([Paragraph(sentence(note)) for note in changes.notes]))
+    if not changes.revisions.empty:
+        blocks.append(_revisions(changes.revisions))
+    if previous.var is None:
+        blocks.append(
+            Paragraph("These settings give no estimate on the earlier vintage to compare with.")
+        )
+    else:
+        now, before = results.var.responses, previous.var.responses
+        blocks += [
+            Paragraph(
+                see("vintages"),
+                " and ",
+                see("vintage_estimates"),
+                " compare the two vintages under the same settings. "
+                f"{response_changes(now, before)}",
+            ),
+            Figure(
+                "vintages",
+                "The responses on this vintage and the last",
+                Evidence.of(now).panels("This vintage", **{"Last vintage": before.values}),
+                "Responses to a 1% rise in government spending. The band is this vintage’s.",
+            ),
+            _comparison(results, previous, before),
+        ]
+    return Section("changes", "What changed since the last vintage", blocks)
+
+
+def _additions(changes: Changes) -> str:
+    added = changes.new_quarters
+    if added.empty:
+        return "It adds no later quarter."
+    who = listed(added["country"]) if len(added) <= 6 else f"{len(added)} countries"
+    count = counted(int(added["quarters"].sum()), "country-quarter")
+    return f"It adds {count}, for {who}, up to {added['last'].max()}."
+
+
+def _revised(changes: Changes) -> list[str | Span]:
+    if changes.revisions.empty:
+        return ["No series is revised, other than by a change of base."]
+    top = changes.revisions.iloc[0]
+    return [
+        f"It revises {counted(len(changes.revisions), 'series', 'series')} (",
+        see("revisions"),
+        f"); the largest revision is {fixed(top['percent'], 2)}%, to {top['column']} for "
+        f"{top['country']} in {top['quarter']}.",
+    ]
+
+
+def _revisions(revisions: pd.DataFrame) -> Table:
+    rows = [
+        (row.country, row.column, row.quarter, fixed(row.percent, 2), f"{row.quarters_revised:,}")
+        for row in revisions.head(_MOST_REVISIONS).itertuples()
+    ]
+    titles = ("Country", "Series", "Quarter", "Revision (%)", "Quarters revised")
+    note = "Each series’ largest revision, net of any change of base, in the sample or not."
+    return Table("revisions", "The largest revisions", [*map(Column, titles)], rows, note)
+
+
+def response_changes(now: Responses, before: Responses) -> str:
+    moved = ((now.values - before.values).abs() / now.se.where(now.se > 0)).stack().dropna()
+    if moved.max() < 0.005:
+        return "No response has moved by as much as a hundredth of a standard error."
+    horizon, name = moved.idxmax()
+    new, old = Evidence.of(now), Evidence.of(before)
+    turns = []
+    for finding in new.findings:
+        if new.sign(finding) != old.sign(finding):
+            turns.append(f"{movement(finding, new.sign(finding))}, which reverses the earlier sign")
+        if new.significant(finding) != old.significant(finding):
+            state = "has become" if new.significant(finding) else "is no longer"
+            turns.append(f"the response of {variable_name(finding)} {state} significant")
+    verdict = "; ".join(turns) or "no finding changes its sign or its significance"
+    return (
+        f"The largest move is {fixed(moved.max(), 2)} standard errors, for {variable_name(name)} "
+        f"in quarter {horizon}. On impact, and judged by two standard errors, {verdict}."
+    )
+
+
+def _comparison(results: Results, previous: PreviousVintage, before: Responses) -> Table:
+    now = results.var.responses
+
+    def cells(old: float, new: float, se: float) -> list[str]:
+        return [fixed(x, decimals_for(se)) for x in (old, new, new - old, se)]
+
+    rows = [
+        (
+            "Impact responses",
+            variable_title(name),
+            *cells(before.values.at[0, name], now.values.at[0, name], now.se.at[0, name]),
+        )
+        for name in now.values.columns[1:]
+    ]
+    note = "The standard error is this vintage’s."
+    if previous.fit is not None:
+        earlier = previous.fit.estimate.table
+        for name, new in results.fit.estimate.table.iterrows():
+            old = earlier.loc[name]
+            row = cells(old["estimate"], new["estimate"], new["se"])
+            for position, each in enumerate((old, new)):
+                if each["flag"]:
+                    row[position] = estimate_cells(each)[0]
+            rows.append(("Parameters", parameter_symbol(name), *row))
+        if any("†" in cell for row in rows for cell in row):
+            note += " † On a bound, at the edge of determinacy or not identified."
+    titles = ("Kind", "Estimate", "Last vintage", "This vintage", "Change", "s.e.")
+    title = "The estimates on this vintage and the last"
+    return Table("vintage_estimates", title, [*map(Column, titles)], rows, note, grouped=True)

@@ -1,0 +1,57 @@
+"""Each country's own VAR beside the panel's."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from model import SpecificationTable
+from reports.charts.panels import Line, Panel
+from reports.charts.responses import response_panels
+from reports.document.blocks import Figure, Paragraph, Section, see
+from reports.document.numbers import counted, listed, p_clause
+from reports.sections.evidence import how_many, movement
+from svar import PanelVar, VarChecks
+
+_MOST_NAMED_LINES = 6
+
+
+def country_sections(var: PanelVar, table: SpecificationTable, checks: VarChecks) -> list[Section]:
+    alone = table.rows.index[table.rows["group"] == "alone"]
+    own = table.responses[table.responses["specification"].isin(alone)]
+    if own.empty:
+        return []
+    paths = {
+        label.removesuffix(" alone"): part.pivot(
+            index="horizon", columns="variable", values="response"
+        )
+        for label, part in own.groupby("specification", sort=False)
+    }
+    note = "Responses to a 1% rise in government spending, each from one country’s own VAR."
+    counts = listed(
+        f"{movement(name, row['sign'])} in {how_many(row['same_sign'], row['estimated'])}"
+        for name, row in table.findings(alone=True).iterrows()
+    )
+    text = f" estimates each country alone. On impact {counts}."
+    if test := checks.pooling:
+        verdict = "rejects" if test.p_value <= 0.05 else "does not reject"
+        text += (
+            f" A bootstrap likelihood-ratio test {verdict} equal slopes in all countries at the 5% "
+            f"level ({p_clause(test.p_value)}, {counted(test.draws, 'draw')})."
+        )
+        if test.p_value <= 0.05:
+            text += " A pooled response is then a summary, and need not describe any one country."
+    figure = Figure("countries", "The responses country by country", _panels(var, paths), note)
+    return [
+        Section("by_country", "Country by country", [Paragraph(see("countries"), text), figure])
+    ]
+
+
+def _panels(var: PanelVar, paths: dict[str, pd.DataFrame]) -> list[Panel]:
+    pooled, units = {"All countries": var.responses.values}, var.responses.units
+    if len(paths) <= _MOST_NAMED_LINES:
+        return response_panels(pooled | paths, units)
+    panels = []
+    for name, panel in zip(var.responses.values, response_panels(pooled, units), strict=True):
+        background = [Line("One country", path[name], faint=True) for path in paths.values()]
+        panels.append(replace(panel, marks=[*panel.marks, *background]))
+    return panels

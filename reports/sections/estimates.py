@@ -1,0 +1,235 @@
+"""The model's parameters, and how well it fits."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from model import Fit
+from reports.charts.responses import error_band, response_panels
+from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Span, Table, see
+from reports.document.numbers import (
+    MISSING,
+    capitalised,
+    counted,
+    fixed,
+    listed,
+    p_clause,
+    plain,
+    short_of_one,
+    with_error,
+)
+from reports.document.vocabulary import (
+    economy_name,
+    parameter_symbol,
+    variable_name,
+    variable_title,
+)
+from reports.results import Results
+from reports.sections.evidence import Evidence, how_many
+from reports.sections.published import ESTIMATES, SAMPLE
+
+_FLAGS = {
+    "lower bound": "on its lower bound",
+    "upper bound": "on its upper bound",
+    "edge": "at the edge of the region with a unique stable solution",
+    "not identified": "not identified",
+}
+_WEIGHTS = {
+    "efficient": "weighted by the inverse of their covariance",
+    "diagonal": "weighted by the inverse of their variances",
+    "identity": "weighted equally",
+}
+
+
+_RULE_ESTIMATED = (
+    "The model’s spending rule comes from the same data as the responses, which makes the χ² test "
+    "reject too seldom. "
+)
+_RULE_KNOWN = (
+    "Where the responses come from a short sample and the model takes nothing from it, the χ² test "
+    "can reject a true model far too often. "
+)
+_OTHERWISE = (
+    "The test also takes the VAR’s errors to be independent and of one size. The robustness stage "
+    "bootstraps it; on the VAR’s own responses, that allows for an estimated rule and for errors "
+    "that differ or move together across countries, though not for volatility that changes over "
+    "time."
+)
+
+
+def estimate_cells(row: pd.Series) -> tuple[str, str]:
+    """A row of an estimate's table. A dagger marks a value that is flagged."""
+    if row["flag"]:
+        return f"{plain(row['estimate'])}†", MISSING
+    if math.isnan(row.get("se", math.nan)):
+        return short_of_one(row["estimate"], 3), MISSING
+    return with_error(row["estimate"], row["se"])
+
+
+def estimate_list(table: pd.DataFrame) -> str:
+    return listed(
+        f"{parameter_symbol(name)} = {estimate_cells(row)[0]}" for name, row in table.iterrows()
+    )
+
+
+def flag_note(table: pd.DataFrame) -> str:
+    flagged = [
+        f"{parameter_symbol(name)} is {_FLAGS[flag]}"
+        for name, flag in table["flag"].items()
+        if flag
+    ]
+    return f"† {listed(flagged)}." if flagged else ""
+
+
+def estimates_table(fit: Fit, descriptions: Mapping[str, str]) -> Table:
+    table, published = fit.estimate.table, ESTIMATES.get(fit.economy, {})
+    compared = any(name in published for name in table.index)
+    columns = [Column("Parameter"), Column("Meaning", width=1)]
+    for group in ("This report", "The paper") if compared else ("",):
+        columns += [Column("Estimate", group), Column("s.e.", group)]
+    rows = []
+    for name, row in table.iterrows():
+        theirs = [cell or MISSING for cell in published.get(name, ("", ""))] if compared else []
+        meaning = capitalised(descriptions.get(name, ""))
+        rows.append((parameter_symbol(name), meaning, *estimate_cells(row), *theirs))
+    notes = [flag_note(table)]
+    if fit.target.covariance is None:
+        notes.append("The target has no covariance, so there are no standard errors.")
+    if compared:
+        notes.append(f"The paper’s estimates are for {SAMPLE}.")
+    return Table("estimates", "Estimated parameters", columns, rows, " ".join(notes).strip())
+
+
+def estimate_sentences(fit: Fit) -> str:
+    """Which estimates are near the paper's, and which have no ordinary standard error."""
+    table, published = fit.estimate.table, ESTIMATES.get(fit.economy, {})
+    near: dict[bool, list[str]] = {True: [], False: []}
+    for name, row in table.iterrows():
+        if name in published and math.isfinite(row["se"]):
+            gap = abs(row["estimate"] - float(published[name][0]))
+            near[bool(gap <= 2 * row["se"])].append(parameter_symbol(name))
+    sentences = [
+        f"The {'estimates' if len(names) > 1 else 'estimate'} of {listed(names)} "
+        f"{'are' if len(names) > 1 else 'is'} {relation} the paper’s."
+        for names, relation in (
+            (near[True], "within two standard errors of"),
+            (near[False], "more than two standard errors from"),
+        )
+        if names
+    ]
+    sentences += [
+        f"The estimate of {parameter_symbol(name)} is {_FLAGS[flag]} and has no standard error."
+        for name, flag in table["flag"].items()
+        if flag
+    ]
+    return " ".join(sentences)
+
+
+def fixed_sentence(fit: Fit) -> str:
+    changed = listed(f"{parameter_symbol(k)} = {plain(v)}" for k, v in fit.options.fixed.items())
+    superficial = ", so habits are superficial" if fit.parameters.get("deep") == 0 else ""
+    return f"The settings fix {changed}{superficial}. " if changed else ""
+
+
+def verdict_sentence(fit: Fit) -> str:
+    test = fit.estimate.overidentification
+    if test is None:
+        return "No test of the model’s fit is available at this estimate."
+    return (
+        "A test of its overidentifying restrictions "
+        f"{'rejects' if test.p_value < 0.05 else 'does not reject'} "
+        f"the model at the 5% level (χ² = {fixed(test.statistic, 1)} on "
+        f"{test.degrees} degree{'s' if test.degrees > 1 else ''} of freedom, "
+        f"{p_clause(test.p_value)}), but that p-value is only nominal."
+    )
+
+
+def model_section(results: Results) -> Section:
+    fit, own_target = results.fit, results.provenance.own_target
+    options = fit.options
+    shock = "a spending shock" if fit.shock == "g" else f"the shock {fit.shock}"
+    blocks: list[Block] = [
+        Paragraph(
+            f"We choose {listed(map(parameter_symbol, fit.estimate.table.index))} so that the "
+            f"{economy_name(fit.economy)}’s responses to {shock} come as close as possible to "
+            f"{'those in ' + own_target if own_target else 'the VAR’s'} (",
+            see("estimates"),
+            f"). The fit covers {listed(map(variable_name, options.variables or ()))} up to "
+            f"quarter {options.horizons - 1}: {counted(len(fit.estimate.target), 'response')}, "
+            f"{_WEIGHTS[options.weights]}. {fixed_sentence(fit)}The smallest distance is "
+            f"{plain(fit.estimate.distance)}. {_search(fit)}",
+        ),
+        Paragraph(_signs(fit), *_closeness(results), verdict_sentence(fit)),
+    ]
+    if fit.estimate.overidentification:
+        blocks.append(
+            Paragraph(_RULE_ESTIMATED if fit.rule is not None else _RULE_KNOWN, _OTHERWISE)
+        )
+    if own_target:
+        lines = {"Target": fit.target.values, "Model": fit.responses.values}
+        panels = response_panels(
+            lines, fit.responses.units | fit.target.units, error_band(fit.target)
+        )
+        note = (
+            f"The target is {own_target}. The model is fitted up to quarter {options.horizons - 1}."
+        )
+        blocks.append(Figure("target", "The target and the model’s responses", panels, note))
+    if fit.rule is not None:
+        blocks += [
+            Paragraph(
+                "Spending in the model follows the VAR’s first equation (",
+                see("spending_rule"),
+                "), but reacts to the model’s own variables, so its path need not be the VAR’s. "
+                "Standard errors treat that rule as known.",
+            ),
+            _rule_table(fit.rule),
+        ]
+    return Section("model", "The estimated model", blocks)
+
+
+def _search(fit: Fit) -> str:
+    starts = fit.estimate.starts
+    ended = starts.loc[starts["outcome"] == "converged", "distance"]
+    others = ended[ended > fit.estimate.distance * 1.001 + 1e-9]
+    reached = capitalised(how_many(len(ended) - len(others), len(starts)))
+    text = f"{reached} searches, each from its own start, reached it"
+    if len(starts) == 1:
+        return "Only one starting point could be solved, so a lower minimum may exist."
+    if others.empty:
+        return f"{text}."
+    return f"{text}; the next best local minimum is {plain(others.min())}."
+
+
+def _signs(fit: Fit) -> str:
+    ours, theirs = fit.responses.values.iloc[0], fit.target.values.iloc[0]
+    shared = [name for name in theirs.index if name in ours and name != fit.shock]
+    # A response that the model rules out comes back as rounding error of either sign.
+    missed = [name for name in shared if np.sign(round(ours[name], 9)) != np.sign(theirs[name])]
+    matched = listed(variable_name(name) for name in shared if name not in missed)
+    if not missed:
+        return f"On impact the model matches the sign for {matched}. " if matched else ""
+    missed_names = listed(map(variable_name, missed))
+    if not matched:
+        return f"On impact the model misses the sign for {missed_names}. "
+    return f"On impact the model matches the sign for {matched}, but not for {missed_names}. "
+
+
+def _closeness(results: Results) -> list[str | Span]:
+    fit, own_target = results.fit, results.provenance.own_target
+    figure = see("target" if own_target else "responses")
+    if fit.target.covariance is None:
+        return [figure, " sets its responses beside the target. "]
+    evidence = Evidence.of(fit.target, None if own_target else results.bands)
+    return ["In ", figure, evidence.containment(fit.responses.values, " its responses"), " "]
+
+
+def _rule_table(rule: pd.DataFrame) -> Table:
+    return Table(
+        "spending_rule",
+        "The spending rule",
+        [Column("Variable"), *(Column(str(lag), "Lag") for lag in rule.index)],
+        [(variable_title(name), *(fixed(x, 3) for x in rule[name])) for name in rule],
+        "Coefficients of the VAR’s equation for government spending.",
+    )

@@ -1,0 +1,124 @@
+"""Responses read against their band: what moved, which way, and when it is significant."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from reports.charts.panels import ESTIMATE, Panel
+from reports.charts.responses import BAND, response_panels
+from reports.document.numbers import counted, in_words, listed, percent, quarters
+from reports.document.vocabulary import variable_name
+from reports.sections.published import SIGNS
+from svar import BAND_METHODS, Bands, Responses
+
+_SHOWN_HORIZONS = (0, 1, 2, 4, 8, 12, 16, 20, 40, 80)
+_MOVES = {
+    "nxy": {1: "improves", -1: "deteriorates"},
+    "e": {1: "depreciates", -1: "appreciates"},
+}
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Responses and the band that decides what is significant. `band` is its label in a legend."""
+
+    responses: Responses
+    lower: pd.DataFrame
+    upper: pd.DataFrame
+    band: str
+    definition: str
+
+    @classmethod
+    def of(cls, responses: Responses, bands: Bands | None = None) -> "Evidence":
+        if bands is None:
+            values, reach = responses.values, 2 * responses.se
+            definition = "a band of two standard errors on each side"
+            return cls(responses, values - reach, values + reach, BAND, definition)
+        level, method = percent(bands.level), BAND_METHODS[bands.method]
+        definition = f"a {level} band from the {method}"
+        if bands.method != "delta":
+            definition += f" with {counted(bands.draws, 'draw')}"
+        return cls(responses, bands.lower, bands.upper, f"{level} band", definition)
+
+    @property
+    def findings(self) -> list[str]:
+        return [name for name in SIGNS if name in self.responses.values]
+
+    def impact(self, variable: str) -> float:
+        return float(self.responses.values.at[0, variable])
+
+    def sign(self, variable: str) -> int:
+        return int(np.sign(self.impact(variable)))
+
+    def significant(self, variable: str) -> bool:
+        """Whether the band on impact lies wholly on the estimate's side of zero."""
+        return 0 in self.beyond_zero(variable, self.sign(variable))
+
+    def beyond_zero(self, variable: str, sign: int) -> list[int]:
+        """The horizons at which the whole band has this sign."""
+        nearer_edge = self.lower if sign > 0 else self.upper
+        return list(nearer_edge.index[sign * nearer_edge[variable] > 0])
+
+    def band_sentence(self, variable: str) -> str:
+        sides = [
+            f"{side} zero in {quarters(horizons)}"
+            for sign, side in ((1, "above"), (-1, "below"))
+            if (horizons := self.beyond_zero(variable, sign))
+        ]
+        if not sides:
+            return "Its band covers zero in every quarter."
+        return f"Its band lies {', and '.join(sides)}."
+
+    def outside(self, other: pd.DataFrame) -> dict[str, list[int]]:
+        """By shared variable, the horizons at which `other` leaves the band."""
+        slack = 1e-9  # The shocked variable's band has no width on impact.
+        return {
+            name: list(
+                other.index[
+                    ~other[name].between(self.lower[name] - slack, self.upper[name] + slack)
+                ]
+            )
+            for name in self.lower
+            if name in other
+        }
+
+    def containment(self, other: pd.DataFrame, subject: str) -> str:
+        """A sentence on where `subject`, a plural, lie inside the band."""
+        outside = self.outside(other)
+        inside = [variable_name(name) for name, horizons in outside.items() if not horizons]
+        misses = [
+            f"{variable_name(name)} ({quarters(horizons)})"
+            for name, horizons in outside.items()
+            if horizons
+        ]
+        if not misses:
+            return f"{subject} lie inside the band for every variable and quarter."
+        stay = f"stay inside the band for {listed(inside)}, and " if inside else ""
+        return f"{subject} {stay}leave {'it' if inside else 'the band'} for {listed(misses)}."
+
+    def panels(self, label: str = ESTIMATE, **others: pd.DataFrame) -> list[Panel]:
+        lines = {label: self.responses.values, **others}
+        return response_panels(lines, self.responses.units, {self.band: (self.lower, self.upper)})
+
+
+def movement(variable: str, sign: int) -> str:
+    """ "output rises", "the real exchange rate appreciates"."""
+    verbs = _MOVES.get(variable, {1: "rises", -1: "falls"})
+    return f"{variable_name(variable)} {verbs.get(sign, 'does not move')}"
+
+
+def how_many(count: int, total: int) -> str:
+    """ "all four", "none of the four", "three of the four"."""
+    if count == total > 1:
+        return "both" if total == 2 else f"all {in_words(total)}"
+    if total > 10:
+        return f"{count or 'none'} of the {total:,}"
+    return f"{in_words(count) if count else 'none'} of the {in_words(total)}"
+
+
+def shown_horizons(horizons: Iterable[int], wanted: Iterable[int] = _SHOWN_HORIZONS) -> list[int]:
+    """The horizons that a table prints: the usual ones that exist, and the last."""
+    last = max(horizons)
+    return [*(horizon for horizon in wanted if horizon < last), last]

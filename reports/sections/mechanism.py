@@ -1,0 +1,139 @@
+"""What drives the model's responses: the paper's Figure 2, and spending that is announced."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from model import Mechanism
+from reports.charts.panels import ESTIMATE, Line, Panel
+from reports.charts.responses import response_panels, unit_label
+from reports.document.blocks import Block, Figure, Paragraph, Section, see
+from reports.document.numbers import capitalised, counted, listed, plain, sentence
+from reports.document.vocabulary import amount, parameter_symbol
+from reports.results import Results
+from reports.sections.evidence import movement
+from svar import Responses
+
+_MODEL = "Estimated model"
+_PAIRS = (("superficial habits",), ("home bias", "less persistent habits"))
+
+
+def mechanism_sections(results: Results, mechanism: Mechanism) -> list[Section]:
+    sections = []
+    if panels := _panels(results, mechanism):
+        sections.append(
+            Section("markups", "Markups, habits and home bias", _variants(mechanism, panels))
+        )
+    if not mechanism.announced.empty:
+        sections.append(_announced(results, mechanism))
+    return sections
+
+
+def _impacts(responses: Responses, variables: tuple[str, ...]) -> str:
+    clauses = []
+    for name in variables:
+        if name in responses.values:
+            # What the model rules out comes back as rounding error.
+            value = round(responses.values.at[0, name], 9)
+            size = f" by {amount(plain(abs(value), 2), responses.units[name])}" if value else ""
+            clauses.append(movement(name, int(np.sign(value))) + size)
+    return listed(clauses)
+
+
+def _label(mechanism: Mechanism, variant: str) -> str:
+    changes = mechanism.changes.get(variant, {})
+    values = [
+        f"{parameter_symbol(k)} = {plain(v)}"
+        for k, v in changes.items()
+        if parameter_symbol(k) != k
+    ]
+    return f"{variant} ({', '.join(values)})" if values else variant
+
+
+def _variants(mechanism: Mechanism, panels: list[Panel]) -> list[Block]:
+    impacts = _impacts(
+        mechanism.responses["estimated"], ("markup", "markup_foreign", "wage", "e", "c")
+    )
+    sentences = [f" looks inside the estimated model. On impact {impacts}."]
+    sentences += [
+        f"With {_label(mechanism, variant)}, {moves}."
+        for variant, responses in mechanism.responses.items()
+        if variant != "estimated" and (moves := _impacts(responses, ("e", "c")))
+    ]
+    sentences += [
+        f"With {_label(mechanism, variant)} the model cannot be solved. {sentence(why)}"
+        for variant, why in mechanism.failures.items()
+    ]
+    note = (
+        "Responses to a 1% shock. Each variant changes one thing and keeps the other parameters at "
+        "their estimates. The counterpart of the paper’s Figure 2."
+    )
+    title = "The mechanism: markups, wages, and variants of the model"
+    return [
+        Paragraph(see("mechanism"), " ".join(sentences)),
+        Figure("mechanism", title, panels, note),
+    ]
+
+
+def _panels(results: Results, mechanism: Mechanism) -> list[Panel]:
+    estimated, measured = mechanism.responses["estimated"], results.fit.target.values
+    values, units = estimated.values, estimated.units
+    panels = []
+    if "markup" in values:
+        marks = [Line(_MODEL, values["markup"])]
+        if "markup_foreign" in values:
+            marks.append(Line("Estimated model, abroad", values["markup_foreign"]))
+        panels.append(Panel("Markups", unit_label("markup", units), marks))
+    if "wage" in values:
+        panels += response_panels({_MODEL: values}, units, variables=["wage"])
+    for variants in _PAIRS:
+        others = {
+            capitalised(_label(mechanism, name)): mechanism.responses[name].values
+            for name in variants
+            if name in mechanism.responses
+        }
+        if others:
+            lines = {ESTIMATE: measured, _MODEL: values, **others}
+            panels += response_panels(
+                lines, units, variables=[x for x in ("e", "c") if x in values]
+            )
+    return [
+        replace(panel, title=f"({letter}) {panel.title}")
+        for letter, panel in zip("abcdef", panels, strict=False)
+    ]
+
+
+def _announced(results: Results, mechanism: Mechanism) -> Section:
+    estimated = mechanism.responses["estimated"]
+    paths = {
+        int(ahead): part.pivot(index="horizon", columns="variable", values="response")
+        for ahead, part in mechanism.announced.groupby("quarters_ahead")
+    }
+    usual = [name for name in ("g", "y", "c", "nxy", "e", "wage") if name in estimated.values]
+    lines = {"Unexpected": estimated.values}
+    lines |= {
+        f"{capitalised(counted(ahead, 'quarter'))} ahead": path for ahead, path in paths.items()
+    }
+    panels = response_panels(
+        lines, estimated.units, variables=usual or estimated.values.columns[:6]
+    )
+    reactions = " ".join(
+        f"On news of a shock {counted(ahead, 'quarter')} ahead, {moves}."
+        for ahead, path in paths.items()
+        if (moves := _impacts(Responses(path, estimated.units), ("c", "wage")))
+    )
+    blocks: list[Block] = [
+        Paragraph(
+            "The VAR measures shocks that come as a surprise. ",
+            see("announced"),
+            f" shows what the model predicts when the shock is known in advance. {reactions}",
+        ),
+        Figure(
+            "announced",
+            "The model’s responses to an announced shock",
+            panels,
+            "Quarter 0 is that of the news; the 1% shock itself follows as many quarters later "
+            "as the legend says.",
+        ),
+    ]
+    return Section("news", "Announced spending", blocks)

@@ -1,0 +1,92 @@
+"""Cumulative multipliers, the shocks, and how much they explain."""
+
+import pandas as pd
+
+from reports.charts.panels import ESTIMATE, Band, Line, Panel
+from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, see
+from reports.document.numbers import decimals_for, fixed, listed, percent
+from reports.document.vocabulary import variable_name, variable_title
+from reports.sections.bands import RECOMMENDED
+from reports.sections.evidence import shown_horizons
+from svar import BAND_METHODS, VarChecks
+
+
+def multiplier_section(checks: VarChecks) -> Section:
+    shares = checks.variance_shares
+    last = shares.index[-1]
+    explained = listed(
+        f"{percent(shares.at[last, name], 1)} for {variable_name(name)}"
+        for name in shares.columns[1:]
+    )
+    text: list[str] = []
+    panels = []
+    if not checks.multipliers.empty:
+        methods = list(checks.multipliers["band"].unique())
+        method = RECOMMENDED if RECOMMENDED in methods else methods[0]
+        path = checks.multipliers[checks.multipliers["band"] == method].set_index("horizon")
+        band = f"{percent(checks.bands[method].level)} band"
+        panels.append(
+            Panel(
+                "Cumulative multiplier",
+                "Output per unit of spending",
+                [Line(ESTIMATE, path["multiplier"]), Band(band, path["lower"], path["upper"])],
+            )
+        )
+        values = listed(
+            _multiplier(path, horizon) for horizon in shown_horizons(path.index, (0, 4))
+        )
+        text.append(
+            "The cumulative multiplier, the extra output so far over the extra spending so far, is "
+            f"{values}. These are the {BAND_METHODS.get(method, method)} figures. "
+        )
+    panels.append(_shock_panel(checks.shocks))
+    blocks: list[Block] = [
+        Paragraph(
+            *text,
+            see("multiplier_and_shock"),
+            f" {'also ' if text else ''}shows the shocks themselves. Up to quarter {last}, "
+            f"their share of the variance of forecast errors is {explained} (",
+            see("variance_shares"),
+            ").",
+        ),
+        Figure(
+            "multiplier_and_shock",
+            "The cumulative multiplier and the spending shocks" if text else "The spending shocks",
+            panels,
+            "A shock is the part of spending that the VAR does not predict.",
+        ),
+        _share_table(shares),
+    ]
+    return Section("size", "Multipliers, and how much the shock explains", blocks)
+
+
+def _multiplier(path: pd.DataFrame, horizon: int) -> str:
+    row = path.loc[horizon]
+    decimals = decimals_for((row["upper"] - row["lower"]) / 2)
+    value, lower, upper = (fixed(row[name], decimals) for name in ("multiplier", "lower", "upper"))
+    return f"{value} ({lower} to {upper}) {f'by quarter {horizon}' if horizon else 'on impact'}"
+
+
+def _shock_panel(shocks: pd.Series) -> Panel:
+    by_country = shocks.unstack(0).sort_index()
+    by_country = by_country.reindex(pd.period_range(by_country.index[0], by_country.index[-1]))
+    if by_country.shape[1] == 1:
+        return Panel(
+            "Spending shocks", "Percent", [Line("The shock", by_country.iloc[:, 0], faint=True)], ""
+        )
+    marks = [Line("One country’s shock", by_country[country], faint=True) for country in by_country]
+    return Panel("Spending shocks", "Percent", marks, "")
+
+
+def _share_table(shares: pd.DataFrame) -> Table:
+    horizons = shown_horizons(shares.index)
+    return Table(
+        "variance_shares",
+        "The spending shock’s share of the variance of forecast errors",
+        [Column("Variable"), *(Column(str(h), "Quarters after the shock") for h in horizons)],
+        [
+            (variable_title(name), *(fixed(100 * shares.at[h, name], 1) for h in horizons))
+            for name in shares
+        ],
+        "Percent. Quarter 0 is the error of a forecast one quarter ahead.",
+    )

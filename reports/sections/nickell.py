@@ -1,0 +1,77 @@
+"""The small-sample bias of the VAR."""
+
+import pandas as pd
+
+from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, see
+from reports.document.numbers import counted, fixed
+from reports.document.vocabulary import variable_name, variable_title
+from reports.results import Results
+from reports.sections.evidence import Evidence, how_many, shown_horizons
+from reports.sections.simulation import explosive_sentence
+
+
+def nickell_section(results: Results) -> Section:
+    check, var = results.nickell, results.var
+    median, bias = (
+        check.table.pivot(index="horizon", columns="variable", values=column)[
+            var.responses.values.columns
+        ]
+        for column in ("median", "bias_in_se")
+    )
+    cause = "A constant for each country" if len(var.coverage) > 1 else "An estimated constant"
+    scope = (
+        "Each draw is detrended and corrected as the estimate was, so this is the bias that "
+        "remains."
+        if var.bias_corrected
+        else "The draws are not detrended again, so any bias from detrending is not included."
+    )
+    blocks: list[Block] = [
+        Paragraph(
+            f"{cause} beside lagged variables biases the coefficients in a finite sample (Nickell, "
+            f"1981). We rebuild the data {counted(check.draws, 'time')} from the estimated VAR and "
+            "resampled residuals, estimate it again, and set the median response beside the "
+            "estimate (",
+            see("nickell"),
+            " and ",
+            see("nickell_bias"),
+            f"). {explosive_sentence(check.explosive, check.draws)} {scope}",
+        ),
+        Paragraph(_verdict(bias.where(var.responses.se > 0))),
+        Figure(
+            "nickell",
+            "The estimated responses and their median over rebuilt samples",
+            Evidence.of(var.responses).panels(**{"Median of the draws": median}),
+            "Responses to a 1% rise in government spending. The gap between the lines is the bias.",
+        ),
+        _table(bias),
+    ]
+    return Section("bias", "Small-sample bias: the Nickell check", blocks)
+
+
+def _verdict(bias: pd.DataFrame) -> str:
+    sizes = bias.stack().dropna().abs()
+    horizon, name = sizes.idxmax()
+    largest = sizes.max()
+    if largest < 0.5:
+        judgement = "small beside the sampling error"
+    elif largest < 1:
+        judgement = "below one standard error throughout, but not negligible"
+    else:
+        judgement = "large enough to matter"
+    return (
+        f"The bias is {judgement}. It is greatest for {variable_name(name)} in quarter {horizon}, "
+        f"where the median is {fixed(largest, 2)} standard errors "
+        f"{'below' if bias.at[horizon, name] < 0 else 'above'} the estimate, and it exceeds half a "
+        f"standard error for {how_many(int((sizes > 0.5).sum()), len(sizes))} responses."
+    )
+
+
+def _table(bias: pd.DataFrame) -> Table:
+    horizons = shown_horizons(bias.index)
+    return Table(
+        "nickell_bias",
+        "The bias of the responses, in standard errors",
+        [Column("Variable"), *(Column(str(h), "Quarters after the shock") for h in horizons)],
+        [(variable_title(name), *(fixed(bias.at[h, name], 2) for h in horizons)) for name in bias],
+        "The median over the draws less the estimate, divided by the estimate’s standard error.",
+    )

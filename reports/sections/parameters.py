@@ -1,0 +1,191 @@
+"""How well the responses pin down the parameters."""
+
+import math
+
+import pandas as pd
+
+from model import ParameterInference, Refits
+from reports.charts.panels import Line, Panel
+from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, see
+from reports.document.numbers import (
+    capitalised,
+    counted,
+    decimals_for,
+    fixed,
+    listed,
+    p_clause,
+    percent,
+    sentence,
+    short_of_one,
+)
+from reports.document.vocabulary import parameter_symbol, variable_name, variable_title
+from reports.sections.evidence import how_many
+
+# Times the ordinary cut-off's height: drawing one above this would flatten the profile.
+_HIGHEST_DRAWN = 5
+
+
+def parameter_section(inference: ParameterInference) -> Section:
+    blocks: list[Block] = []
+    if not inference.intervals.empty:
+        blocks += [
+            Paragraph(
+                "A standard error takes the distance to be a parabola and ignores the "
+                "parameters’ bounds. ",
+                see("intervals"),
+                f" sets other {percent(inference.level)} intervals beside it. "
+                f"{recommended_sentence(inference)}",
+            ),
+            _intervals(inference),
+        ]
+    if inference.refits:
+        blocks.append(Paragraph(_refits(inference.refits)))
+    blocks += [
+        Paragraph(
+            see("profiles"),
+            " traces the distance along each parameter, with the others estimated again. A flat "
+            "stretch is one that the responses cannot tell apart.",
+        ),
+        _profiles(inference),
+    ]
+    precision = inference.precision
+    if precision is not None and precision.notna().any(axis=None):
+        blocks += [
+            Paragraph(
+                see("precision"),
+                f" shows which responses pin down which parameter. {_sources(precision)}",
+            ),
+            _precision(precision),
+        ]
+    return Section("identification", "How well are the parameters determined?", blocks)
+
+
+def recommended_sentence(inference: ParameterInference) -> str:
+    if inference.recommended is None:
+        return "The recommended interval needs more draws of the bootstrap (the setting refits)."
+    sets = listed(
+        f"{_set(inference, name, inference.recommended, mark='')} for {parameter_symbol(name)}"
+        for name in inference.intervals["parameter"].unique()
+    )
+    return f"The recommended {percent(inference.level)} interval is {sets}."
+
+
+def bootstrap_verdict(refits: Refits | None) -> str:
+    if refits is None or refits.p_value is None:
+        return ""
+    verdict = "rejects" if refits.p_value <= 0.05 else "does not reject"
+    return f"The bootstrap’s test {verdict} the model at the 5% level ({p_clause(refits.p_value)})."
+
+
+def _set(inference: ParameterInference, parameter: str, method: str, *, mark: str) -> str:
+    table = inference.intervals
+    pieces = table[(table["parameter"] == parameter) & (table["method"] == method)]
+    found = pieces.dropna(subset=["lower", "upper"])
+    if found.empty:
+        return pieces["flag"].iloc[0]
+    return " or ".join(
+        f"{_end(row.lower, row.upper - row.lower)} to {_end(row.upper, row.upper - row.lower)}"
+        + (mark if row.flag else "")
+        for row in found.itertuples()
+    )
+
+
+def _end(value: float, width: float) -> str:
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    return short_of_one(value, min(4, decimals_for(width / 2)))
+
+
+def _intervals(inference: ParameterInference) -> Table:
+    parameters = list(inference.intervals["parameter"].unique())
+    rows = [
+        (
+            capitalised(method) + (" (recommended)" if method == inference.recommended else ""),
+            *(_set(inference, name, method, mark="†") for name in parameters),
+        )
+        for method in inference.methods
+    ]
+    notes = [f"{capitalised(name)}: {sentence(text)}" for name, text in inference.methods.items()]
+    if any("†" in cell for row in rows for cell in row):
+        notes.append("† It reaches a bound, or values with no unique stable solution.")
+    columns = [Column("Method"), *(Column(parameter_symbol(name), width=1) for name in parameters)]
+    title = f"{percent(inference.level)} intervals for the parameters"
+    return Table("intervals", title, columns, rows, " ".join(notes))
+
+
+def _refits(refits: Refits) -> str:
+    what = (
+        "rebuild the data from a VAR changed to have the model’s responses, and repeat "
+        "the whole chain: the trend, the VAR, the spending rule and the fit"
+        if refits.method == "whole chain"
+        else "draw the target around the fitted responses and repeat the fit"
+    )
+    errors = listed(
+        f"{fixed(se, decimals_for(se))} for {parameter_symbol(name)}"
+        for name, se in refits.table["se"].items()
+        if math.isfinite(se)
+    )
+    flagged = listed(
+        f"{parameter_symbol(name)} in {count:,}"
+        for name, count in refits.table["flagged"].items()
+        if count
+    )
+    sentences = [f"In {counted(refits.draws, 'draw')} we {what}."]
+    if refits.failed:
+        failed = how_many(refits.failed, refits.draws)
+        sentences.append(f"The fit fails in {failed}, which are left out.")
+    if errors:
+        sentences.append(f"The standard deviation of the estimates is {errors}.")
+    if flagged:
+        sentences.append(
+            f"Some draws end on a bound, at the edge of determinacy or unidentified: {flagged}."
+        )
+    return " ".join([*sentences, bootstrap_verdict(refits)])
+
+
+def _profiles(inference: ParameterInference) -> Figure:
+    panels = []
+    for name, part in inference.profiles.groupby("parameter", sort=False):
+        distance = part.set_index("value")["distance"]
+        lowest, cutoffs = distance.min(), inference.cutoffs.loc[name]
+        ordinary = cutoffs.get("distance", lowest) - lowest
+        cutoffs = cutoffs[cutoffs.between(lowest, lowest + _HIGHEST_DRAWN * ordinary)]
+        marks = [Line("Least distance", distance)]
+        marks += [
+            Line(f"Cut-off: {method}", pd.Series(level, distance.index[[0, -1]]))
+            for method, level in cutoffs.items()
+        ]
+        reach = cutoffs.max() - lowest
+        limits = (lowest - 0.2 * reach, lowest + 3 * reach) if reach > 0 else None
+        panels.append(Panel(parameter_symbol(name), "Distance", marks, "Value", limits))
+    note = "The line stops where the model has no unique stable solution."
+    if not inference.cutoffs.empty:
+        note += " An interval is where it lies below a cut-off; those off the scale are left out."
+    return Figure("profiles", "The distance along each parameter", panels, note)
+
+
+def _sources(precision: pd.DataFrame) -> str:
+    clauses = listed(
+        f"for {parameter_symbol(name)} without {variable_name(factors.idxmax())}"
+        for name, factors in precision.items()
+        if factors.notna().any()
+    )
+    return f"The standard error grows most {clauses}."
+
+
+def _precision(precision: pd.DataFrame) -> Table:
+    rows = [
+        (
+            capitalised(variable_title(group)),
+            *("∞" if math.isinf(x) else fixed(x, 2) for x in factors),
+        )
+        for group, factors in precision.iterrows()
+    ]
+    return Table(
+        "precision",
+        "Which responses pin down which parameter",
+        [Column("Responses left out"), *(Column(parameter_symbol(name)) for name in precision)],
+        rows,
+        "The factor by which a parameter’s standard error grows when those responses are not "
+        "matched. A parameter without a standard error has none.",
+    )

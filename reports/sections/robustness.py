@@ -1,0 +1,37 @@
+"""The two sections on robustness: of the evidence, and of the model."""
+
+from model import Robustness
+from reports.document.blocks import Block, Bullets, Paragraph, Section
+from reports.document.numbers import capitalised, sentence
+from reports.results import Results
+from reports.sections.bands import band_sections
+from reports.sections.countries import country_sections
+from reports.sections.dynamics import dynamics_sections
+from reports.sections.mechanism import mechanism_sections
+from reports.sections.multipliers import multiplier_section
+from reports.sections.parameters import parameter_section
+from reports.sections.specifications import hp_sections, specifications_section
+
+
+def robustness_sections(results: Results, robustness: Robustness) -> list[Section]:
+    checks, table, var = robustness.var, robustness.specifications, results.var
+    blocks: list[Block] = [
+        specifications_section(table),
+        *hp_sections(table),
+        *country_sections(var, table, checks),
+        *band_sections(var, checks),
+        *dynamics_sections(var, checks),
+        multiplier_section(checks),
+    ]
+    if checks.failures:
+        items = [
+            Paragraph(f"{capitalised(name)}: {sentence(why)}")
+            for name, why in checks.failures.items()
+        ]
+        blocks.append(Section("not_made", "Checks that could not be made", [Bullets(items)]))
+    of_the_model = mechanism_sections(results, robustness.mechanism)
+    of_the_model.append(parameter_section(robustness.inference))
+    return [
+        Section("robustness", "How robust is the evidence?", blocks),
+        Section("model_robustness", "How robust is the model?", of_the_model),
+    ]

@@ -1,0 +1,1 @@
+"""From a labelled panel to its VAR: trends, least squares and responses."""

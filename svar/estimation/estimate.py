@@ -1,0 +1,149 @@
+"""The panel VAR and its responses to a shock to the first variable."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from svar.errors import InputError, require_count
+from svar.estimation.dynamics import (
+    delta_covariance,
+    impulse_responses,
+    largest_roots,
+    without_bias,
+)
+from svar.estimation.sample import prepare
+from svar.estimation.specification import Specification
+from svar.responses import Responses, labelled_responses
+
+BASELINE = Specification()
+
+
+@dataclass(frozen=True, eq=False)
+class PanelVar:
+    """An estimated panel VAR, with the data it came from, so that any check can start from it.
+
+    `coefficients` has a row per (lag, variable) and a column per equation. Under mean-group it
+    and `sigma` are averages over units, and `largest_root` is the largest of any unit.
+    `coverage` gives each unit's first and last period in the regression and its observations.
+    `bias` is set by `correct_bias`, and `bias_share` is how much of it could be removed with the
+    VAR still stable. `sigma` and `residuals` are never corrected.
+    """
+
+    responses: Responses
+    coefficients: pd.DataFrame
+    sigma: pd.DataFrame
+    residuals: pd.DataFrame
+    largest_root: float
+    observations: int
+    coverage: pd.DataFrame
+    specification: Specification
+    panel: pd.DataFrame
+    bias: np.ndarray | None = None
+    bias_share: float = 0.0
+
+    @property
+    def stable(self) -> bool:
+        return self.largest_root < 1
+
+    @property
+    def bias_corrected(self) -> bool:
+        return self.bias is not None
+
+    @property
+    def first_equation(self) -> pd.DataFrame:
+        """The shocked variable's own equation: a row per lag, a column per variable."""
+        table = self.coefficients.to_numpy()[:, 0].reshape(self.specification.lags, -1)
+        return by_lag(table, self.coefficients.columns)
+
+    @property
+    def shocks(self) -> pd.Series:
+        """The identified shock in each unit and period, in the first variable's own units."""
+        return self.residuals.iloc[:, 0].rename("shock")
+
+    def summary(self) -> str:
+        specification, responses = self.specification, self.responses
+        impact = pd.DataFrame({"impact": responses.values.iloc[0], "se": responses.se.iloc[0]})
+        return "\n".join(
+            [
+                f"Panel VAR ({specification.estimator}"
+                f"{', bias-corrected' if self.bias_corrected else ''}), "
+                f"lags: {specification.lags}, detrending: {specification.detrend}",
+                f"Units: {len(self.coverage)}, observations: {self.observations}",
+                *(f"Excluded: {first} to {last}" for first, last in specification.exclude),
+                f"Largest root: {self.largest_root:.3f} ({'' if self.stable else 'NOT '}stable)",
+                impact.to_string(float_format="{:.3f}".format),
+            ]
+        )
+
+
+def estimate(
+    panel: pd.DataFrame,
+    specification: Specification = BASELINE,
+    *,
+    horizons: int = 21,
+    units: Mapping[str, str] | None = None,
+) -> PanelVar:
+    """Detrend `panel`, then fit y_it = c_i + A_1 y_i,t-1 + ... + A_p y_i,t-p + u_it.
+
+    The first column is the shocked one: no other shock moves it within the period, so a unit
+    innovation has the impact Σ[:, 0] / Σ[0, 0]. Lags never cross a unit's edge or a gap (a
+    missing row, or one with a NaN). `units` names each variable's unit of measurement
+    (default: percent). The responses carry their joint delta-method covariance.
+    """
+    return estimate_less_bias(panel, specification, horizons, units or {}, None)
+
+
+def estimate_less_bias(
+    panel: pd.DataFrame,
+    specification: Specification,
+    horizons: int,
+    units: Mapping[str, str],
+    bias: np.ndarray | None,
+) -> PanelVar:
+    require_count("horizons", horizons)
+    sample = prepare(panel, specification)
+    grid, design, uncorrected = sample.grid, sample.design, sample.fit()
+    fit = without_bias(uncorrected, bias)
+    names, lags = list(grid.variables), specification.lags
+    with np.errstate(over="ignore", invalid="ignore"):
+        values, covariance = impulse_responses(fit, horizons), delta_covariance(fit, horizons)
+    if not np.isfinite(covariance).all():
+        raise InputError(f"The VAR is explosive and overflows within {horizons} horizons.")
+    rows = pd.MultiIndex.from_product([range(1, lags + 1), names], names=["lag", "variable"])
+    coverage = {
+        "first": [str(grid.periods[row][0]) for row in design.usable],
+        "last": [str(grid.periods[row][-1]) for row in design.usable],
+        "observations": design.counts,
+    }
+    return PanelVar(
+        responses=labelled_responses(values[0], names, units, covariance[0]),
+        coefficients=pd.DataFrame(
+            mean_coefficients(fit.slopes[0]).reshape(-1, len(names)), index=rows, columns=names
+        ),
+        sigma=pd.DataFrame(fit.sigma[0].mean(axis=0), index=names, columns=names),
+        residuals=grid.frame(sample.residuals(uncorrected), design.usable),
+        largest_root=float(largest_roots(fit.slopes).max()),
+        observations=int(design.counts.sum()),
+        coverage=pd.DataFrame(coverage, index=pd.Index(map(str, grid.units), name="unit")),
+        specification=specification,
+        panel=panel.copy(),
+        bias=bias,
+        bias_share=0.0 if bias is None else _share_of(bias, uncorrected.slopes[0] - fit.slopes[0]),
+    )
+
+
+def _share_of(whole: np.ndarray, part: np.ndarray) -> float:
+    return float(np.vdot(whole, part) / np.vdot(whole, whole))
+
+
+def mean_coefficients(slopes: np.ndarray) -> np.ndarray:
+    """One draw's slopes, averaged over groups, as (lag 1 to p, variable, equation)."""
+    variables = slopes.shape[-1]
+    return slopes.mean(axis=0).reshape(-1, variables, variables)[::-1]
+
+
+def by_lag(table: np.ndarray, variables: Sequence[str]) -> pd.DataFrame:
+    index = pd.RangeIndex(1, len(table) + 1, name="lag")
+    return pd.DataFrame(table, index=index, columns=list(variables))

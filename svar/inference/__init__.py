@@ -1,0 +1,1 @@
+"""Seeded draws, the bootstrap and bands."""

@@ -1,0 +1,153 @@
+"""Pointwise and simultaneous bands for responses, and for multipliers."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from svar.errors import InputError, require_choice, require_level
+from svar.estimation.estimate import PanelVar
+from svar.inference.bootstrap import Resampler, draw_responses
+from svar.inference.draws import Draws
+from svar.inference.methods import BAND_METHODS
+from svar.responses import Responses, by_horizon, long_frame
+
+
+@dataclass(frozen=True, eq=False)
+class Bands:
+    """Every table has a row per horizon and a column per variable.
+
+    `lower` and `upper` hold one response with probability `level`; `joint_lower` and
+    `joint_upper` hold a variable's whole path with that probability (sup-t). `ratio` is a
+    variable's cumulative response over the shocked variable's. Explosive draws stay in.
+    `bias_share` is the VAR's.
+    """
+
+    method: str
+    level: float
+    bias_corrected: bool
+    bias_share: float
+    draws: int
+    explosive: int
+    values: pd.DataFrame
+    se: pd.DataFrame
+    lower: pd.DataFrame
+    upper: pd.DataFrame
+    joint_lower: pd.DataFrame
+    joint_upper: pd.DataFrame
+    ratio: pd.DataFrame
+    ratio_lower: pd.DataFrame
+    ratio_upper: pd.DataFrame
+
+    def to_frame(self) -> pd.DataFrame:
+        return long_frame(
+            response=self.values,
+            se=self.se,
+            lower=self.lower,
+            upper=self.upper,
+            joint_lower=self.joint_lower,
+            joint_upper=self.joint_upper,
+        )
+
+    def multipliers(self, variable: str, *, share: float) -> pd.DataFrame:
+        """Cumulative multipliers by horizon: multiplier, lower, upper.
+
+        Responses are in percent, so the ratio is divided by `share`, the shocked variable's
+        level over `variable`'s: for output, the share of government spending in GDP.
+        """
+        require_choice("variable", variable, tuple(self.values.columns))
+        if share is None or not 0 < share < np.inf:
+            raise InputError(f"share must be positive, such as 0.19, not {share!r}.")
+        columns = {"multiplier": self.ratio, "lower": self.ratio_lower, "upper": self.ratio_upper}
+        return pd.DataFrame({name: table[variable] / share for name, table in columns.items()})
+
+
+def bands(var: PanelVar, draws: Draws, *, method: str = "date", level: float = 0.95) -> Bands:
+    """Percentile bands from one of `Bootstrap`'s methods, or normal bands by "delta".
+
+    Draws are shifted so that their median is the estimate. Left alone they would carry the
+    estimator's bias a second time, and in a large panel could miss the estimate altogether.
+
+    `bands(correct_bias(var, draws), draws)` is the recommended band: Kilian's (1998) bootstrap
+    after bootstrap, with that shift. Without the correction, bands for persistent data cover far
+    too seldom.
+    """
+    from scipy.special import ndtri
+
+    require_choice("band method", method, tuple(BAND_METHODS))
+    require_level(level)
+    values, tails = var.responses.values.to_numpy(), np.array([1 - level, 1 + level]) / 2
+    if method == "delta":
+        drawn, explosive = _normal_draws(var.responses, draws), 0
+        se = var.responses.se.to_numpy()
+        lower, upper = values + ndtri(tails)[:, None, None] * se
+    else:
+        drawn, explosive = draw_responses(Resampler(var, method).fits, len(values), draws, method)
+        drawn += values - np.median(drawn, axis=0)
+        se = drawn.std(axis=0)
+        lower, upper = _percentiles(drawn, tails)
+    joint_lower, joint_upper = _simultaneous(drawn, level)
+    ratio_lower, ratio_upper = _percentiles(_cumulative_ratios(drawn), tails)
+    label = partial(by_horizon, variables=var.responses.values.columns)
+    return Bands(
+        method=method,
+        level=level,
+        bias_corrected=var.bias_corrected,
+        bias_share=var.bias_share,
+        draws=draws.count,
+        explosive=explosive,
+        values=label(values),
+        se=label(se),
+        lower=label(lower),
+        upper=label(upper),
+        joint_lower=label(np.minimum(joint_lower, lower)),
+        joint_upper=label(np.maximum(joint_upper, upper)),
+        ratio=label(_cumulative_ratios(values)),
+        ratio_lower=label(ratio_lower),
+        ratio_upper=label(ratio_upper),
+    )
+
+
+def _percentiles(drawn: np.ndarray, tails: np.ndarray) -> np.ndarray:
+    """At rank p (n + 1), below which a further draw falls with probability p for any n."""
+    return np.quantile(drawn, tails, axis=0, method="weibull")
+
+
+def _cumulative_ratios(responses: np.ndarray) -> np.ndarray:
+    totals = responses.cumsum(axis=-2)
+    return totals / totals[..., :1]
+
+
+def _simultaneous(drawn: np.ndarray, level: float) -> tuple[np.ndarray, np.ndarray]:
+    """The narrowest band of equal tails at each horizon that holds `level` of the whole paths."""
+    count = len(drawn)
+    lower, upper = np.empty((2, *drawn.shape[1:]))
+    for variable in range(drawn.shape[-1]):
+        paths = drawn[..., variable].T
+        ordered = np.sort(paths, axis=1)
+        # A path's depth: the fewest draws that lie level with it or beyond it, at any horizon.
+        depth = np.full(count, count)
+        for row, path in zip(ordered, paths, strict=True):
+            below, above = row.searchsorted(path, "right"), count - row.searchsorted(path, "left")
+            depth = np.minimum(depth, np.minimum(below, above))
+        # One step further out, because a new path does not count itself.
+        rank = max(int(np.quantile(depth, 1 - level, method="lower")) - 2, 0)
+        rank = min(rank, (count - 1) // 2)
+        lower[:, variable], upper[:, variable] = ordered[:, rank], ordered[:, -1 - rank]
+    return lower, upper
+
+
+def _normal_draws(responses: Responses, draws: Draws) -> np.ndarray:
+    """Draws around the estimate, in mirrored pairs so that the bands are symmetric."""
+    se = responses.se.to_numpy().ravel()
+    scale = np.where(se > 0, se, 1)
+    values, vectors = np.linalg.eigh(np.asarray(responses.covariance) / scale / scale[:, None])
+    factor = (vectors * np.sqrt(values.clip(min=0))) @ vectors.T * se
+    chunks = draws.map(partial(_normal, factor), stream="delta", chunk=draws.count)
+    errors = chunks[0].reshape(-1, *responses.values.shape)
+    return responses.values.to_numpy() + np.concatenate([errors, -errors])
+
+
+def _normal(factor: np.ndarray, rng: np.random.Generator, count: int) -> np.ndarray:
+    return rng.standard_normal((-(-count // 2), len(factor))) @ factor

@@ -1,0 +1,179 @@
+"""Panels resampled from an estimated VAR, and the same specification fitted to each."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from svar.errors import require_choice, require_count
+from svar.estimation.dynamics import delta_covariance, impulse_responses, is_stable, without_bias
+from svar.estimation.estimate import PanelVar, by_lag, estimate_less_bias, mean_coefficients
+from svar.estimation.kernel import ReducedForm, fit_panels
+from svar.estimation.sample import prepare
+from svar.inference.draws import CHUNK, Draws, batch_sizes, cache_batch
+from svar.inference.innovations import Innovations
+from svar.inference.methods import BOOTSTRAPS
+from svar.inference.restriction import impose, whole_path
+from svar.responses import Responses, labelled_responses
+
+
+@dataclass(frozen=True, eq=False)
+class Reestimate:
+    """One draw's responses (with their delta-method covariance) and first equation."""
+
+    responses: Responses
+    first_equation: pd.DataFrame
+    stable: bool
+
+
+class Bootstrap:
+    """Draws from an estimated VAR, for use inside `Draws.map`; it can be pickled.
+
+    Each unit is rebuilt recursively, with its fixed effect, from its actual first observations
+    (after every gap too), and the trend is put back. Errors are drawn by `method`:
+
+    - "parametric": Gaussian, independent across units (under GLS, with their covariance);
+    - "residual": single residuals, independent across units;
+    - "date": all units' residuals of one date together, which keeps their correlation;
+    - "wild": each date's residuals stay in place, times a random weight;
+    - "block": runs of consecutive dates.
+
+    A bias-corrected VAR generates from its corrected slopes, and each re-estimate is corrected.
+
+    `imposing` holds responses, by horizon from 0, that the draws are to have in truth: a null
+    hypothesis. The VAR is changed as little as gives them, and variables left out keep their own
+    equations. `truth` says how far that went, since it stops short of an explosive VAR.
+    """
+
+    def __init__(
+        self, var: PanelVar, *, method: str = "date", imposing: pd.DataFrame | None = None
+    ) -> None:
+        self._resampler = Resampler(var, method, imposing=imposing)
+        self._units, self._horizons = var.responses.units, len(var.responses.values)
+
+    @property
+    def truth(self) -> Responses:
+        """The responses of the process that is drawn from."""
+        values = impulse_responses(self._resampler.process, self._horizons)[0]
+        return labelled_responses(values, self._resampler.sample.grid.variables, self._units)
+
+    def panels(self, rng: np.random.Generator, count: int) -> list[pd.DataFrame]:
+        """Panels like the one that was estimated, trends included."""
+        sample = self._resampler.sample
+        observed = sample.trend.observed
+        return [
+            sample.grid.frame(np.where(observed, levels, np.nan), observed.any(axis=-1))
+            for cycles in self._resampler.cycles(rng, count)
+            for levels in sample.trend.restore(cycles)
+        ]
+
+    def reestimates(
+        self, rng: np.random.Generator, count: int, *, horizons: int = 9
+    ) -> list[Reestimate]:
+        """What `estimate` gives on each of `panels(rng, count)`, at a fraction of the cost."""
+        require_count("horizons", horizons)
+        names = self._resampler.sample.grid.variables
+        return [
+            Reestimate(
+                labelled_responses(values, names, self._units, covariance),
+                by_lag(mean_coefficients(slopes)[..., 0], names),
+                bool(stable.all()),
+            )
+            for fit in self._resampler.fits(rng, count)
+            for values, covariance, slopes, stable in zip(
+                impulse_responses(fit, horizons),
+                delta_covariance(fit, horizons),
+                fit.slopes,
+                is_stable(fit.slopes),
+                strict=True,
+            )
+        ]
+
+
+class Resampler:
+    """The arrays behind `Bootstrap`, in batches small enough to stay near the cache."""
+
+    def __init__(
+        self,
+        var: PanelVar,
+        method: str,
+        *,
+        detrend_again: bool = True,
+        imposing: pd.DataFrame | None = None,
+    ) -> None:
+        require_choice("bootstrap method", method, BOOTSTRAPS)
+        self.sample, self.bias = prepare(var.panel, var.specification), var.bias
+        self.detrend_again = detrend_again
+        fit = self.sample.fit()
+        self.process = without_bias(fit, var.bias)
+        errors = self.sample.residuals(fit)
+        if imposing is not None:
+            self.process, errors = impose(self.process, errors, whole_path(var, imposing))
+        self.innovations = Innovations(self.sample, self.process, errors, method)
+
+    def cycles(self, rng: np.random.Generator, count: int) -> Iterator[np.ndarray]:
+        usable, actual = self.sample.design.usable, self.sample.trend.cycles
+        slopes = self.process.slopes[0]
+        lagged, variables = slopes.shape[1:]
+        fixed = np.where(usable[..., None], self.process.intercepts[0, :, None], actual)
+        for size in batch_sizes(count, cache_batch(actual.size)):
+            panels = self.innovations.draw(rng, size)
+            panels += fixed
+            # Draws run along the last axis, so that each step reads and writes whole rows.
+            series = panels.reshape(size, len(actual), -1).transpose(1, 2, 0).copy()
+            for period in np.flatnonzero(usable.any(axis=0)):
+                now = period * variables
+                active = slopes.mT * usable[:, period, None, None]
+                series[:, now : now + variables] += active @ series[:, now - lagged : now]
+            yield series.transpose(2, 0, 1).copy().reshape(panels.shape)
+
+    def detrended(self, rng: np.random.Generator, count: int) -> Iterator[np.ndarray]:
+        trend = self.sample.trend
+        for cycles in self.cycles(rng, count):
+            yield trend.remove(trend.restore(cycles)) if self.detrend_again else cycles
+
+    def fits(self, rng: np.random.Generator, count: int) -> Iterator[ReducedForm]:
+        for panels in self.detrended(rng, count):
+            fit = fit_panels(panels, self.sample.design, self.sample.estimator)
+            yield without_bias(fit, self.bias)
+
+
+Fitter = Callable[[np.random.Generator, int], Iterator[ReducedForm]]
+
+
+def draw_responses(
+    fits: Fitter, horizons: int, draws: Draws, stream: str
+) -> tuple[np.ndarray, int]:
+    """Responses (draws, horizons, K), and how many came from an explosive VAR; all are kept."""
+    chunks = draws.map(partial(_responses, fits, horizons), stream=stream, chunk=CHUNK)
+    return np.concatenate([values for values, _ in chunks]), sum(count for _, count in chunks)
+
+
+def _responses(
+    fits: Fitter, horizons: int, rng: np.random.Generator, count: int
+) -> tuple[np.ndarray, int]:
+    values, explosive = [], 0
+    for fit in fits(rng, count):
+        values.append(impulse_responses(fit, horizons))
+        explosive += int((~is_stable(fit.slopes)).any(axis=1).sum())
+    return np.concatenate(values), explosive
+
+
+def correct_bias(var: PanelVar, draws: Draws) -> PanelVar:
+    """`var` with the small-sample bias taken out of its slopes.
+
+    The bias is the mean error over whole-date draws, each detrended again, so it covers the
+    trend's part as well as the fixed effects'. A correction that would make the VAR explosive
+    is scaled down. The covariance is the delta method's at the corrected slopes.
+    """
+    resampler = Resampler(replace(var, bias=None), "date")
+    totals = draws.map(partial(_sum_of_slopes, resampler), stream="bias", chunk=CHUNK)
+    bias = np.sum(totals, axis=0) / draws.count - resampler.process.slopes[0]
+    horizons, units = len(var.responses.values), var.responses.units
+    return estimate_less_bias(var.panel, var.specification, horizons, units, bias)
+
+
+def _sum_of_slopes(resampler: Resampler, rng: np.random.Generator, count: int) -> np.ndarray:
+    return np.sum([fit.slopes.sum(axis=0) for fit in resampler.fits(rng, count)], axis=0)

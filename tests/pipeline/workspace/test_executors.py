@@ -1,0 +1,73 @@
+"""The same numbers wherever the draws run, also when a worker dies."""
+
+import os
+import sys
+
+import numpy as np
+import pytest
+
+from pipeline.errors import UsageError, WorkersLost
+from pipeline.workspace.executors import ProcessPool, open_executor
+from svar import Draws, Workers
+
+
+def drawn(executor, fuse=None):
+    """Normal draws. If the file `fuse` exists, one worker removes it and dies."""
+
+    def work(rng, count):
+        if fuse and count == 3 and fuse.exists():
+            fuse.unlink()
+            os._exit(1)
+        return rng.normal(size=count)
+
+    return np.concatenate(Draws(83, 7, Workers(executor)).map(work, stream="test", chunk=10))
+
+
+@pytest.fixture
+def fuse(tmp_path):
+    (tmp_path / "fuse").touch()
+    return tmp_path / "fuse"
+
+
+def test_processes_give_the_same_numbers_after_one_dies(fuse):
+    with open_executor(jobs=2, scheduler=None) as executor:
+        np.testing.assert_array_equal(drawn(executor, fuse), drawn(None))
+        assert not fuse.exists()
+        assert executor.submit(os.getpid).result() != os.getpid()
+        with pytest.raises(ValueError, match="invalid literal"):
+            executor.submit(int, "one").result()
+
+
+def test_a_task_that_always_kills_its_worker_is_an_error():
+    with ProcessPool(1) as pool, pytest.raises(WorkersLost, match="--jobs"):
+        pool.submit(os._exit, 1).result()
+
+
+def test_no_process_starts_before_there_is_work(monkeypatch):
+    started = []
+    monkeypatch.setattr("pipeline.workspace.executors._new_pool", started.append)
+    with open_executor(jobs=2, scheduler=None):
+        pass
+    assert not started
+
+
+def test_a_cluster_gives_the_same_numbers_after_a_worker_dies(fuse, cli, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    options = {"n_workers": 2, "threads_per_worker": 1, "silence_logs": 50}
+    with distributed.LocalCluster(
+        host="127.0.0.1", dashboard_address="127.0.0.1:0", **options
+    ) as cluster:
+        address = cluster.scheduler_address
+        with open_executor(jobs=1, scheduler=address) as executor:
+            np.testing.assert_array_equal(drawn(executor, fuse), drawn(None))
+        assert not fuse.exists()
+        cli("nickell --draws 1200 --out cluster --scheduler", address)
+    cli("nickell --draws 1200 --out here")
+    here, there = (tmp_path / out / "nickell" / "bias.csv" for out in ("here", "cluster"))
+    assert here.read_bytes() == there.read_bytes()
+
+
+def test_a_scheduler_without_dask_names_the_extra(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(UsageError, match="cluster"), open_executor(jobs=1, scheduler="anywhere"):
+        pass

@@ -1,0 +1,142 @@
+from dataclasses import replace
+
+import pandas as pd
+
+import svar
+from data import Changes
+from model import LinePanel, PaperFigure, Scorecard
+from model.papers.scorecard import Paper
+from reports import PreviousVintage
+from reports.document.blocks import Figure
+from reports.report import compose
+from tests.reports.reading import says
+from tests.reports.variants import PAPER, responses, with_var
+
+
+def drawn(results, name):
+    """The lines of a figure's first panel, by label."""
+    (figure,) = (b for b in compose(results).blocks() if isinstance(b, Figure) and b.name == name)
+    return {mark.label: mark for mark in figure.panels[0].marks}
+
+
+def test_the_body_follows_the_numbers(results, read_whole):
+    changed = with_var(results)
+    measured = changed.var.responses
+    predicted = measured.values.assign(
+        c=-0.001, e=0.33 * 0.9 ** measured.values.index.to_numpy().clip(max=10)
+    )
+    fit = replace(changed.fit, target=measured, responses=svar.Responses(predicted, measured.units))
+    table = results.nickell.table.assign(bias_in_se=0.1)
+    table.loc[(table["variable"] == "c") & (table["horizon"] == 7), "bias_in_se"] = -1.25
+    nickell = replace(results.nickell, table=table, explosive=3)
+    text = read_whole(replace(changed, fit=fit, nickell=nickell))
+    assert says(text, "falls to half of its initial rise after 6.6 quarters")
+    assert says(text, "the trade balance and the real exchange rate, but not for consumption.")
+    assert says(
+        text, "leave it for consumption (quarters 0–6) and the real exchange rate (quarters 15–20)."
+    )
+    assert says(
+        text,
+        "The bias is large enough to matter. It is greatest for consumption in quarter 7, where "
+        "the median is 1.25 standard errors below",
+    )
+    assert says(text, "explosive in 3 of the 40 draws")
+
+
+def test_other_settings_are_described_as_they_are(results, read_whole):
+    specification = svar.Specification(2, "hamilton", (("2001Q1", "2001Q4"),), "mean-group")
+    changed = with_var(
+        results,
+        specification=specification,
+        coverage=pd.concat([results.var.coverage.rename({"USA": "CAN"}), results.var.coverage]),
+    )
+    fit = replace(
+        changed.fit, options=replace(changed.fit.options, weights="diagonal", fixed={"omega": 0.7})
+    )
+    text = read_whole(replace(changed, fit=fit))
+    assert says(
+        text,
+        "two lags, Hamilton’s regression trend removed and 2001Q1–2001Q4 left out, by the "
+        "mean-group estimator",
+    )
+    assert says(text, "weighted by the inverse of their variances. The settings fix ω = 0.7.")
+    assert says(text, "of the VAR (Table 1). The settings fix ω = 0.7.")
+    assert not says(text, "quadratic trend")
+    assert not says(text, "share the slopes")
+
+
+def test_without_investment_the_papers_estimates_are_named_as_such(results, read_whole):
+    changed = replace(results, simulation=replace(results.simulation, fit=None))
+    text = read_whole(changed)
+    assert says(text, "it takes the paper’s spending rule and")
+    assert not says(text, "fitted to both VARs")
+
+
+def test_a_users_own_target_is_not_passed_off_as_the_vars(results, read_whole):
+    target = svar.Responses(results.fit.responses.values[["g", "y"]], {})
+    changed = replace(
+        results,
+        fit=replace(results.fit, target=target, rule=None),
+        provenance=replace(results.provenance, own_target="mine.csv"),
+    )
+    text = read_whole(changed)
+    assert says(text, "responses in mine.csv, not to the VAR’s")
+    assert says(text, "The target has no covariance")
+    assert not says(text, "The spending rule Lag")
+    assert "Model" in drawn(results, "responses")
+    assert "Model" not in drawn(changed, "responses")
+    assert set(drawn(changed, "target")) == {"Target", "Model"}
+
+
+def test_what_changed_since_the_last_vintage(results, read_whole):
+    changes = Changes(
+        "old-1",
+        "new-2",
+        pd.DataFrame(
+            [("USA", "2005Q3", "2005Q4", 2)], columns=["country", "first", "last", "quarters"]
+        ),
+        pd.DataFrame(
+            [("USA", "gdp_real", "2004Q1", -1.234, 8)],
+            columns=["country", "column", "quarter", "percent", "quarters_revised"],
+        ),
+        ("CAN is no longer held.",),
+    )
+    changed = with_var(results)
+    before = replace(changed.var, responses=responses(PAPER | {"c": -0.01}, 0.02))
+    previous = PreviousVintage(changes=changes, var=before, fit=results.fit)
+    text = read_whole(replace(changed, previous=previous))
+    assert says(
+        text,
+        "Since the last vintage. The largest move is 4.50 standard errors, for consumption in "
+        "quarter 0.",
+    )
+    assert says(
+        text,
+        "consumption rises, which reverses the earlier sign; the response of consumption has "
+        "become significant",
+    )
+    assert says(text, "It adds two country-quarters, for USA, up to 2005Q4.")
+    assert says(text, "the largest revision is −1.23%, to gdp_real for USA in 2004Q1")
+    assert says(text, "Consumption −0.010 0.080 0.090 0.020")
+    assert says(text, "CAN is no longer held.")
+
+
+def test_the_scorecard_counts_verdicts_and_admits_what_is_unexplained(results, read_whole):
+    paper = Paper("A paper")
+    rows = (
+        paper.number("Markup", "1.32", 1.3214),
+        paper.number("Premium", "0.50", 0.7, reason="Other data."),
+        paper.number("Ratio", "2.0", 2.5, reason="Other data."),
+        paper.number("Share", "0.1", None),
+    )
+    panel = LinePanel("Hours", pd.DataFrame({"deep": [1.0, 0.5]}), "quarters", "percent")
+    figure = PaperFigure("hours", "A paper", "Hours worked", "A note.", (panel,))
+    text = read_whole(replace(results, scorecard=Scorecard(rows, (figure,))))
+    assert says(
+        text,
+        "Of 4 published numbers and claims, we reproduce 1, differ on 2 and do not compute 1. "
+        "For 1 of them no reason is known.",
+    )
+    assert says(text, "1 Other data. differs 2")
+    assert says(text, "Markup 1.32 1.321 0.005 reproduced")
+    assert says(text, "Hours worked")
