@@ -10,7 +10,7 @@ from model.estimation.intervals import ParameterInference, Refits
 from model.estimation.match import FitOptions
 from model.language.dynare_export import to_dynare
 from model.language.economy import Economy, Parameter, Shock
-from model.language.terms import Equations, Symbols, Values, exp, log
+from model.language.terms import Equations, Symbols, Values, exp, log, maximum, minimum, normcdf, sqrt
 from model.papers.experiments.mechanism import trace_mechanism
 from model.papers.experiments.results import Mechanism, Robustness, SpecificationTable
 from model.papers.experiments.simulation import SimulationCheck, check_by_simulation
@@ -66,11 +66,15 @@ __all__ = [
     "get_economy",
     "infer_parameters",
     "log",
+    "maximum",
+    "minimum",
     "minimum_distance",
     "moments",
+    "normcdf",
     "replicate",
     "sample_moments",
     "solve",
+    "sqrt",
     "to_dynare",
     "trace_mechanism",
 ]

@@ -17,6 +17,10 @@ class NoSteadyState(Unsolvable):
     """No steady state exists, or the one given does not satisfy the equations."""
 
 
+class NoDerivative(NoSteadyState):
+    """The steady state holds, but an equation or an observable cannot be linearised there."""
+
+
 class NoUniqueSolution(Unsolvable):
     """The Blanchard–Kahn conditions fail; `verdict` says how."""
 

@@ -4,8 +4,10 @@ import difflib
 import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
 
+from model.errors import NoSteadyState
 from model.language.terms import Equations, Expression, Symbols, Values
 from svar import InputError
 
@@ -13,22 +15,34 @@ if TYPE_CHECKING:
     from model.language.symbolic import System
 
 
+# A number, the name of a parameter, or a function of the parameters.
+Size: TypeAlias = float | str | Callable[[Values], float]
+
+
 @dataclass(frozen=True)
 class Parameter:
-    """A default value and the closed interval in which the parameter may be set or estimated."""
+    """A default value and the closed interval in which the parameter may be set or estimated.
+
+    With a `formula` in the parameters before it, it follows them unless it is set itself.
+    """
 
     value: float
     description: str = ""
     lower: float = -math.inf
     upper: float = math.inf
+    formula: Callable[[Values], float] | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
 class Shock:
-    """An innovation; `sd` is a number (0.01 is one percent) or the name of a parameter."""
+    """An innovation; `sd` is a number (0.01 is one percent), a parameter's name, or `sd(p)`."""
 
-    sd: float | str
+    sd: Size
     description: str = ""
+
+
+def _nothing(p: Values) -> dict[str, float]:
+    return {}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -39,6 +53,11 @@ class Economy:
     `p` and shocks `e`. `steady_state(p)` gives every variable, and every calibrated constant that
     the equations read from `p` and `parameters` does not declare. `observables(v, p)` gives what
     is reported, times 100, from current variables. `estimated` is what a fit chooses by default.
+
+    `guess(p)` gives starting values for whatever `steady_state` leaves to a numerical search.
+    With `own_units`, results are as Dynare gives them: not times 100, and for a shock of one
+    standard deviation. `files` are those that the economy was read from, and `notes` what a user
+    should know about that reading.
     """
 
     name: str
@@ -46,16 +65,23 @@ class Economy:
     parameters: Mapping[str, Parameter | float]
     shocks: Mapping[str, Shock]
     equations: Callable[[Symbols, Symbols, Symbols], Equations]
-    steady_state: Callable[[Values], Mapping[str, float]]
+    steady_state: Callable[[Values], Mapping[str, float]] = _nothing
     observables: Callable[[Symbols, Symbols], Mapping[str, Expression]]
-    correlations: Mapping[tuple[str, str], float | str] = field(default_factory=dict)
+    correlations: Mapping[tuple[str, str], Size] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
     estimated: tuple[str, ...] = ()
+    guess: Callable[[Values], Mapping[str, float]] | None = None
+    own_units: bool = False
+    files: tuple[Path, ...] = ()
+    notes: tuple[str, ...] = ()
     defaults: Mapping[str, float] = field(init=False, repr=False)
+    _formulas: Mapping[str, Callable[[Values], float]] = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         defaults = {name: float(self.parameter(name).value) for name in self.parameters}
         object.__setattr__(self, "defaults", defaults)
+        formulas = {name: self.parameter(name).formula for name in self.parameters}
+        object.__setattr__(self, "_formulas", {name: f for name, f in formulas.items() if f})
         if not self.shocks:
             raise InputError(f"{self.name} has no shock. Declare at least one in `shocks`.")
         for pair in self.correlations:
@@ -73,10 +99,14 @@ class Economy:
 
     @property
     def _system(self) -> "System":
-        from model.language.symbolic import trace  # Late, since it loads SymPy.
+        return self._system_at(self.defaults)
+
+    def _system_at(self, values: Mapping[str, float]) -> "System":
+        """The equations, with each `if` on a parameter decided by `values`."""
+        from model.language.tracing import branches  # Late, since it loads SymPy.
 
         names = tuple(self.parameters), tuple(self.shocks)
-        return trace(self.name, self.equations, self.observables, *names)
+        return branches(self.name, self.equations, self.observables, *names).at(values)
 
     def parameter(self, name: str) -> Parameter:
         """The declaration of one parameter."""
@@ -102,4 +132,13 @@ class Economy:
                     f"Give a finite value from {allowed.lower:g} to {allowed.upper:g}."
                 )
             values[name] = float(value)
+        for name, formula in self._formulas.items():
+            if name not in changes:
+                try:
+                    values[name] = float(formula(Values(values)))
+                except (ArithmeticError, ValueError) as error:
+                    raise NoSteadyState(
+                        f"The formula for {name} in {self.name} breaks down ({error}). "
+                        "Try other parameter values."
+                    ) from error
         return values

@@ -1,18 +1,22 @@
 """An economy's statement as SymPy expressions: the source of its derivatives and its export."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, reduce
+from typing import Self
 
 import sympy
+from sympy.core.relational import Relational
+from sympy.printing.pycode import PythonCodePrinter
 
-from model.errors import describe_fault
-from model.language.terms import Expression, Symbols
-from svar import InputError
+from model.language.terms import NUMERIC
+
+# How compiled terms fail. TypeError is how a complex power of a negative number shows.
+BREAKDOWNS = (ArithmeticError, ValueError, TypeError)
 
 
-class Variable(sympy.Symbol):
-    """A variable at one date, named `c`, `c(+1)` or `c(-2)`."""
+class Dated(sympy.Symbol):
+    """A symbol at one date, named `c`, `c(+1)` or `c(-2)`."""
 
     @property
     def stem(self) -> str:
@@ -22,13 +26,21 @@ class Variable(sympy.Symbol):
     def shift(self) -> int:
         return int(self.name.partition("(")[2][:-1] or 0)
 
+    def __call__(self, shift: int) -> Self:
+        shift += self.shift
+        return type(self)(f"{self.stem}({shift:+d})" if shift else self.stem)
+
+
+class Variable(Dated):
+    """A variable at one date."""
+
     @property
     def ss(self) -> "Steady":
         return Steady(self.stem)
 
-    def __call__(self, shift: int) -> "Variable":
-        shift += self.shift
-        return Variable(f"{self.stem}({shift:+d})" if shift else self.stem)
+
+class Innovation(Dated):
+    """A shock at one date."""
 
 
 class Steady(sympy.Symbol):
@@ -39,8 +51,18 @@ class Constant(sympy.Symbol):
     """A parameter, declared or calibrated with the steady state."""
 
 
-class Innovation(sympy.Symbol):
-    """A shock at the current date."""
+class Exceeds(sympy.Function):
+    """1 where the first argument is above the second, and otherwise 0."""
+
+    def fdiff(self, argindex: int = 1) -> sympy.Expr:
+        return sympy.S.Zero
+
+
+class Larger(sympy.Function):
+    """The larger of two arguments. SymPy's own Max and Abs take symbols to be complex."""
+
+    def fdiff(self, argindex: int = 1) -> sympy.Expr:
+        return Exceeds(*self.args) if argindex == 1 else 1 - Exceeds(*self.args)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,65 +80,75 @@ class System:
         return frozenset(self.variables + self.calibrated)
 
 
-@lru_cache(maxsize=64)
-def trace(
-    name: str,
-    state_equations: Callable,
-    state_observables: Callable,
-    parameters: tuple[str, ...],
-    shocks: tuple[str, ...],
-) -> System:
-    """Run an economy's functions on symbols, and check that they make a square system."""
-    v, p, e = Symbols(Variable), Symbols(Constant, parameters), Symbols(Innovation, shocks)
-    try:
-        equations = {
-            label: (_expression(left), _expression(right))
-            for label, (left, right) in state_equations(v, p, e).items()
-        }
-        observables = {key: _expression(term) for key, term in state_observables(v, p).items()}
-    except Exception as error:
-        raise InputError(
-            f"The equations or observables of {name} cannot be read: {describe_fault(error)}. "
-            "`equations` returns {label: (left, right)} and `observables` {name: expression}; "
-            "in both, take exp and log from `model`, not from math or NumPy."
-        ) from error
-
-    used = set().union(*(side.free_symbols for sides in equations.values() for side in sides))
-    observed = set().union(*(term.free_symbols for term in observables.values()))
-    variables = sorted({symbol.stem for symbol in used if isinstance(symbol, Variable)})
-    constants = {symbol.name for symbol in used | observed if isinstance(symbol, Constant)}
-
-    def refuse(names: set[str], fault: str) -> None:
-        if names:
-            raise InputError(f"{name}: {', '.join(sorted(names))} {fault}")
-
-    refuse(
-        {s.name for s in used if isinstance(s, Innovation)} ^ set(shocks),
-        "must be both declared in `shocks` and used in an equation as e.NAME.",
-    )
-    refuse(
-        (constants | set(parameters)) & set(variables),
-        "is both a variable and a parameter. Rename one of them.",
-    )
-    refuse(
-        {s.name for s in used | observed if isinstance(s, Variable | Steady) and "(" not in s.name}
-        - set(variables),
-        "is not a variable of any equation. Check its spelling, or give it an equation.",
-    )
-    refuse(
-        {s.name for s in observed if isinstance(s, Variable) and s.shift},
-        "is a lead or lag in an observable. Give it a variable and an equation of its own.",
-    )
-    if len(variables) != len(equations):
-        raise InputError(
-            f"{name} has {len(equations)} equations for {len(variables)} variables "
-            f"({', '.join(variables)}). Look for a mistyped name or a repeated label."
-        )
-    calibrated = tuple(sorted(constants - set(parameters)))
-    return System(
-        equations, observables, tuple(variables), frozenset(constants), calibrated, shocks
-    )
+_REAL_FORMS = {
+    sympy.Max: lambda *terms: reduce(Larger, terms),
+    sympy.Min: lambda *terms: -reduce(Larger, [-term for term in terms]),
+    sympy.Abs: lambda x: Larger(x, -x),
+    sympy.sign: lambda x: Exceeds(x, 0) - Exceeds(0, x),
+    sympy.Heaviside: lambda x, tie: (1 - tie) * Exceeds(x, 0) + tie * (1 - Exceeds(0, x)),
+    sympy.re: lambda x: x,
+    sympy.im: lambda x: sympy.S.Zero,
+}
 
 
-def _expression(term: Expression) -> sympy.Expr:
-    return sympy.sympify(term, strict=True)
+def real_form(term: sympy.Expr) -> sympy.Expr:
+    """The term with SymPy's kinked functions written in `Larger` and `Exceeds`."""
+    if not term.has(*_REAL_FORMS):
+        return term
+    return term.replace(lambda x: x.func in _REAL_FORMS, lambda x: _REAL_FORMS[x.func](*x.args))
+
+
+def kinks(term: sympy.Expr) -> Iterator[tuple[sympy.Expr, sympy.Expr]]:
+    """Each gap at whose zero the term has no derivative, with the gap's `magnitude`."""
+    for kink in term.atoms(Larger, Exceeds, Relational):
+        if kink.has(Dated):
+            first, second = kink.args
+            yield first - second, magnitude(first) + magnitude(second)
+
+
+def magnitude(term: sympy.Expr) -> sympy.Expr:
+    """The size of a term if nothing in it cancelled, to which its rounding error is in ratio."""
+    if term.is_Add or term.is_Mul or isinstance(term, Larger):
+        return (sympy.Mul if term.is_Mul else sympy.Add)(*map(magnitude, term.args))
+    if term.is_Pow and term.exp.is_positive:
+        return magnitude(term.base) ** term.exp
+    if term.is_Number:
+        return abs(term)
+    return sympy.Function("fabs")(term) + (1 if isinstance(term, sympy.log) else 0)
+
+
+def steady_name(symbol: sympy.Symbol) -> str:
+    """The name under which a symbol's steady state is known; `c@-1` carries `c(-1)`."""
+    return symbol.stem.partition("@")[0] if isinstance(symbol, Dated) else symbol.name
+
+
+class _ExactPrinter(PythonCodePrinter):
+    def _print_Float(self, number: sympy.Float) -> str:
+        return repr(float(number))
+
+    def _print_ComplexInfinity(self, _: object) -> str:
+        return "nan"
+
+
+def compile_at_steady_state(
+    names: Sequence[str], terms: Sequence[sympy.Expr]
+) -> Callable[[Iterable[float]], list[float]]:
+    """The terms as one function of the values of `names`, with no shock and no dates."""
+    # Numbered arguments, because a user's names need not be valid in Python.
+    arguments = {name: sympy.Symbol(f"a{k}") for k, name in enumerate(names)}
+    undated = {
+        s: sympy.S.Zero
+        if isinstance(s, Innovation) or steady_name(s) not in arguments
+        else arguments[steady_name(s)]
+        for s in set().union(*(term.free_symbols for term in terms))
+    }
+    printer = _ExactPrinter({"fully_qualified_modules": False, "allow_unknown_functions": True})
+    return sympy.lambdify(
+        [list(arguments.values())],
+        [term.xreplace(undated) for term in terms],
+        [NUMERIC, "math"],
+        printer=printer,
+        # Shared subexpressions would be evaluated on the side of a condition that is not taken.
+        cse=not any(term.has(sympy.Piecewise) for term in terms),
+        docstring_limit=0,
+    )

@@ -4,27 +4,69 @@ import math
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, TypeAlias
 
-# A SymPy expression, or a float where the same formula serves the steady state.
+import numpy as np
+from scipy import special
+
+# A term of an equation, or a float where the same formula serves the steady state.
 Expression: TypeAlias = Any
 Equations: TypeAlias = dict[str, tuple[Expression, Expression]]
+
+# What each function means for numbers; `symbolic.py` says what it means for terms.
+NUMERIC: dict[str, Callable[..., float]] = {
+    **{f.__name__: f for f in (math.exp, math.log, math.sqrt, math.erf, math.erfc)},
+    **{f.__name__: f for f in (math.sin, math.cos, math.tan, math.asin, math.acos, math.atan)},
+    **{f.__name__: f for f in (math.sinh, math.cosh, math.tanh)},
+    **{f.__name__: f for f in (math.asinh, math.acosh, math.atanh)},
+    "Larger": max,
+    "Exceeds": lambda a, b: float(a > b),
+}
+
+
+def apply(function: str, *arguments: Expression) -> Expression:
+    """One of the `NUMERIC` functions, of numbers, arrays or terms in an equation."""
+    if all(isinstance(x, int | float) for x in arguments):
+        return NUMERIC[function](*arguments)
+    if all(isinstance(x, int | float | np.ndarray | np.generic) for x in arguments):
+        # A root finder hands over arrays, and backs away from a NaN.
+        name = {"Larger": "maximum"}.get(function, function)
+        return getattr(np if hasattr(np, name) else special, name)(*arguments)
+    from model.language.tracing import apply_to_terms  # Late, since it loads SymPy.
+
+    return apply_to_terms(function, arguments)
 
 
 def exp(x: Expression) -> Expression:
     """The exponential of a number or of a term in an equation."""
-    if isinstance(x, int | float):
-        return math.exp(x)
-    import sympy
-
-    return sympy.exp(x)
+    return apply("exp", x)
 
 
 def log(x: Expression) -> Expression:
     """The natural logarithm of a number or of a term in an equation."""
-    if isinstance(x, int | float):
-        return math.log(x)
-    import sympy
+    return apply("log", x)
 
-    return sympy.log(x)
+
+def sqrt(x: Expression) -> Expression:
+    """The square root of a number or of a term in an equation."""
+    return apply("sqrt", x)
+
+
+def normcdf(x: Expression) -> Expression:
+    """The standard normal distribution function of a number or of a term in an equation."""
+    return apply("erfc", -x / math.sqrt(2)) / 2
+
+
+def normpdf(x: Expression) -> Expression:
+    return exp(-x * x / 2) / math.sqrt(2 * math.pi)
+
+
+def maximum(a: Expression, b: Expression) -> Expression:
+    """The larger of two terms. An economy whose steady state makes them equal is refused."""
+    return apply("Larger", a, b)
+
+
+def minimum(a: Expression, b: Expression) -> Expression:
+    """The smaller of two terms. An economy whose steady state makes them equal is refused."""
+    return -maximum(-a, -b)
 
 
 class Symbols:

@@ -2,62 +2,126 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import sympy
 
-from model.errors import NoSteadyState
-from model.language.symbolic import Constant, Innovation, Steady, System, Variable
+from model.errors import NoDerivative, NoSteadyState
+from model.language.symbolic import (
+    BREAKDOWNS,
+    Innovation,
+    System,
+    Variable,
+    compile_at_steady_state,
+    kinks,
+    steady_name,
+)
 from model.solution.solver import Layout
 
-_RESIDUAL_TOLERANCE = 1e-9
+# Of an equation's miss, relative to the terms that make it up.
+RESIDUAL_TOLERANCE = 1e-9
+
+Compiled = Callable[[Iterable[float]], list[float]]
 
 
 @dataclass(frozen=True, eq=False)
 class Derivatives:
     """The Jacobian of the equations, in `layout`'s columns, and that of the observables."""
 
+    system: System
     layout: Layout
     variables: tuple[str, ...]
     labels: tuple[str, ...]
     observables: tuple[str, ...]
     inputs: tuple[str, ...]
-    evaluate: Callable[[Iterable[float]], list[float]]
+    evaluate: Compiled
+    # Where the partial derivatives lie in the two Jacobians, stacked and flattened.
     positions: np.ndarray
+    # The equation or observable that each kink is in.
+    kinked: tuple[str, ...]
 
-    def at(self, values: Mapping[str, float]) -> tuple[np.ndarray, np.ndarray]:
-        """Both Jacobians at a steady state, which is first checked against the equations."""
+    @cached_property
+    def entries(self) -> np.ndarray:
+        """The `positions` of the equations alone."""
+        return self.positions[self.positions < self.layout.size * self.layout.columns]
+
+    def at(self, values: Mapping[str, float]) -> tuple[np.ndarray, np.ndarray, bool]:
+        """Both Jacobians at a steady state, and whether it plainly satisfies the equations."""
         try:
-            numbers = np.fromiter(self.evaluate(map(values.__getitem__, self.inputs)), float)
-        except (ArithmeticError, ValueError, TypeError) as error:
-            # TypeError is how a complex power of a negative number shows.
-            raise NoSteadyState(f"the equations cannot be evaluated there ({error})") from error
+            inputs = [float(values[name]) for name in self.inputs]
+            numbers = np.fromiter(self.evaluate(inputs), float)
+        except BREAKDOWNS:
+            raise self._blame(values) from None
         if not np.isfinite(numbers).all():
-            raise NoSteadyState("the equations or their derivatives are not finite there")
-        count = len(self.labels)
-        left, right = numbers[:count], numbers[count : 2 * count]
-        misses = np.abs(left - right) / (1 + np.abs(left))
-        worst = misses.argmax()
-        if misses[worst] > _RESIDUAL_TOLERANCE:
-            raise NoSteadyState(
-                f"the values given do not satisfy the equation {self.labels[worst]!r} "
-                f"({left[worst]:.10g} against {right[worst]:.10g})"
-            )
-        size = self.layout.size
+            raise self._blame(values)
+        count, size, start = len(self.labels), self.layout.size, len(numbers) - len(self.positions)
         both = np.zeros((size + len(self.observables), self.layout.columns))
-        both.ravel()[self.positions] = numbers[2 * count :]
-        return both[:size], both[size:, :size]
+        both.ravel()[self.positions] = numbers[start:]
+        left, right = numbers[:count], numbers[count : 2 * count]
+        levels = np.abs([*inputs, 0.0]).take(self._column_inputs)
+        terms = np.abs(both[:count]) @ levels + np.abs(left)
+        balanced = bool((np.abs(left - right) <= RESIDUAL_TOLERANCE * terms).all())
+        for k, place in enumerate(self.kinked, start=count):
+            gap, magnitude = numbers[2 * k : 2 * k + 2]
+            if abs(gap) <= RESIDUAL_TOLERANCE * magnitude:
+                raise NoDerivative(
+                    f"the steady state is at a kink of {place}, where a rise and a fall have "
+                    "different effects. State the side that you mean, without max, min, abs or "
+                    "a comparison."
+                )
+        return both[:size], both[size:, :size], balanced
+
+    @cached_property
+    def _column_inputs(self) -> np.ndarray:
+        """For each column, the input that is its steady state; -1 for a shock."""
+        stems = [name.partition("@")[0] for name in self.variables]
+        own = [self.inputs.index(stem) if stem in self.inputs else -1 for stem in stems]
+        return np.array(
+            own + own[self.layout.states] + own[self.layout.jumps] + [-1] * self.layout.shocks
+        )
+
+    @cached_property
+    def _suspects(self) -> list[tuple[type[NoSteadyState], str, list[str], Compiled]]:
+        """Each equation and observable alone, to find the one that breaks down."""
+        sides = self.system.equations.items()
+        stated = [(f"the equation {label!r}", list(pair)) for label, pair in sides]
+        observed = [(f"the observable {name}", [x]) for name, x in self.system.observables.items()]
+        sloped = [
+            (f"the slope of {place}", [x.diff(s) for x in terms for s in _moving(x)])
+            for place, terms in stated + observed
+        ]
+        suspects = []
+        for k, (place, terms) in enumerate(stated + observed + sloped):
+            names = _input_names(terms)
+            kind = NoSteadyState if k < len(stated) else NoDerivative
+            suspects.append((kind, place, names, compile_at_steady_state(names, terms)))
+        return suspects
+
+    def _blame(self, values: Mapping[str, float]) -> NoSteadyState:
+        for kind, place, names, evaluate in self._suspects:
+            try:
+                if np.isfinite(np.fromiter(evaluate(float(values[n]) for n in names), float)).all():
+                    continue
+            except BREAKDOWNS:
+                pass
+            at = ", ".join(f"{name} = {values[name]:.6g}" for name in names)
+            remedy = ". State it without a log, root or ratio of what is 0 or negative."
+            return kind(
+                f"{place} has no finite, real value at {at}{remedy * (kind is NoDerivative)}"
+            )
+        return NoSteadyState("the equations or their derivatives are not finite there")
 
 
 @lru_cache(maxsize=64)
 def differentiate(system: System) -> Derivatives:
     """Differentiate every equation and observable, and compile the result to one function."""
-    residuals = _within_one_period([left - right for left, right in system.equations.values()])
+    residuals = [left - right for left, right in system.equations.values()]
+    residuals = _within_one_period(_with_current_shocks(residuals))
     dated = {s for residual in residuals for s in residual.free_symbols if isinstance(s, Variable)}
     lagged = {s.stem for s in dated if s.shift < 0}
     led = {s.stem for s in dated if s.shift > 0}
-    groups = [{s.stem for s in dated} - lagged - led, lagged - led, lagged & led, led - lagged]
+    groups = [{*system.variables, *(s.stem for s in dated)} - lagged - led, lagged - led, lagged & led, led - lagged]
     static, backward, mixed, forward = (sorted(group) for group in groups)
     variables = static + backward + mixed + forward
     layout = Layout(len(static), len(backward), len(mixed), len(forward), len(system.shocks))
@@ -70,13 +134,11 @@ def differentiate(system: System) -> Derivatives:
 
     terms = [*residuals, *system.observables.values()]
     sides = [pair[side] for side in (0, 1) for pair in system.equations.values()]
-    symbols = set().union(*(term.free_symbols for term in terms + sides))
-    inputs = sorted({_input_name(s) for s in symbols if not isinstance(s, Innovation)})
-    # Numbered arguments, because a user's names need not be valid in Python.
-    arguments = {name: sympy.Symbol(f"a{k}") for k, name in enumerate(inputs)}
-    at_steady_state = {
-        s: sympy.S.Zero if isinstance(s, Innovation) else arguments[_input_name(s)] for s in symbols
-    }
+    places = [
+        *((f"the equation {label!r}", x) for label, pair in system.equations.items() for x in pair),
+        *((f"the observable {name}", term) for name, term in system.observables.items()),
+    ]
+    kinked = [(place, kink) for place, term in places for kink in kinks(term)]
     positions, partials = [], []
     for row, term in enumerate(terms):
         present = term.free_symbols
@@ -84,23 +146,37 @@ def differentiate(system: System) -> Derivatives:
             if symbol in present:
                 positions.append(row * len(columns) + column)
                 partials.append(term.diff(symbol))
-    outputs = [term.xreplace(at_steady_state) for term in sides + partials]
-    evaluate = sympy.lambdify(
-        [list(arguments.values())], outputs, "math", cse=True, docstring_limit=0
-    )
+    # The observables are evaluated only to see that they can be: log(-1) has a finite slope.
+    outputs = [*sides, *(x for _, kink in kinked for x in kink), *system.observables.values()]
+    inputs = _input_names(outputs)
     return Derivatives(
+        system,
         layout,
         tuple(variables),
         tuple(system.equations),
         tuple(system.observables),
         tuple(inputs),
-        evaluate,
-        np.array(positions),
+        compile_at_steady_state(inputs, outputs + partials),
+        np.array(positions, int),
+        tuple(place for place, _ in kinked),
     )
 
 
-def _input_name(symbol: Variable | Steady | Constant) -> str:
-    return symbol.stem.partition("@")[0] if isinstance(symbol, Variable) else symbol.name
+def _input_names(terms: list[sympy.Expr]) -> list[str]:
+    symbols = set().union(*(term.free_symbols for term in terms))
+    return sorted({steady_name(s) for s in symbols if not isinstance(s, Innovation)})
+
+
+def _moving(term: sympy.Expr) -> set[sympy.Symbol]:
+    return term.atoms(Variable, Innovation)
+
+
+def _with_current_shocks(residuals: list[sympy.Expr]) -> list[sympy.Expr]:
+    """Replace the leads and lags of a shock g by those of a variable `e.g` that equals it."""
+    dated = {s for residual in residuals for s in residual.atoms(Innovation) if s.shift}
+    carriers = {s: Variable(f"e.{s.stem}")(s.shift) for s in dated}
+    links = [Variable(f"e.{stem}") - Innovation(stem) for stem in sorted({s.stem for s in dated})]
+    return [residual.xreplace(carriers) for residual in residuals] + links
 
 
 def _within_one_period(residuals: list[sympy.Expr]) -> list[sympy.Expr]:

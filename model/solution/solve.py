@@ -8,17 +8,23 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from model.errors import NoSteadyState, NoUniqueSolution, describe_fault
+from model.errors import NoDerivative, NoSteadyState, NoUniqueSolution
 from model.language.economy import Economy
-from model.language.terms import Values
-from model.solution.solver import Policy, solve_linear, solve_nearby
+from model.solution.linearisation import Linearisation, linearise
+from model.solution.nearby import linearise_nearby
+from model.solution.scaling import find_scales
+from model.solution.solver import (
+    DependentEquations,
+    Policy,
+    dependent_rows,
+    rule_changes,
+    solve_linear,
+)
+from model.solution.unit_roots import Process, separate
 from svar import InputError, Responses, StateSpace
 
 if TYPE_CHECKING:
     from model.language.symbolic import System
-    from model.solution.derivatives import Derivatives
-
-_STEP = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,17 +33,13 @@ class Solution:
 
     economy: Economy
     parameters: Mapping[str, float]
-    _steady: Mapping[str, float] = field(repr=False)
-    _system: "System" = field(repr=False)
-    _derivatives: "Derivatives" = field(repr=False)
+    _linear: Linearisation = field(repr=False)
     _policy: Policy = field(repr=False)
-    _jacobian: np.ndarray = field(repr=False)
-    _observation: np.ndarray = field(repr=False)
 
     @property
     def steady_state(self) -> pd.Series:
         """Every variable's steady state, and the constants calibrated with it."""
-        return pd.Series(self._steady, dtype=float, name="steady_state")
+        return pd.Series(self._linear.steady, dtype=float, name="steady_state")
 
     @property
     def largest_root(self) -> float:
@@ -47,25 +49,30 @@ class Solution:
     def responses(self, shock: str, *, horizons: int = 21, announced: int = 0) -> Responses:
         """The observables, times 100, after an innovation of 0.01 in `shock` alone.
 
-        Horizon 0 is when agents learn of it; it arrives `announced` quarters later.
+        Horizon 0 is when agents learn of it; it arrives `announced` quarters later. In an
+        economy with `own_units` they are not times 100, and the innovation is of one standard
+        deviation, along with its part in the correlated shocks declared after it.
         """
         if horizons < 1 or announced < 0:
             raise InputError("Responses need at least one horizon, and `announced` of 0 or more.")
-        columns, usual = _labels(self._system)
+        columns, usual = _labels(self._linear.system)
         path = self._path(shock, horizons, announced)
         index = pd.RangeIndex(horizons, name="horizon")
+        if self.economy.own_units:
+            usual = self._linear.own_units()
         units = {name: self.economy.units.get(name, unit) for name, unit in usual.items()}
         return Responses(pd.DataFrame(path, index, columns.view(), copy=False), units)
 
     def policy(self) -> pd.DataFrame:
         """Derivatives of the observables with respect to last quarter's states and the shocks."""
-        names = self._derivatives.variables[self._derivatives.layout.states]
+        derivatives = self._linear.derivatives
+        names = derivatives.variables[derivatives.layout.states]
         states = [
             f"{stem}({int(lag or 0) - 1})" for stem, _, lag in (n.partition("@") for n in names)
         ]
         return pd.DataFrame(
-            self._observation @ np.hstack([self._policy.on_states, self._policy.on_shocks]),
-            index=list(self._derivatives.observables),
+            self._linear.observation @ np.hstack([self._policy.on_states, self._policy.on_shocks]),
+            index=list(derivatives.observables),
             columns=[*states, *self.economy.shocks],
         )
 
@@ -74,79 +81,97 @@ class Solution:
 
         Correlated shocks are made independent in the order of their declaration (Cholesky).
         """
-        known = self._derivatives.observables
+        known = self._linear.derivatives.observables
         names = known if observables is None else tuple(observables)
         for name in names:
             self.economy._require(name, known, "variable")
-        if self.largest_root > 1 - 1e-9:
-            raise InputError(
-                f"{self.economy.name} has a unit root, so it has no stationary distribution. "
-                "State it in detrended variables, or lower the persistence below 1."
-            )
-        states = self._derivatives.layout.states
-        observe = self._observation[[known.index(name) for name in names]]
+        rows = [known.index(name) for name in names]
+        if self.largest_root == 1:
+            stable, lasting = separate(self._process())
+            if drifting := [known[k] for k in np.flatnonzero(lasting.moved()) if k in rows]:
+                raise InputError(
+                    f"{self.economy.name} has a unit root, so {', '.join(drifting)} has no "
+                    "stationary distribution. State it in detrended variables, or lower the "
+                    "persistence below 1."
+                )
+            observation = stable.observation[rows] * stable.units[rows, None]
+            return StateSpace(stable.transition, stable.loading, observation, names)
+        states, observe = self._linear.derivatives.layout.states, self._linear.observation[rows]
         on_states, on_shocks = self._policy.on_states, self._policy.on_shocks
         count, size = on_states.shape[1], on_states.shape[1] + len(names)
         transition = np.zeros((size, size))
         transition[:, :count] = np.vstack([on_states[states], observe @ on_states])
-        loading = 100 * np.vstack([on_shocks[states], observe @ on_shocks]) @ self._shock_factor()
+        loading = np.vstack([on_shocks[states], observe @ on_shocks]) * self._reported
+        loading = loading @ self._linear.shock_factor()
         return StateSpace(transition, loading, np.eye(size)[count:], names)
+
+    @property
+    def _reported(self) -> float:
+        return 1 if self.economy.own_units else 100
+
+    def _process(self) -> Process:
+        """The process of all observables, free of units; its state is s_{t-1} and the shocks."""
+        layout, policy = self._linear.derivatives.layout, self._policy
+        units = policy.scales.columns[: layout.size]
+        impacts = policy.on_shocks @ self._linear.shock_factor()
+        rule = np.hstack([policy.on_states * units[layout.states], impacts]) / units[:, None]
+        observe = self._linear.observation * units
+        sizes = np.abs(observe).sum(axis=1)
+        sizes[sizes == 0] = 1
+        count = rule.shape[1]
+        return Process(
+            transition=np.vstack([rule[layout.states], np.zeros((layout.shocks, count))]),
+            loading=np.eye(count)[:, -layout.shocks :],
+            observation=observe / sizes[:, None] @ rule,
+            units=self._reported * sizes,
+        )
 
     def _path(self, shock: str, horizons: int, announced: int = 0) -> np.ndarray:
         """Responses as a bare array, horizons by observables."""
+        return self._variables_path(shock, horizons, announced) @ self._linear.observation.T
+
+    def _variables_path(self, shock: str, horizons: int, announced: int = 0) -> np.ndarray:
         self.economy._require(shock, self.economy.shocks, "shock")
-        policy, layout = self._policy, self._derivatives.layout
+        policy, layout = self._policy, self._linear.derivatives.layout
         # Each quarter before the shock is pushed by the expectation of the next one's push.
-        pushes = [policy.on_shocks[:, self._system.shocks.index(shock)]]
+        pushes = [policy.on_shocks @ self._linear.impulse(shock)]
         for _ in range(announced):
             pushes.append(policy.on_news @ pushes[-1][layout.jumps])
         early = [pushes.pop()]
         while pushes:
             early.append(policy.on_states @ early[-1][layout.states] + pushes.pop())
-        path = _unroll(policy.on_states, np.array(early), layout.states, horizons)
-        return path @ self._observation.T
+        return _unroll(policy.on_states, np.array(early), layout.states, horizons)
 
     def _path_jacobian(self, shock: str, horizons: int, names: Sequence[str]) -> np.ndarray:
         """Derivatives of `_path` with respect to parameters: names by horizons by observables.
 
         Only the steady state is evaluated again; the solution moves by its own derivative.
         """
-        steps = []
-        changes = np.empty((len(names), *self._jacobian.shape))
-        observations = np.empty((len(names), *self._observation.shape))
+        here, policy, layout = self._linear, self._policy, self._linear.derivatives.layout
+        path, impulse = self._variables_path(shock, horizons), here.impulse(shock)
+        steps = np.empty(len(names))
+        changes = np.zeros((len(names), *here.jacobian.shape))
+        observations = np.zeros((len(names), *here.observation.shape))
+        impulses = np.zeros((len(names), layout.shocks))
+        other_branches = {}
         for k, name in enumerate(names):
-            value = self.parameters[name]
-            step = _STEP * max(1, abs(value))
-            steps.append(step if value + step <= self.economy.parameter(name).upper else -step)
-            values = {**self.parameters, name: value + steps[-1]}
-            steady = _steady_state(self.economy, self._system, values)
-            steady.update(values)
-            jacobian, observations[k] = self._derivatives.at(steady)
-            np.subtract(jacobian, self._jacobian, out=changes[k])
-        layout, states = self._derivatives.layout, self._policy.on_states.shape[1]
-        rules = solve_nearby(self._policy, changes, layout)
-        impacts = rules[:, None, :, states + self._system.shocks.index(shock)]
-        paths = _unroll(rules[..., :states], impacts, layout.states, horizons) @ observations.mT
-        return (paths - self._path(shock, horizons)) / np.array(steps)[:, None, None]
-
-    def _number(self, value: float | str) -> float:
-        return self.parameters[value] if isinstance(value, str) else value
-
-    def _shock_factor(self) -> np.ndarray:
-        shocks = list(self.economy.shocks)
-        correlation = np.eye(len(shocks))
-        for (first, second), value in self.economy.correlations.items():
-            row, column = shocks.index(first), shocks.index(second)
-            correlation[row, column] = correlation[column, row] = self._number(value)
-        try:
-            factor = np.linalg.cholesky(correlation)
-        except np.linalg.LinAlgError:
-            raise InputError(
-                f"The shock correlations of {self.economy.name} are not positive definite. "
-                "Move them towards 0."
-            ) from None
-        sizes = [self._number(shock.sd) for shock in self.economy.shocks.values()]
-        return np.array(sizes)[:, None] * factor
+            steps[k], there = linearise_nearby(here, name, policy.scales)
+            if there.system is not here.system:
+                other_branches[k] = solve(self.economy, there.changes)._path(shock, horizons)
+                continue
+            np.subtract(there.jacobian, here.jacobian, out=changes[k])
+            np.subtract(there.observation, here.observation, out=observations[k])
+            impulses[k] = there.impulse(shock) - impulse
+        rules, states = rule_changes(policy, changes, layout), policy.on_states.shape[1]
+        moved = np.empty((horizons, len(names), layout.size))
+        moved[0] = rules[..., states:] @ impulse + impulses @ policy.on_shocks.T
+        moved[1:] = (rules[..., :states] @ path[:-1, layout.states].T).transpose(2, 0, 1)
+        for horizon in range(1, horizons):
+            moved[horizon] += moved[horizon - 1, :, layout.states].dot(policy.on_states.T)
+        differences = moved.swapaxes(0, 1) @ here.observation.T + path @ observations.mT
+        for k, other in other_branches.items():
+            differences[k] = other - path @ here.observation.T
+        return differences / steps[:, None, None]
 
 
 def solve(economy: Economy, parameters: Mapping[str, float] | None = None) -> Solution:
@@ -154,22 +179,35 @@ def solve(economy: Economy, parameters: Mapping[str, float] | None = None) -> So
 
     Raises `NoSteadyState` or `NoUniqueSolution` where there is nothing to report.
     """
-    # Late, so that SymPy loads only when an economy is solved.
-    from model.solution.derivatives import differentiate
-
-    values = economy._values(parameters or {})
-    system = economy._system
-    derivatives = differentiate(system)
+    changes = dict(parameters or {})
     try:
-        steady = _steady_state(economy, system, values)
-        jacobian, observation = derivatives.at({**steady, **values})
-        policy = solve_linear(jacobian, derivatives.layout)
+        linear = linearise(economy, changes)
+        policy = _solve_linear(linear)
+    except NoDerivative as error:
+        raise NoDerivative(
+            f"{economy.name} cannot be linearised at {_where(economy, changes)}: {error}"
+        ) from error
     except NoSteadyState as error:
-        raise NoSteadyState(_explain(economy, values, "steady state", error)) from error
+        raise NoSteadyState(_explain(economy, changes, "steady state", error)) from error
     except NoUniqueSolution as error:
-        message = _explain(economy, values, "unique stable solution", error)
+        message = _explain(economy, changes, "unique stable solution", error)
         raise NoUniqueSolution(message, error.verdict) from error
-    return Solution(economy, values, steady, system, derivatives, policy, jacobian, observation)
+    return Solution(economy, linear.parameters, linear, policy)
+
+
+def _solve_linear(linear: Linearisation) -> Policy:
+    derivatives = linear.derivatives
+    scales = find_scales(linear.jacobian, derivatives, linear.shock_sizes())
+    try:
+        return solve_linear(linear.jacobian, derivatives.layout, scales)
+    except DependentEquations as error:
+        rows = dependent_rows(linear.jacobian, derivatives.layout, scales)
+        labels = [repr(label) for k, label in enumerate(derivatives.labels) if k in rows]
+        if not labels:
+            raise
+        *others, last = labels
+        fault = f"follows from {', '.join(others)}" if others else "restricts no variable"
+        raise NoUniqueSolution(f"{error}, since {last} {fault}", "rank") from error
 
 
 @lru_cache(maxsize=64)
@@ -184,36 +222,18 @@ def _labels(system: "System") -> tuple[pd.Index, dict[str, str]]:
 
 def _unroll(on_states: np.ndarray, early: np.ndarray, states: slice, horizons: int) -> np.ndarray:
     """The path of all variables that begins with the rows `early` and then runs on by itself."""
-    inherited, power = early[..., -1:, states], on_states[..., states, :].mT
-    while inherited.shape[-2] < horizons - 1:
-        inherited = np.concatenate([inherited, inherited @ power], axis=-2)
+    inherited, power = early[-1:, states], on_states[states].T
+    while len(inherited) < horizons - 1:
+        inherited = np.concatenate([inherited, inherited @ power])
         power = power @ power
-    return np.concatenate([early, inherited @ on_states.mT], axis=-2)[..., :horizons, :]
+    return np.concatenate([early, inherited @ on_states.T])[:horizons]
 
 
-def _steady_state(economy: Economy, system: "System", values: dict[str, float]) -> dict[str, float]:
-    try:
-        steady = dict(economy.steady_state(Values(values)))
-    except (NoSteadyState, InputError):
-        raise
-    except Exception as error:
-        if isinstance(error, ArithmeticError) or "math domain" in str(error):
-            raise NoSteadyState(f"its formulas break down ({error})") from error
-        raise InputError(
-            f"The steady state of {economy.name} fails: {describe_fault(error)}. "
-            "`steady_state` returns {name: number}."
-        ) from error
-    if not system.steady_names <= steady.keys():
-        missing = sorted(system.steady_names - steady.keys())
-        raise InputError(
-            f"The steady state of {economy.name} lacks {', '.join(missing)}. Return a value for "
-            "every variable, and for every p.NAME that `parameters` does not declare."
-        )
-    return steady
+def _where(economy: Economy, changes: Mapping[str, float]) -> str:
+    changed = [f"{name} = {x:g}" for name, x in changes.items() if x != economy.defaults[name]]
+    return ", ".join(changed) or "its default parameters"
 
 
-def _explain(economy: Economy, values: dict[str, float], lack: str, cause: Exception) -> str:
-    changed = [f"{name} = {x:g}" for name, x in values.items() if x != economy.defaults[name]]
-    where = ", ".join(changed) or "its default parameters"
-    reason = str(cause).rstrip(".")
+def _explain(economy: Economy, changes: Mapping[str, float], lack: str, cause: Exception) -> str:
+    where, reason = _where(economy, changes), str(cause).rstrip(".")
     return f"{economy.name} has no {lack} at {where}: {reason}. Try other parameter values."

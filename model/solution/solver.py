@@ -16,7 +16,8 @@ from scipy.linalg import lapack
 from model.errors import NoUniqueSolution
 
 # An exact unit root, such as a random-walk shock, counts as stable.
-_STABLE_BELOW = 1 + 1e-9
+UNIT_ROOT_TOLERANCE = 1e-9
+_SPLIT_BELOW = 2e-3
 _SINGULAR_BELOW = 1e-11
 _MISFIT_TOLERANCE = 1e-7
 
@@ -60,6 +61,18 @@ class Layout:
 
 
 @dataclass(frozen=True, eq=False)
+class Scales:
+    """A Jacobian times `rows` and `columns` is free of the units in which the economy is stated."""
+
+    rows: np.ndarray
+    columns: np.ndarray
+
+    @cached_property
+    def entries(self) -> np.ndarray:
+        return np.outer(self.rows, self.columns)
+
+
+@dataclass(frozen=True, eq=False)
 class Policy:
     """y_t = on_states s_{t-1} + on_shocks e_t + on_news (E_t f_{t+1}, less what s_t implies)."""
 
@@ -67,56 +80,90 @@ class Policy:
     on_shocks: np.ndarray
     on_news: np.ndarray
     largest_root: float
-    # The LU factors, pivots and row scales of B + A F, for `solve_nearby`.
+    scales: Scales
+    # Free of units, for `rule_changes`: the LU factors and pivots of B + A F, and [G | N | H].
     factors: tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
-def solve_linear(jacobian: np.ndarray, layout: Layout) -> Policy:
+class DependentEquations(NoUniqueSolution):
+    """Some equation follows from the others."""
+
+
+def solve_linear(jacobian: np.ndarray, layout: Layout, scales: Scales) -> Policy:
     """Eliminate the static variables, find the stable subspace of the rest, and verify it."""
-    # Equations come in any units; equal rows make the tolerances mean the same for all.
-    scale = np.maximum(np.abs(jacobian).max(axis=1, keepdims=True), 1e-300)
-    jacobian = jacobian / scale
-    expectation = _stable_subspace(*_pencil(_without_static(jacobian, layout), layout), layout)
+    jacobian = jacobian * scales.entries
+    expectation, root = _stable_subspace(
+        *_pencil(_without_static(jacobian, layout), layout), layout
+    )
 
     current = jacobian[:, : layout.size].copy()
     current[:, layout.states] += jacobian[:, layout.leads] @ expectation
     factors, pivots, solved, singular = lapack.dgesv(current, -jacobian[:, layout.size :])
     states, leads = expectation.shape[1], sum(expectation.shape)
-    on_states = solved[:, :states]
-    misfit = np.abs(on_states[layout.jumps] - expectation).max(initial=0)
+    misfit = np.abs(solved[layout.jumps, :states] - expectation).max(initial=0)
     if singular or not misfit <= _MISFIT_TOLERANCE * np.abs(expectation).max(initial=1):
         raise _rank_failure()
-    root = _largest_root(on_states[layout.states])
-    if root >= _STABLE_BELOW:
-        raise NoUniqueSolution(f"the solution is explosive, with a root of {root:.6g}", "explosive")
-    return Policy(
-        on_states, solved[:, leads:], solved[:, states:leads], root, (factors, pivots, scale)
-    )
+    rule = solved * (scales.columns[: layout.size, None] / scales.columns[layout.size :])
+    on_states, on_news, on_shocks = rule[:, :states], rule[:, states:leads], rule[:, leads:]
+    return Policy(on_states, on_shocks, on_news, root, scales, (factors, pivots, solved))
 
 
-def solve_nearby(policy: Policy, changes: np.ndarray, layout: Layout) -> np.ndarray:
-    """[G | H] after each small change of the Jacobian, to first order and with no new QZ.
+def rule_changes(policy: Policy, changes: np.ndarray, layout: Layout) -> np.ndarray:
+    """The change of [G | H] with each change of the Jacobian, to first order and with no new QZ.
 
     With N = `on_news`, the change X of [G | H] solves  X = R + N X_f [G_s | H_s],  where R is the
     effect of the changed coefficients alone, and X_f is cut to its first block of columns.
     """
-    rule = np.hstack([policy.on_states, policy.on_shocks])
-    states = policy.on_states.shape[1]
+    factors, pivots, solved = policy.factors
+    states, units = policy.on_states.shape[1], policy.scales.columns
+    rule = np.hstack([solved[:, :states], solved[:, -layout.shocks :]])
+    on_news = solved[:, states : -layout.shocks]
     given = np.eye(rule.shape[1])
     following = rule[layout.jumps, :states] @ rule[layout.states]
-    misses = changes @ np.vstack([rule, given[:states], following, given[states:]])
-    factors, pivots, scale = policy.factors
-    direct = lapack.dgetri(factors, pivots)[0] @ (misses / -scale)
+    path = np.vstack([rule, given[:states], following, given[states:]])
+    inverse = lapack.dgetri(factors, pivots)[0] * -policy.scales.rows
+    direct = inverse @ (changes @ (units[:, None] * path))
 
     total = direct[:, layout.jumps, :states]
-    ahead, transition = policy.on_news[layout.jumps], rule[layout.states, :states]
+    ahead, transition = on_news[layout.jumps], rule[layout.states, :states]
     # Doubling: each pass adds as many terms of Σ N^k R T^k as are already there.
     for _ in range(40):
         total = total + ahead @ total @ transition
         ahead, transition = ahead.dot(ahead), transition.dot(transition)
         if np.vdot(ahead, ahead) * np.vdot(transition, transition) < 1e-18:
             break
-    return rule + direct + policy.on_news @ total @ rule[layout.states]
+    causes = np.concatenate([units[layout.lags], units[-layout.shocks :]])
+    return (direct + on_news @ total @ rule[layout.states]) * (units[: layout.size, None] / causes)
+
+
+def dependent_rows(jacobian: np.ndarray, layout: Layout, scales: Scales) -> np.ndarray:
+    """Equations of which some combination vanishes, found at an arbitrary rate of growth."""
+    jacobian, growth = jacobian * scales.entries, 0.7 + 0.6j
+    matrix = jacobian[:, : layout.size].astype(complex)
+    matrix[:, layout.states] += jacobian[:, layout.lags] / growth
+    matrix[:, layout.jumps] += jacobian[:, layout.leads] * growth
+    return np.flatnonzero(np.abs(np.linalg.svd(matrix)[0][:, -1]) > 1e-7)
+
+
+def unit_radius(roots: np.ndarray) -> float:
+    """How far from the unit circle rounding has moved the roots that belong on it.
+
+    A root that is repeated m times splits by the mth root of the rounding error, but the
+    polynomial that the m have in common stays exact.
+    """
+    radius, gaps = UNIT_ROOT_TOLERANCE, np.abs(np.abs(roots) - 1)
+    near = roots[gaps < _SPLIT_BELOW]
+    for root in near if len(near) > 1 else ():
+        nearest = near[np.argsort(np.abs(near - root))]
+        for count in range(2, len(near) + 1):
+            centre = nearest[:count].mean()
+            spread = nearest[:count] - centre
+            if (
+                abs(abs(centre) - 1) < UNIT_ROOT_TOLERANCE
+                and np.abs(np.poly(spread)[1:]).max() < _SINGULAR_BELOW
+            ):
+                radius = max(radius, 3 * np.abs(spread).max())
+    return radius
 
 
 def _without_static(jacobian: np.ndarray, layout: Layout) -> np.ndarray:
@@ -124,10 +171,9 @@ def _without_static(jacobian: np.ndarray, layout: Layout) -> np.ndarray:
     static = layout.static
     if not static:
         return jacobian
-    block = jacobian[:, :static]
-    factors, reflectors, _, _ = lapack.dgeqrf(block)
-    if (np.abs(factors.diagonal()) <= _SINGULAR_BELOW * np.abs(block).max(axis=0)).any():
-        raise _dependent_equations()
+    factors, reflectors, _, _ = lapack.dgeqrf(jacobian[:, :static])
+    if (np.abs(factors.diagonal()) <= _SINGULAR_BELOW).any():
+        raise dependent_equations()
     rotated = np.zeros_like(jacobian)
     rotated[:, static:] = lapack.dormqr(
         "L", "T", factors, reflectors, jacobian[:, static:], layout.columns
@@ -148,16 +194,21 @@ def _pencil(dynamic: np.ndarray, layout: Layout) -> tuple[np.ndarray, np.ndarray
     return today, tomorrow
 
 
-def _stable_subspace(today: np.ndarray, tomorrow: np.ndarray, layout: Layout) -> np.ndarray:
-    """F in f_t = F s_{t-1}, from the ordered generalised Schur (QZ) decomposition."""
+def _stable_subspace(
+    today: np.ndarray, tomorrow: np.ndarray, layout: Layout
+) -> tuple[np.ndarray, float]:
+    """F in f_t = F s_{t-1}, by the ordered generalised Schur (QZ) form, and the largest root."""
     states = layout.backward + layout.mixed
     if not len(today):
-        return np.zeros((0, 0))
-    _, _, stable, real, imaginary, scale, _, basis, _, failed = lapack.dgges(
-        _is_stable, today, tomorrow, jobvsl=0, sort_t=1
-    )
-    if (np.abs(real) + np.abs(imaginary) + np.abs(scale)).min() < _SINGULAR_BELOW:
-        raise _dependent_equations()
+        return np.zeros((0, 0)), 0.0
+    radius = UNIT_ROOT_TOLERANCE
+    stable, roots, basis, failed = _ordered_schur(today, tomorrow, 1 + radius)
+    moduli = np.abs(roots)
+    if np.count_nonzero(np.abs(moduli - 1) < _SPLIT_BELOW) > 1:
+        radius = unit_radius(roots)
+        if radius > UNIT_ROOT_TOLERANCE:
+            stable, roots, basis, failed = _ordered_schur(today, tomorrow, 1 + radius)
+            moduli = np.abs(roots)
     if failed:
         raise NoUniqueSolution("its stable and unstable roots cannot be told apart", "rank")
     if stable != states:
@@ -165,24 +216,31 @@ def _stable_subspace(today: np.ndarray, tomorrow: np.ndarray, layout: Layout) ->
         if stable > states:
             raise NoUniqueSolution(f"it is indeterminate, with {count}", "indeterminate")
         raise NoUniqueSolution(f"every solution is explosive, with {count}", "explosive")
+    largest = float(moduli[:states].max(initial=0))
+    largest = 1.0 if largest > 1 - radius else largest
     if states in (0, len(today)):
-        return np.zeros((len(today) - states, states))
+        return np.zeros((len(today) - states, states)), largest
     top = basis[:states, :states].T
     factors, _, transposed, singular = lapack.dgesv(top, basis[states:, :states].T)
     if singular or lapack.dgecon(factors, 1.0)[0] < _SINGULAR_BELOW:
         raise _rank_failure()
-    return transposed.T
+    return transposed.T, largest
 
 
-def _is_stable(real: float, imaginary: float, scale: float) -> bool:
-    return real * real + imaginary * imaginary < (_STABLE_BELOW * scale) ** 2
+def _ordered_schur(
+    today: np.ndarray, tomorrow: np.ndarray, limit: float
+) -> tuple[int, np.ndarray, np.ndarray, int]:
+    """How many roots are below `limit`, all roots and a basis with those first, and any failure."""
 
+    def is_stable(real: float, imaginary: float, scale: float) -> bool:
+        return real * real + imaginary * imaginary < (limit * scale) ** 2
 
-def _largest_root(transition: np.ndarray) -> float:
-    if not len(transition):
-        return 0.0
-    real, imaginary, *_ = lapack.dgeev(transition, compute_vl=0, compute_vr=0)
-    return float(np.hypot(real, imaginary).max())
+    _, _, stable, real, imaginary, scale, _, basis, _, failed = lapack.dgges(
+        is_stable, today, tomorrow, jobvsl=0, sort_t=1
+    )
+    if (np.abs(real) + np.abs(imaginary) + np.abs(scale)).min() < _SINGULAR_BELOW:
+        raise dependent_equations()
+    return stable, (real + 1j * imaginary) / np.maximum(scale, 1e-100), basis, failed
 
 
 def _rank_failure() -> NoUniqueSolution:
@@ -193,5 +251,5 @@ def _rank_failure() -> NoUniqueSolution:
     )
 
 
-def _dependent_equations() -> NoUniqueSolution:
-    return NoUniqueSolution("its equations are not independent to first order", "rank")
+def dependent_equations() -> NoUniqueSolution:
+    return DependentEquations("its equations are not independent to first order", "rank")

@@ -1,0 +1,240 @@
+"""Run an economy's functions on symbols, once for each way in which their `if`s can fall."""
+
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+import sympy
+
+from model.errors import NoSteadyState, describe_fault
+from model.language import symbolic
+from model.language.symbolic import Constant, Dated, Innovation, Steady, System, Variable
+from model.language.terms import Expression, Symbols
+from svar import InputError
+
+Test = Callable[[Mapping[str, float]], bool]
+_RELATIONS = {operator.eq: sympy.Eq, operator.ne: sympy.Ne}
+
+
+@dataclass
+class Decisions:
+    """The comparisons of parameters that one run has made, and how each fell at `values`."""
+
+    values: Mapping[str, float]
+    made: list[tuple[Test, bool]] = field(default_factory=list)
+    names: set[str] = field(default_factory=set)
+
+    def decide(self, compare: Callable, left: sympy.Expr, right: sympy.Expr) -> Expression:
+        symbols = left.free_symbols | right.free_symbols
+        if not all(isinstance(s, Constant) and s.name in self.values for s in symbols):
+            # SymPy's Piecewise can use this; an `if` cannot, and is refused.
+            return _RELATIONS.get(compare, compare)(left, right)
+        names = sorted(s.name for s in symbols)
+        sides = symbolic.compile_at_steady_state(names, [_stated(left), _stated(right)])
+
+        def test(values: Mapping[str, float]) -> bool:
+            try:
+                return bool(compare(*sides(values[name] for name in names)))
+            except symbolic.BREAKDOWNS as error:
+                raise NoSteadyState(f"a condition on {', '.join(names)} breaks down") from error
+
+        self.names.update(names)
+        self.made.append((test, test(self.values)))
+        return self.made[-1][1]
+
+
+def _arithmetic(operation: Callable, *, reflected: bool = False) -> Callable:
+    def method(self: "Term", other: Expression) -> Expression:
+        try:
+            operands = self._expression, _operand(other)
+        except sympy.SympifyError:
+            return NotImplemented
+        return self._like(operation(*(operands[::-1] if reflected else operands)))
+
+    return method
+
+
+def _comparison(compare: Callable) -> Callable:
+    def method(self: "Term", other: Expression) -> Expression:
+        try:
+            right = _operand(other)
+        except sympy.SympifyError:
+            return NotImplemented
+        return self._decisions.decide(compare, self._expression, right)
+
+    return method
+
+
+class Term:
+    """A SymPy expression whose comparisons are noticed. To SymPy itself, `x == 1` is just False."""
+
+    # Makes a SymPy expression on the left of an operator defer to this class.
+    _op_priority = 100.0
+
+    def __init__(self, expression: sympy.Expr, decisions: Decisions) -> None:
+        self._expression, self._decisions = expression, decisions
+
+    def _like(self, expression: sympy.Expr) -> "Term":
+        return Term(expression, self._decisions)
+
+    def _sympy_(self) -> sympy.Expr:
+        return self._expression
+
+    __add__, __radd__ = _arithmetic(operator.add), _arithmetic(operator.add, reflected=True)
+    __sub__, __rsub__ = _arithmetic(operator.sub), _arithmetic(operator.sub, reflected=True)
+    __mul__, __rmul__ = _arithmetic(operator.mul), _arithmetic(operator.mul, reflected=True)
+    __pow__, __rpow__ = _arithmetic(operator.pow), _arithmetic(operator.pow, reflected=True)
+    __truediv__ = _arithmetic(operator.truediv)
+    __rtruediv__ = _arithmetic(operator.truediv, reflected=True)
+    __eq__, __ne__ = _comparison(operator.eq), _comparison(operator.ne)
+    __lt__, __le__ = _comparison(operator.lt), _comparison(operator.le)
+    __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)
+
+    def __neg__(self) -> "Term":
+        return self._like(-self._expression)
+
+    def __pos__(self) -> "Term":
+        return self
+
+    def __abs__(self) -> "Term":
+        return self._like(symbolic.Larger(self._expression, -self._expression))
+
+    def __bool__(self) -> bool:
+        return bool(self != 0)
+
+    def __hash__(self) -> int:
+        if not self._expression.has(Dated):
+            # A set or a dict would miss the parameter's value without ever comparing it.
+            raise TypeError("unhashable type: a parameter. Compare it with ==")
+        return hash(self._expression)
+
+    def __call__(self, shift: int) -> "Term":
+        if not isinstance(self._expression, Dated):
+            raise TypeError(f"only a variable or a shock has leads and lags, and {self} is neither")
+        return self._like(self._expression(shift))
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        found = getattr(self._expression, name)
+        return self._like(found) if isinstance(found, sympy.Expr) else found
+
+    def __repr__(self) -> str:
+        return str(self._expression)
+
+
+def apply_to_terms(function: str, arguments: Sequence[Expression]) -> Expression:
+    make = getattr(symbolic, function, None) or getattr(sympy, function)
+    result = make(*map(_operand, arguments))
+    return next((x._like(result) for x in arguments if isinstance(x, Term)), result)
+
+
+@dataclass
+class Branches:
+    """The systems that one statement has given so far, each with the decisions that led to it."""
+
+    name: str
+    state_equations: Callable
+    state_observables: Callable
+    parameters: tuple[str, ...]
+    shocks: tuple[str, ...]
+    known: list[tuple[Decisions, System]] = field(default_factory=list)
+
+    def at(self, values: Mapping[str, float]) -> System:
+        for decisions, system in self.known:
+            if all(test(values) == outcome for test, outcome in decisions.made):
+                return system
+        decisions = Decisions(dict(values))
+        system = self._square(*self._run(decisions), decisions)
+        if self.known and list(system.observables) != list(self.known[0][1].observables):
+            raise InputError(
+                f"The observables of {self.name} change with {', '.join(sorted(decisions.names))}. "
+                "Return the same names, in the same order, at all parameter values."
+            )
+        self.known.append((decisions, system))
+        return system
+
+    def _run(self, decisions: Decisions) -> tuple[dict, dict]:
+        v = Symbols(lambda name: Term(Variable(name), decisions))
+        p = Symbols(lambda name: Term(Constant(name), decisions), self.parameters)
+        e = Symbols(lambda name: Term(Innovation(name), decisions), self.shocks)
+        try:
+            equations = {
+                label: (_stated(left), _stated(right))
+                for label, (left, right) in self.state_equations(v, p, e).items()
+            }
+            return equations, {k: _stated(x) for k, x in self.state_observables(v, p).items()}
+        except (InputError, NoSteadyState):
+            raise
+        except Exception as error:
+            remedy = (
+                "An `if` may test declared parameters, but no variable, shock or calibrated "
+                "constant. For max and min, take maximum and minimum from `model`."
+                if "truth value of Relational" in str(error)
+                else "`equations` returns {label: (left, right)} and `observables` {name: "
+                "expression}; in both, take exp and log from `model`, as also sqrt and normcdf, "
+                "not from math, NumPy or SciPy."
+            )
+            raise InputError(
+                f"The equations or observables of {self.name} cannot be read: "
+                f"{describe_fault(error)}. {remedy}"
+            ) from error
+
+    def _square(self, equations: dict, observables: dict, decisions: Decisions) -> System:
+        """Check that the equations make a square system."""
+        used = set().union(*(side.free_symbols for sides in equations.values() for side in sides))
+        observed = set().union(*(term.free_symbols for term in observables.values()))
+        variables = sorted({symbol.stem for symbol in used if isinstance(symbol, Variable)})
+        constants = {symbol.name for symbol in used | observed if isinstance(symbol, Constant)}
+        constants |= decisions.names
+        innovations = {symbol.stem for symbol in used if isinstance(symbol, Innovation)}
+
+        def refuse(names: set[str], fault: str) -> None:
+            if names:
+                raise InputError(f"{self.name}: {', '.join(sorted(names))} {fault}")
+
+        # A switch may turn a shock off.
+        refuse(
+            innovations - set(self.shocks) if decisions.made else innovations ^ set(self.shocks),
+            "must be both declared in `shocks` and used in an equation as e.NAME.",
+        )
+        refuse(
+            (constants | set(self.parameters)) & set(variables),
+            "is both a variable and a parameter. Rename one of them.",
+        )
+        named = {s.name for s in used | observed if isinstance(s, Variable | Steady)}
+        refuse(
+            {name for name in named if "(" not in name} - set(variables),
+            "is not a variable of any equation. Check its spelling, or give it an equation.",
+        )
+        refuse(
+            {s.name for s in observed if isinstance(s, Variable) and s.shift},
+            "is a lead or lag in an observable. Give it a variable and an equation of its own.",
+        )
+        refuse(
+            {"horizon"} & set(observables),
+            "labels the rows of the responses, so it cannot be an observable. Rename it.",
+        )
+        if len(variables) != len(equations) or not variables:
+            raise InputError(
+                f"{self.name} has {len(equations)} equations for {len(variables)} variables "
+                f"({', '.join(variables)}). Look for a mistyped name or a repeated label."
+            )
+        calibrated = tuple(sorted(constants - set(self.parameters)))
+        return System(
+            equations, observables, tuple(variables), frozenset(constants), calibrated, self.shocks
+        )
+
+
+branches = lru_cache(maxsize=64)(Branches)
+
+
+def _operand(term: Expression) -> sympy.Expr:
+    # Python's True, from a comparison of parameters, counts as 1.
+    return sympy.sympify(int(term) if isinstance(term, bool) else term, strict=True)
+
+
+def _stated(term: Expression) -> sympy.Expr:
+    return symbolic.real_form(_operand(term))

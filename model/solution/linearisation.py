@@ -1,0 +1,195 @@
+"""An economy at one set of parameters: its steady state, and its derivatives there."""
+
+import math
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from model.errors import NoSteadyState, describe_fault
+from model.language.economy import Economy, Size
+from model.language.terms import Values
+from svar import InputError
+
+if TYPE_CHECKING:
+    from model.language.symbolic import System
+    from model.solution.derivatives import Derivatives
+
+# A last resort follows the steady state from the default parameters, in this many stages.
+_STAGES = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Linearisation:
+    """`changes` are the parameters that were set; `parameters` are all that the equations see."""
+
+    economy: Economy
+    changes: Mapping[str, float]
+    parameters: dict[str, float]
+    steady: dict[str, float]
+    system: "System"
+    derivatives: "Derivatives"
+    jacobian: np.ndarray
+    observation: np.ndarray
+
+    def size(self, size: Size) -> float:
+        """A shock's standard deviation or correlation, as a number."""
+        if isinstance(size, str):
+            return self.parameters[size]
+        if not callable(size):
+            return size
+        try:
+            return size(Values(self.steady | self.parameters))
+        except (ArithmeticError, ValueError) as error:
+            raise NoSteadyState(f"the size of a shock breaks down ({error})") from error
+
+    def shock_sizes(self) -> list[float]:
+        return [self.size(shock.sd) for shock in self.economy.shocks.values()]
+
+    def shock_factor(self) -> np.ndarray:
+        """The Cholesky factor of the shocks' covariance."""
+        shocks, sizes = list(self.economy.shocks), np.array(self.shock_sizes())
+        correlation = np.eye(len(shocks))
+        for (first, second), value in self.economy.correlations.items():
+            row, column = shocks.index(first), shocks.index(second)
+            if sizes[row] and sizes[column]:
+                correlation[row, column] = correlation[column, row] = self.size(value)
+        try:
+            return sizes[:, None] * np.linalg.cholesky(correlation)
+        except np.linalg.LinAlgError:
+            raise InputError(
+                f"The shock correlations of {self.economy.name} are not positive definite. "
+                "Move them towards 0."
+            ) from None
+
+    def impulse(self, shock: str) -> np.ndarray:
+        """The innovations that `responses` reports on; 1 in the shock alone, times 100, is 0.01."""
+        index = self.system.shocks.index(shock)
+        if self.economy.own_units and (impulse := self.shock_factor()[:, index]).any():
+            return impulse
+        impulse = np.zeros(len(self.system.shocks))
+        impulse[index] = 1
+        return impulse
+
+    def own_units(self) -> dict[str, str]:
+        """Whether each observable moves around 0, or is a level with a steady state of its own."""
+        from model.solution.steady_search import statics
+
+        zeros = statics(self.system, self.system.variables).zeros(self.steady | self.parameters)
+        return {
+            name: "deviation" if str(term) in zeros else "level"
+            for name, term in self.system.observables.items()
+        }
+
+
+def linearise(
+    economy: Economy, changes: Mapping[str, float], near: Linearisation | None = None
+) -> Linearisation:
+    """`near` is the economy at nearby parameters, where a search for the steady state starts."""
+    # Late, so that SymPy loads only when an economy is solved.
+    from model.solution.derivatives import differentiate
+    from model.solution.steady_search import statics
+
+    values = economy._values(changes)
+    steady = _stated(economy, economy.steady_state, values)
+    if recalibrated := steady.keys() & values.keys():
+        _require_effect(economy, changes, values, steady)
+        values |= {name: float(steady[name]) for name in recalibrated}
+    system = economy._system_at(values)
+    guess = _stated(economy, economy.guess, values) if economy.guess else {}
+    if not system.steady_names <= steady.keys() and (
+        missing := sorted(system.steady_names - steady.keys() - guess.keys())
+    ):
+        raise InputError(
+            f"The steady state of {economy.name} lacks {', '.join(missing)}. Return a value for "
+            "every variable, and for every p.NAME that `parameters` does not declare, from "
+            "`steady_state` or from `guess`."
+        )
+    derivatives = differentiate(system)
+    if guess and (unknown := tuple(sorted(system.steady_names - steady.keys()))):
+        start = {name: guess[name] for name in unknown}
+        steady |= _search(economy, changes, system, steady | values, start, near)
+    jacobian, observation, balanced = derivatives.at(steady | values)
+    if not balanced:
+        steady |= statics(system, system.variables).polish(steady | values)
+        jacobian, observation, _ = derivatives.at(steady | values)
+    return Linearisation(
+        economy, changes, values, steady, system, derivatives, jacobian, observation
+    )
+
+
+def _search(
+    economy: Economy,
+    changes: Mapping[str, float],
+    system: "System",
+    known: dict[str, float],
+    guess: dict[str, float],
+    near: Linearisation | None,
+) -> dict[str, float]:
+    """Start warm from `near` or from the default parameters, and else from the guess.
+
+    No start depends on what was solved before, so neither does a result.
+    """
+    from model.solution.steady_search import statics
+
+    equations = statics(system, tuple(guess))
+    start = near or (_at_defaults(economy) if changes else None)
+    if start is None or equations.hold(known | guess, exactly=True):
+        return equations.search(known | guess)
+    try:
+        return equations.newton(known | {k: start.steady.get(k, x) for k, x in guess.items()})
+    except NoSteadyState:
+        if near:
+            raise
+    with suppress(NoSteadyState):
+        return equations.search(known | guess)
+    for share in np.linspace(0, 1, _STAGES + 1)[1:-1]:
+        part = {k: x + (1 - share) * (economy.defaults[k] - x) for k, x in changes.items()}
+        with suppress(InputError):  # A default may lie outside its own bounds.
+            start = linearise(economy, part, start)
+    return equations.newton(known | {k: start.steady.get(k, x) for k, x in guess.items()})
+
+
+@lru_cache(maxsize=16)
+def _at_defaults(economy: Economy) -> Linearisation | None:
+    try:
+        return linearise(economy, {})
+    except NoSteadyState:
+        return None
+
+
+def _stated(economy: Economy, function: Callable, values: dict[str, float]) -> dict[str, float]:
+    try:
+        return dict(function(Values(values)))
+    except (NoSteadyState, InputError):
+        raise
+    except Exception as error:
+        # Python words a log or root of a negative number in these ways, by version and function.
+        domain = ("math domain", "expected a positive", "expected a nonnegative", "complex")
+        if isinstance(error, ArithmeticError) or any(words in str(error) for words in domain):
+            raise NoSteadyState(f"its formulas break down ({describe_fault(error)})") from error
+        raise InputError(
+            f"The steady state of {economy.name} fails: {describe_fault(error)}. "
+            "`steady_state` and `guess` return {name: number}."
+        ) from error
+
+
+def _require_effect(
+    economy: Economy,
+    changes: Mapping[str, float],
+    values: dict[str, float],
+    steady: dict[str, float],
+) -> None:
+    """Refuse a value that was set for a parameter, if the steady state just overwrites it."""
+    for name in steady.keys() & changes.keys():
+        default = economy.defaults[name]
+        if values[name] == default or math.isclose(values[name], steady[name], rel_tol=1e-12):
+            continue
+        if _stated(economy, economy.steady_state, values | {name: default})[name] == steady[name]:
+            raise InputError(
+                f"The steady state of {economy.name} calibrates {name}, to {steady[name]:g}, so it "
+                "cannot be set or estimated. Choose the parameters that it is calibrated from."
+            )

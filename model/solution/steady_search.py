@@ -1,0 +1,214 @@
+"""The equations without their dates, and a search for the steady state that satisfies them.
+
+An equation holds when its miss is small beside the terms that make it up, in whatever units.
+"""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cached_property, lru_cache
+
+import numpy as np
+import sympy
+from scipy.linalg import lstsq
+from scipy.optimize import least_squares
+
+from model.errors import NoSteadyState
+from model.language.symbolic import (
+    BREAKDOWNS,
+    Innovation,
+    System,
+    compile_at_steady_state,
+    magnitude,
+    steady_name,
+)
+from model.solution.derivatives import RESIDUAL_TOLERANCE, Compiled
+
+_ITERATIONS = 60
+_EXACT = 1e-15
+# Values that are this close to a steady state were rounded; any further, they are a mistake.
+_ROUNDED = 1e-3
+
+
+class Statics:
+    """The equations as functions of the `unknown` names; all others are given."""
+
+    def __init__(self, system: System, unknown: tuple[str, ...]) -> None:
+        self.labels, self.unknown = tuple(system.equations), unknown
+        pairs = list(system.equations.values())
+        self._residuals = [left - right for left, right in pairs]
+        self._names = [*unknown, *sorted({*system.variables, *system.constants} - set(unknown))]
+        sizes = [magnitude(left) + magnitude(right) for left, right in pairs]
+        sides = [pair[side] for side in (0, 1) for pair in pairs]
+        self._sides = compile_at_steady_state(self._names, sides + sizes)
+
+    def hold(self, values: Mapping[str, float], *, exactly: bool = False) -> bool:
+        return self._misses(self._point(values)).max() <= (_EXACT if exactly else RESIDUAL_TOLERANCE)
+
+    def polish(self, values: Mapping[str, float]) -> dict[str, float]:
+        """The steady state of which `values` are a rounding."""
+        if self.hold(values):
+            return {}
+        given, count = self._point(values), len(self.unknown)
+        with suppress(NoSteadyState):
+            found = self.newton(values)
+            moves = np.abs(np.array(list(found.values())) - given[:count])
+            if (moves <= _ROUNDED * np.abs(given[:count]) + self._noise(given)).all():
+                return found
+        raise NoSteadyState(f"the values given do not satisfy {self._worst(given)}")
+
+    def zeros(self, values: Mapping[str, float]) -> set[str]:
+        """The unknowns that are 0, but for rounding."""
+        point = self._point(values)
+        noise = zip(self.unknown, point, self._noise(point), strict=False)
+        return {name for name, x, least in noise if abs(x) <= 1e-4 * least}
+
+    def search(self, values: Mapping[str, float]) -> dict[str, float]:
+        """Newton's method from `values`; where that stalls, trust regions bring it nearer."""
+        try:
+            return self.newton(values)
+        except NoSteadyState as error:
+            failure = error
+        start, count = self._point(values), len(self.unknown)
+        sizes = self._evaluate(start)[2]
+        if not np.isfinite(sizes).all():
+            raise NoSteadyState("the equations cannot be evaluated at the guess for it")
+        given = start[count:]
+
+        def misses(x: np.ndarray, weights: np.ndarray) -> np.ndarray:
+            left, right, _ = self._evaluate(np.concatenate([x, given]))
+            return weights * (left - right)
+
+        def slopes(x: np.ndarray, weights: np.ndarray) -> np.ndarray:
+            return weights[:, None] * self._jacobian(np.concatenate([x, given]))
+
+        for weights in (1 / np.where(sizes > 0, sizes, 1), np.ones(len(sizes))):
+            with suppress(NoSteadyState, ValueError), np.errstate(all="ignore"):
+                nearer = least_squares(
+                    misses, start[:count], slopes, x_scale="jac", max_nfev=300, args=(weights,)
+                )
+                return self.newton({**values, **dict(zip(self.unknown, nearer.x, strict=True))})
+        raise failure
+
+    def newton(self, values: Mapping[str, float]) -> dict[str, float]:
+        """Damped steps from `values`, to the last digit. What the equations leave open stays."""
+        point, count = self._point(values), len(self.unknown)
+        reach = np.abs(point[:count])
+        with np.errstate(all="ignore"):
+            for _ in range(_ITERATIONS):
+                if self._misses(point).max() <= _EXACT or (ahead := self._step(point)) is None:
+                    break
+                reach = np.maximum(reach, np.abs(ahead[:count]))
+                moves, point = np.abs(ahead - point)[:count], ahead
+                vanishing = np.abs(point[:count]) <= 1e-12 * np.maximum(reach, 1)
+                if (vanishing | (moves <= 1e-10 * np.abs(point[:count]))).all():
+                    point = self._without_dust(point, vanishing)
+                    if self._misses(point).max() <= 1e3 * _EXACT:
+                        break
+            point = self._without_dust(point, np.abs(point[:count]) <= 1e-12 * np.maximum(reach, 1))
+        if not self._misses(point).max() <= RESIDUAL_TOLERANCE:
+            raise NoSteadyState(
+                f"a search from the guess for it ends without satisfying {self._worst(point)}; "
+                "a better guess may help"
+            )
+        return dict(zip(self.unknown, point[:count].tolist(), strict=True))
+
+    def _step(self, point: np.ndarray) -> np.ndarray | None:
+        left, right, _ = self._evaluate(point)
+        jacobian, count = self._jacobian(point), len(self.unknown)
+        if not (np.isfinite(jacobian).all() and np.isfinite(left - right).all()):
+            return None
+        levels = np.abs(point[:count])
+        columns = np.where(levels > self._noise(point, jacobian) + 1e-100, levels, 1)
+        for _ in range(3):
+            rows = _reciprocal(np.abs(jacobian * columns).max(axis=1))
+            columns = _reciprocal(np.abs(jacobian * rows[:, None]).max(axis=0))
+        scaled, misses = jacobian * np.outer(rows, columns), rows * (left - right)
+        step = np.zeros(len(point))
+        step[:count] = -columns * lstsq(scaled, misses, 1e-12, lapack_driver="gelsy")[0]
+        for share in 0.5 ** np.arange(20):
+            left, right, _ = self._evaluate(point + share * step)
+            if np.linalg.norm(rows * (left - right)) < np.linalg.norm(misses):
+                return point + share * step
+        return None
+
+    def _without_dust(self, point: np.ndarray, vanishing: np.ndarray) -> np.ndarray:
+        """x = 0.9 x holds only at exactly 0, which steps approach and need not reach."""
+        trial = point.copy()
+        for _ in range(np.count_nonzero(vanishing)):
+            failing = ~(self._misses(trial) <= RESIDUAL_TOLERANCE)
+            dust = vanishing & self._appears[failing].any(axis=0) & (trial[: len(vanishing)] != 0)
+            if not dust.any():
+                break
+            trial[np.flatnonzero(dust)] = 0
+        return trial if self._misses(trial).max() <= RESIDUAL_TOLERANCE else point
+
+    def _noise(self, point: np.ndarray, jacobian: np.ndarray | None = None) -> np.ndarray:
+        """How far each unknown can move unnoticed by the least demanding of its equations."""
+        slopes = np.abs(self._jacobian(point) if jacobian is None else jacobian)
+        sizes = self._evaluate(point)[2][:, None]
+        reach = np.divide(sizes, slopes, out=np.zeros_like(slopes), where=slopes > 0)
+        return RESIDUAL_TOLERANCE * reach.max(axis=0)
+
+    def _worst(self, point: np.ndarray) -> str:
+        row, (left, right, _) = self._misses(point).argmax(), self._evaluate(point)
+        if np.isnan(left).all():
+            return "the equations, which cannot be evaluated there"
+        return f"the equation {self.labels[row]!r} ({left[row]:.10g} against {right[row]:.10g})"
+
+    def _point(self, values: Mapping[str, float]) -> np.ndarray:
+        try:
+            return np.array([float(values[name]) for name in self._names])
+        except TypeError as error:
+            raise NoSteadyState(f"its formulas break down ({error})") from error
+
+    def _evaluate(self, point: np.ndarray) -> np.ndarray:
+        """Rows of left sides, right sides and magnitudes."""
+        try:
+            return np.fromiter(self._sides(point.tolist()), float).reshape(3, -1)
+        except BREAKDOWNS:
+            return np.full((3, len(self.labels)), np.nan)
+
+    def _misses(self, point: np.ndarray) -> np.ndarray:
+        left, right, sizes = self._evaluate(point)
+        return np.abs(left - right) / np.where(sizes == 0, 1, sizes)
+
+    def _jacobian(self, point: np.ndarray) -> np.ndarray:
+        jacobian = np.zeros(self._appears.shape)
+        try:
+            jacobian[self._appears] = np.fromiter(self._slopes(point.tolist()), float)
+        except BREAKDOWNS:
+            jacobian[:] = np.nan
+        return jacobian
+
+    @cached_property
+    def _dates(self) -> dict[tuple[int, int], list[sympy.Symbol]]:
+        """The symbols that stand for each unknown in each equation."""
+        columns = {name: k for k, name in enumerate(self.unknown)}
+        found: dict[tuple[int, int], list[sympy.Symbol]] = {}
+        for row, residual in enumerate(self._residuals):
+            for symbol in sorted(residual.free_symbols, key=str):
+                if not isinstance(symbol, Innovation) and steady_name(symbol) in columns:
+                    found.setdefault((row, columns[steady_name(symbol)]), []).append(symbol)
+        return dict(sorted(found.items()))
+
+    @cached_property
+    def _appears(self) -> np.ndarray:
+        appears = np.zeros((len(self.labels), len(self.unknown)), bool)
+        for entry in self._dates:
+            appears[entry] = True
+        return appears
+
+    @cached_property
+    def _slopes(self) -> Compiled:
+        slopes = [
+            sympy.Add(*map(self._residuals[row].diff, symbols))
+            for (row, _), symbols in self._dates.items()
+        ]
+        return compile_at_steady_state(self._names, slopes)
+
+
+statics = lru_cache(maxsize=64)(Statics)
+
+
+def _reciprocal(sizes: np.ndarray) -> np.ndarray:
+    return 1 / np.where(sizes > 0, sizes, 1)
