@@ -10,7 +10,7 @@ from loky import ProcessPoolExecutor
 import model
 import svar
 from benchmarks.known_economy import ECONOMY, PAPER, RAGGED, WEAK, Design
-from model.estimation.inference import RECOMMENDED
+from model.estimation.inference import RECOMMENDED, critical_values
 from model.estimation.surface import Held, Surface
 
 PANELS, DRAWS, REFITS, SEED = 400, 499, 59, 2012

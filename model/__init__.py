@@ -1,5 +1,6 @@
 """Economies, their first-order solution, and their estimation against measured responses."""
 
+from model.charts import LinePanel, PaperFigure, RegionPanel
 from model.economies import ECONOMIES
 from model.economies.lookup import get_economy
 from model.errors import NoSteadyState, NotConverged, NoUniqueSolution, Unsolvable
@@ -16,16 +17,19 @@ from model.papers.experiments.results import Mechanism, Robustness, Specificatio
 from model.papers.experiments.simulation import SimulationCheck, check_by_simulation
 from model.papers.experiments.specifications import compare_specifications
 from model.papers.replicate import replicate
-from model.papers.scorecard import LinePanel, PaperFigure, RegionPanel, Scorecard
+from model.papers.scorecard import Scorecard
 from model.papers.spending_evidence import SpendingEvidence
+from model.papers.spending_study import DEFAULT_STUDY
 from model.solution.asset_prices import AssetPrices, asset_prices
 from model.solution.determinacy import determinacy_map
 from model.solution.moments import Moments, moments
 from model.solution.sample_moments import sample_moments
 from model.solution.solve import Solution, solve
+from model.study import Study
 from svar import VarChecks, check_var
 
 __all__ = [
+    "DEFAULT_STUDY",
     "ECONOMIES",
     "AssetPrices",
     "Economy",
@@ -52,6 +56,7 @@ __all__ = [
     "Solution",
     "SpecificationTable",
     "SpendingEvidence",
+    "Study",
     "Symbols",
     "Unsolvable",
     "Values",

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from data import Changes, Variables
-from model import Fit, Robustness, Scorecard, SimulationCheck
+from model import DEFAULT_STUDY, Fit, Robustness, Scorecard, SimulationCheck, Study
 from svar import Bands, NickellCheck, PanelVar
 
 
@@ -60,3 +60,4 @@ class Results:
     scorecard: Scorecard | None = None
     warnings: Sequence[str] = ()
     notes: Sequence[str] = ()
+    study: Study = DEFAULT_STUDY

@@ -15,6 +15,7 @@ from .errors import EstimationError, InputError, SvarError
 from .estimation.estimate import PanelVar, estimate
 from .estimation.specification import Specification
 from .estimation.trends import detrend
+from .identification.choice import Identification
 from .inference.bands import Bands, bands
 from .inference.bootstrap import Bootstrap, Reestimate, correct_bias
 from .inference.draws import Draws, Workers
@@ -28,6 +29,7 @@ __all__ = [
     "Bootstrap",
     "Draws",
     "EstimationError",
+    "Identification",
     "InputError",
     "LagTest",
     "NickellCheck",

@@ -83,6 +83,16 @@ def test_every_public_name_exists_and_hides_no_module(package):
     assert not set(module.__all__) & {path.stem for path in (ROOT / package).iterdir()}
 
 
+ENGINE = ("language", "solution", "estimation")
+
+
+def test_the_engine_knows_no_paper_and_no_economy():
+    sources = [path for room in ENGINE for path in (ROOT / "model" / room).rglob("*.py")]
+    used = {name for path in sources for name in names_used(path.read_text(encoding="utf-8"))}
+    assert any(name.startswith("model.language") for name in used)
+    assert not {name for name in used if name.startswith(("model.papers", "model.economies"))}
+
+
 def test_a_class_name_has_one_meaning():
     sources = (path for package in MAY_IMPORT for path in (ROOT / package).rglob("*.py"))
     names = Counter(

@@ -6,11 +6,10 @@ country makes good a and the foreign country good b; they trade these and one ri
 `chi = 0` gives the paper's time-separable (KPR) preferences.
 """
 
+from model.economies.countries import abroad, both_countries, symmetric
 from model.errors import NoSteadyState
 from model.language.economy import Economy, Parameter, Shock
 from model.language.terms import Equations, Expression, Symbols, Values, log
-
-COUNTRIES = ("", "_foreign")
 
 
 def equations(v: Symbols, p: Symbols, e: Symbols) -> Equations:
@@ -23,8 +22,7 @@ def equations(v: Symbols, p: Symbols, e: Symbols) -> Equations:
 
     trade_balance = v.imports_foreign - v.q_import / v.q_own * v.imports
     return {
-        **_country(v, p, e, "", "_foreign"),
-        **_country(v, p, e, "_foreign", ""),
+        **both_countries(country, v, p, e),
         "one price for good a": (v.q_own, v.e * v.q_import_foreign),
         "one price for good b": (v.q_import, v.e * v.q_own_foreign),
         "bond price at home": (v.bond_price, bond_value(*home) - p.bond_cost * v.bond),
@@ -36,12 +34,15 @@ def equations(v: Symbols, p: Symbols, e: Symbols) -> Equations:
     }
 
 
-def _country(v: Symbols, p: Symbols, e: Symbols, j: str, other: str) -> Equations:
-    c, n, i, k, y, z = (v[name + j] for name in ("c", "n", "i", "k", "y", "z"))
-    lifestyle, habit, surplus = v["lifestyle" + j], v["habit" + j], v["surplus" + j]
-    marginal_utility, theta, m = v["marginal_utility" + j], v["theta" + j], v["m" + j]
-    own, imports = v["own" + j], v["imports" + j]
-    q_own, q_import = v["q_own" + j], v["q_import" + j]
+def country(v: Symbols, p: Symbols, e: Symbols) -> Equations:
+    c, n, i, k, y, z, theta, m = v.c, v.n, v.i, v.k, v.y, v.z, v.theta, v.m
+    lifestyle, habit, surplus, marginal_utility = (
+        v.lifestyle,
+        v.habit,
+        v.surplus,
+        v.marginal_utility,
+    )
+    own, imports, q_own, q_import = v.own, v.imports, v.q_own, v.q_import
     leisure_value = p.psi + (1 - n) ** p.nu
     eta = 1 / p.trade_elasticity
 
@@ -58,7 +59,7 @@ def _country(v: Symbols, p: Symbols, e: Symbols, j: str, other: str) -> Equation
     rate, next_rate = i / k(-1), i(+1) / k
     rent = marginal_utility(+1) * q_own(+1) * p.alpha * y(+1) / k
     kept = 1 - p.delta + installed(next_rate) - next_rate * installed_slope(next_rate)
-    block = {
+    return {
         "lifestyle": (lifestyle, c * leisure_value),
         "lifestyle above habit": (surplus, lifestyle - p.chi * habit(-1)),
         "habit stock": (
@@ -84,16 +85,15 @@ def _country(v: Symbols, p: Symbols, e: Symbols, j: str, other: str) -> Equation
             p.omega * own ** (1 - eta) + (1 - p.omega) * imports ** (1 - eta),
         ),
         "production (30)": (y, z * k(-1) ** p.alpha * n ** (1 - p.alpha)),
-        "market for the own good (30)": (y, own + v["imports" + other]),
+        "market for the own good (30)": (y, own + v.imports_foreign),
         "value of capital (35)": (p.trend * m, p.beta * (rent + m(+1) * kept)),
         "investment (37)": (m * installed_slope(rate), marginal_utility),
         "capital (38)": (p.trend * k, (1 - p.delta + installed(rate)) * k(-1)),
         "technology": (
             log(z),
-            p.rho_z * log(z(-1)) + p.spillover_z * log(v["z" + other](-1)) + e["z" + j],
+            p.rho_z * log(z(-1)) + p.spillover_z * log(v.z_foreign(-1)) + e.z,
         ),
     }
-    return {label + (", abroad" if j else ""): sides for label, sides in block.items()}
 
 
 def calibrate_preferences(p: Values, beta: float) -> dict[str, float]:
@@ -146,7 +146,7 @@ def steady_state(p: Values) -> dict[str, float]:
     habit = (1 - p.persistence) / (p.trend - p.persistence) * c * leisure_value
     theta = -beta * p.chi / (p.trend - beta * p.persistence)
     marginal_utility = leisure_value * (1 + (1 - p.persistence) * theta)
-    country = {
+    home = {
         "c": c,
         "n": p.hours,
         "i": i,
@@ -165,7 +165,7 @@ def steady_state(p: Values) -> dict[str, float]:
         "q_import": q,
     }
     return {
-        **{name + j: value for j in COUNTRIES for name, value in country.items()},
+        **symmetric(home),
         "e": 1.0,
         "bond": 0.0,
         "bond_price": beta / p.trend,
@@ -179,16 +179,13 @@ def steady_state(p: Values) -> dict[str, float]:
 
 
 def observables(v: Symbols, p: Symbols) -> dict[str, Expression]:
-    def country(j: str) -> dict[str, Expression]:
-        return {
-            "c" + j: log(v["c" + j]),
-            "gdp" + j: log(v["q_own" + j] * v["y" + j]),
-            **{name + j: log(v[name + j]) for name in ("i", "n", "lifestyle")},
-        }
+    def logs(v: Symbols) -> dict[str, Expression]:
+        rest = {name: log(v[name]) for name in ("i", "n", "lifestyle")}
+        return {"c": log(v.c), "gdp": log(v.q_own * v.y), **rest}
 
     return {
-        **country(""),
-        **country("_foreign"),
+        **logs(v),
+        **{f"{name}_foreign": term for name, term in logs(abroad(v)).items()},
         "nxy": (v.imports_foreign - v.q_import / v.q_own * v.imports) / v.y,
         "terms_of_trade": log(v.q_import / v.q_own),
         "e": log(v.e),

@@ -1,25 +1,22 @@
 """Two countries that trade goods with habits, under complete markets.
 
-Equation numbers are those of Ravn, Schmitt-Grohé and Uribe (2012). Home makes good `a` and the
-foreign country `b`; `j` is a country's suffix. Every price is in units of marginal utility, which
-complete markets (42) make common to both, so payoffs are discounted by β alone.
+Equation numbers are those of Ravn, Schmitt-Grohé and Uribe (2012). Only the home country, which
+makes good `a` and imports `b`, is written out. Every price is in units of marginal utility, which
+complete markets (42) make common to both, so by (17) payoffs are discounted by β alone.
+
+`buyers` is "cg" for households and the government, or "cgi" with investors.
 """
 
 import math
 
+from model.economies.countries import Terms, abroad, mirror, parameters_abroad
 from model.economies.habits import Habit, pricing
 from model.errors import NoSteadyState
 from model.language.economy import Parameter
 from model.language.terms import Equations, Expression, Symbols, Values, log
 
-HOME, FOREIGN = COUNTRIES = ("", "_foreign")
-GOODS = ("a", "b")
-MAKER = {"a": HOME, "b": FOREIGN}
-OWN_GOOD = {HOME: "a", FOREIGN: "b"}
 UNITS = {"nxy": "points of GDP"}
-
-# Either symbols or steady-state numbers: most formulas serve both.
-Source = Symbols | Values
+PURCHASES = ("c_a", "c_b", "g_a", "g_b")
 
 
 def common_parameters(*, omega: float, eta: float, rho: float) -> dict[str, Parameter]:
@@ -46,113 +43,93 @@ def technology_parameters() -> dict[str, Parameter]:
     }
 
 
-def habit(p: Source, buyer: str, k: str, j: str) -> Habit:
-    """The habit of `c` or `g` for good k in country j; common to all markets unless declared."""
-    name = f"{buyer}_{k}{j}"
-    theta = p[f"theta_{name}"] if f"theta_{name}" in p else p[f"theta_{buyer}"]
-    return Habit(name, theta, p.deep * theta, p.rho)
+def country(v: Symbols, p: Symbols, *, buyers: str, need: Expression = 0) -> Equations:
+    """Sections 3.1 to 3.3: households, the government's demand, and prices in the home market.
+
+    `need` is taken from consumption before it gives utility. The caller adds `y`, `mc` and `g`.
+    """
+    c_a, c_b, g_a, g_b = (habit(p, name) for name in PURCHASES)
+    x_a, x_b = c_a.enjoyed(v), c_b.enjoyed(v)  # (4), (6)
+    chi_a, chi_b = marginal_products(p, v.x, x_a, x_b)
+    U_x, U_leisure = marginal_utilities(p, v.x - need, v.h)
+    margin_a, margin_b = v.p_a - v.mc, v.p_b - v.mc_foreign
+    i_a, i_b = (v.i_a, v.i_b) if "i" in buyers else (0, 0)
+    return {
+        "consumption (3)": (v.x, composite(p, x_a, x_b)),
+        "demand for good a (15)": (v.p_a, U_x * chi_a),
+        "demand for good b (15)": (v.p_b, U_x * chi_b),
+        "labour supply (16)": (v.w, U_leisure),
+        "government demand (18), (19), (22)": (g_a.enjoyed(v) * x_b, g_b.enjoyed(v) * x_a),
+        "market for good a (33)": (v.y, sum(v[f"{b}_a"] + v[f"{b}_a_foreign"] for b in buyers)),
+        "price of good a (32)": pricing(
+            v, (c_a, g_a), eta=p.eta, price=v.p_a, margin=margin_a, habit_free=i_a
+        ),
+        "price of good b (32)": pricing(
+            v, (c_b, g_b), eta=p.eta, price=v.p_b, margin=margin_b, habit_free=i_b
+        ),
+        **c_a.equations(v, margin_a, p.beta),  # (5)
+        **c_b.equations(v, margin_b, p.beta),  # (7)
+        **g_a.equations(v, margin_a, p.beta),  # (20)
+        **g_b.equations(v, margin_b, p.beta),  # (21)
+    }
 
 
-def weight(p: Source, k: str, j: str) -> Expression:
-    return p.omega if MAKER[k] == j else 1 - p.omega
+def habit(p: Terms, purchase: str) -> Habit:
+    """A buyer's habit is the same in every market, unless each market's is declared."""
+    theta = p[f"theta_{purchase}"] if f"theta_{purchase}" in p else p[f"theta_{purchase[0]}"]
+    return Habit(purchase, theta, p.deep * theta, p.rho)
 
 
-def composite(p: Source, j: str, a: Expression, b: Expression) -> Expression:
-    """(48) and (49)."""
-    power = 1 - 1 / p.xi
-    return (weight(p, "a", j) * a**power + weight(p, "b", j) * b**power) ** (1 / power)
-
-
-def marginal_product(p: Source, k: str, j: str, whole: Expression, part: Expression) -> Expression:
-    """The derivative of the composite with respect to good k."""
-    return weight(p, k, j) * (whole / part) ** (1 / p.xi)
-
-
-def marginal_utilities(p: Source, x: Expression, h: Expression) -> tuple[Expression, Expression]:
+def marginal_utilities(p: Terms, x: Expression, h: Expression) -> tuple[Expression, Expression]:
     """Of consumption and of leisure, from (47)."""
     felicity = x ** (p.phi * (1 - p.sigma)) * (1 - h) ** ((1 - p.phi) * (1 - p.sigma))
     return p.phi * felicity / x, (1 - p.phi) * felicity / (1 - h)
 
 
-def spent(v: Source, buyer: str, j: str) -> Expression:
-    return sum(v[f"p_{k}{j}"] * v[f"{buyer}_{k}{j}"] for k in GOODS)
+def composite(p: Terms, x_a: Expression, x_b: Expression) -> Expression:
+    """χ of (48); renamed, it is (49)."""
+    power = 1 - 1 / p.xi
+    return (p.omega * x_a**power + (1 - p.omega) * x_b**power) ** (1 / power)
 
 
-def nominal_gdp(v: Source, j: str, buyers: str) -> Expression:
-    k = OWN_GOOD[j]
-    return sum(v[f"p_{k}{at}"] * sum(v[f"{b}_{k}{at}"] for b in buyers) for at in COUNTRIES)
+def marginal_products(
+    p: Terms, x: Expression, x_a: Expression, x_b: Expression
+) -> tuple[Expression, Expression]:
+    """The derivatives of x = χ(x_a, x_b)."""
+    return p.omega * (x / x_a) ** (1 / p.xi), (1 - p.omega) * (x / x_b) ** (1 / p.xi)
 
 
-def consumer_prices(v: Source, p: Source, j: str) -> Expression:
-    """Section 3.6: fixed weights, the steady-state shares of spending."""
-    return p[f"gamma{j}"] * v[f"p_a{j}"] + (1 - p[f"gamma{j}"]) * v[f"p_b{j}"]
+def spent(v: Terms, buyer: str) -> Expression:
+    return v.p_a * v[f"{buyer}_a"] + v.p_b * v[f"{buyer}_b"]
 
 
-def country(
-    v: Symbols, p: Symbols, j: str, *, deflator: Expression, buyers: str, need: Expression = 0
-) -> Equations:
-    """Households, the government, the two markets and the national accounts of country j.
-
-    `deflator` prices government spending; `buyers` is "cg", or "cgi" with investment; `need` is
-    taken from consumption before it gives utility. The caller adds equations for `y`, `mc`, `g`.
-    """
-    x, h, own = v[f"x{j}"], v[f"h{j}"], OWN_GOOD[j]
-    private = {k: habit(p, "c", k, j) for k in GOODS}
-    public = {k: habit(p, "g", k, j) for k in GOODS}
-    of_consumption, of_leisure = marginal_utilities(p, x - need, h)
-    equations = {
-        f"consumption composite{j}": (x, composite(p, j, *(private[k].enjoyed(v) for k in GOODS))),
-        f"labour supply{j}": (v[f"w{j}"], of_leisure),
-        f"government budget{j}": (deflator * v[f"g{j}"], spent(v, "g", j)),
-        f"government demand{j}": (
-            public["a"].enjoyed(v) * private["b"].enjoyed(v),
-            public["b"].enjoyed(v) * private["a"].enjoyed(v),
-        ),
-        f"market clearing{j}": (
-            v[f"y{j}"],
-            sum(v[f"{buyer}_{own}{at}"] for buyer in buyers for at in COUNTRIES),
-        ),
-    }
-    for k in GOODS:
-        price = v[f"p_{k}{j}"]
-        margin = price - v[f"mc{MAKER[k]}"]
-        investment = v[f"i_{k}{j}"] if "i" in buyers else 0
-        equations |= private[k].equations(v, margin, p.beta)
-        equations |= public[k].equations(v, margin, p.beta)
-        equations[f"consumer demand, {k}{j}"] = (
-            price,
-            of_consumption * marginal_product(p, k, j, x, private[k].enjoyed(v)),
-        )
-        equations[f"pricing, {k}{j}"] = pricing(
-            v, [private[k], public[k]], eta=p.eta, price=price, margin=margin, habit_free=investment
-        )
-    return equations
+def nominal_gdp(v: Terms, buyers: str) -> Expression:
+    return sum(v.p_a * v[f"{b}_a"] + v.p_a_foreign * v[f"{b}_a_foreign"] for b in buyers)
 
 
-def home_aggregates(v: Symbols, p: Symbols, buyers: str) -> Equations:
-    """Section 3.6: the counterparts of the VAR's variables."""
-    prices = consumer_prices(v, p, HOME)
-    absorption = sum(spent(v, buyer, HOME) for buyer in buyers)
-    return {
-        "aggregate consumption": (prices * v.c, spent(v, "c", HOME)),
-        "trade balance": (v.nxy, 1 - absorption / nominal_gdp(v, HOME, buyers)),
-        "real exchange rate": (v.e, consumer_prices(v, p, FOREIGN) / prices),
-    }
+def consumer_prices(v: Terms, p: Terms) -> tuple[Expression, Expression]:
+    """P and P* of section 3.6. Their fixed weights γ and γ* are both on good a."""
+    foreign = p.gamma_foreign * v.p_a_foreign + (1 - p.gamma_foreign) * v.p_b_foreign
+    return p.gamma * v.p_a + (1 - p.gamma) * v.p_b, foreign
 
 
-def productivity(v: Symbols, p: Symbols, e: Symbols) -> Equations:
-    return {
-        f"productivity{j}": (
-            log(v[f"z{j}"]),
-            p.rho_z * log(v[f"z{j}"](-1)) + p.spillover_z * log(v[f"z{other}"](-1)) + e[f"z{j}"],
-        )
-        for j, other in (COUNTRIES, COUNTRIES[::-1])
-    }
+def aggregates(v: Terms, p: Terms, buyers: str) -> dict[str, Expression]:
+    """Section 3.6: home's counterparts of the VAR's variables; `e` is (43)."""
+    P, P_foreign = consumer_prices(v, p)
+    nxy = 1 - sum(spent(v, buyer) for buyer in buyers) / nominal_gdp(v, buyers)
+    return {"c": spent(v, "c") / P, "nxy": nxy, "e": P_foreign / P}
 
 
-def autoregressive_spending(v: Symbols, p: Symbols, e: Symbols, j: str) -> Equations:
-    g = v[f"g{j}"]
-    return {f"spending{j}": (log(g / g.ss), p.rho_g * log(g(-1) / g.ss) + e[f"g{j}"])}
+def national_accounts(v: Symbols, p: Symbols, buyers: str) -> Equations:
+    return {f"definition of {x}": (v[x], term) for x, term in aggregates(v, p, buyers).items()}
+
+
+def productivity(v: Symbols, p: Symbols, e: Symbols) -> tuple[Expression, Expression]:
+    return log(v.z), p.rho_z * log(v.z(-1)) + p.spillover_z * log(v.z_foreign(-1)) + e.z
+
+
+def autoregressive_spending(v: Symbols, p: Symbols, e: Symbols) -> tuple[Expression, Expression]:
+    return log(v.g / v.g.ss), p.rho_g * log(v.g(-1) / v.g.ss) + e.g
 
 
 def home_observables(v: Symbols, p: Symbols) -> dict[str, Expression]:
@@ -177,7 +154,7 @@ def symmetric_shares(
     Investment's share of GDP is `investment_over_cost` times the first, which makes the pricing
     condition a quadratic; without capital this is the appendix's closed form for a given share.
     """
-    private, public = habit(p, "c", "a", HOME), habit(p, "g", "a", HOME)
+    private, public = habit(p, "c_a"), habit(p, "g_a")
     factor = private.elasticity_factor(p.beta)
     level = (1 - g_share) * factor + g_share * public.elasticity_factor(p.beta)
     slope = investment_over_cost * (1 - factor)
@@ -198,39 +175,36 @@ def own_share(p: Values) -> float:
 
 
 def split(p: Values, buyer: str, total: float) -> dict[str, float]:
-    """A buyer's purchases of both goods in both countries, at equal prices."""
-    own = total * own_share(p)
-    return {
-        f"{buyer}_{k}{j}": own if MAKER[k] == j else total - own for k in GOODS for j in COUNTRIES
-    }
+    """A home buyer's purchases of both goods, at equal prices."""
+    return {f"{buyer}_a": total * own_share(p), f"{buyer}_b": total * (1 - own_share(p))}
 
 
-def at_rest(
+def complete_steady_state(
     p: Values, allocation: dict[str, float], *, buyers: str, alpha: float = 0
 ) -> dict[str, float]:
-    """Steady-state prices, habit values and aggregates, given purchases, `h` and `y`."""
+    """Prices, habit values and aggregates, given both countries' purchases, `h` and `y`."""
     if p.xi == 1:
         raise NoSteadyState("the composite good is not defined at xi = 1; use 1.001")
+
+    def prices(v: Terms, p: Terms) -> dict[str, float]:
+        x_a, x_b = (1 - habit(p, "c_a").theta) * v.c_a, (1 - habit(p, "c_b").theta) * v.c_b
+        x = composite(p, x_a, x_b)
+        (U_x, w), (chi_a, chi_b) = marginal_utilities(p, x, v.h), marginal_products(p, x, x_a, x_b)
+        mc = w * v.h / ((1 - alpha) * v.y)
+        return {"x": x, "w": w, "mc": mc, "p_a": U_x * chi_a, "p_b": U_x * chi_b}
+
+    def habit_values(v: Terms, p: Terms) -> dict[str, float]:
+        values: dict[str, float] = {}
+        for name, margin in zip(PURCHASES, 2 * [v.p_a - v.mc, v.p_b - v.mc_foreign], strict=True):
+            values |= habit(p, name).steady_state(v[name], margin, p.beta)
+        return values
+
     state = dict(allocation)
-    habits = {(b, k, j): habit(p, b, k, j) for b in "cg" for k in GOODS for j in COUNTRIES}
-    for j in COUNTRIES:
-        enjoyed = {k: (1 - habits["c", k, j].theta) * state[f"c_{k}{j}"] for k in GOODS}
-        x = state[f"x{j}"] = composite(p, j, *enjoyed.values())
-        of_consumption, state[f"w{j}"] = marginal_utilities(p, x, state[f"h{j}"])
-        state[f"mc{j}"] = state[f"w{j}"] * state[f"h{j}"] / ((1 - alpha) * state[f"y{j}"])
-        outlay = {}
-        for k in GOODS:
-            state[f"p_{k}{j}"] = of_consumption * marginal_product(p, k, j, x, enjoyed[k])
-            outlay[k] = state[f"p_{k}{j}"] * (state[f"c_{k}{j}"] + state[f"g_{k}{j}"])
-        state[f"gamma{j}"] = outlay["a"] / (outlay["a"] + outlay["b"])
-    for (_, k, j), bought in habits.items():
-        margin = state[f"p_{k}{j}"] - state[f"mc{MAKER[k]}"]
-        state |= bought.steady_state(state[bought.name], margin, p.beta)
+    for step in (prices, habit_values):
+        foreign = step(abroad(Values(state)), parameters_abroad(p))
+        state |= step(Values(state), p) | {mirror(name): x for name, x in foreign.items()}
+    for j in ("", "_foreign"):
+        a, b = (state[f"p_{k}{j}"] * (state[f"c_{k}{j}"] + state[f"g_{k}{j}"]) for k in "ab")
+        state[f"gamma{j}"] = a / (a + b)
     v = Values(state)
-    prices = consumer_prices(v, v, HOME)
-    return state | {
-        "c": spent(v, "c", HOME) / prices,
-        "nxy": 1 - sum(spent(v, b, HOME) for b in buyers) / nominal_gdp(v, HOME, buyers),
-        "e": consumer_prices(v, v, FOREIGN) / prices,
-        "markup": v.p_a / v.mc,
-    }
+    return state | aggregates(v, v, buyers) | {"markup": v.p_a / v.mc}

@@ -9,28 +9,37 @@ import math
 import numpy as np
 
 from model.economies import open_economy as world
-from model.economies.open_economy import COUNTRIES, FOREIGN, GOODS, HOME, MAKER, OWN_GOOD
+from model.economies.countries import Terms, abroad, both_countries, parameters_abroad, symmetric
 from model.errors import NoSteadyState
 from model.language.economy import Economy, Parameter, Shock
 from model.language.terms import Equations, Expression, Symbols, Values, log
 
-MARKETS = [f"{k}{j}" for j in COUNTRIES for k in GOODS]
+MARKETS = ("a", "b", "a_foreign", "b_foreign")
 HABITS = [f"theta_{buyer}_{market}" for buyer in "cg" for market in MARKETS]
 
 
+def country(v: Symbols, p: Symbols, e: Symbols) -> Equations:
+    return world.country(v, p, buyers="cg") | {
+        "production": (v.y, v.z * v.h),
+        "marginal cost": (v.mc, v.w / v.z),
+        "productivity": world.productivity(v, p, e),
+        "spending": world.autoregressive_spending(v, p, e),
+    }
+
+
+def real_spending(v: Terms, p: Terms) -> dict[str, Expression]:
+    P, P_foreign = world.consumer_prices(v, p)
+    return {"g": world.spent(v, "g") / P, "g_foreign": world.spent(abroad(v), "g") / P_foreign}
+
+
 def equations(v: Symbols, p: Symbols, e: Symbols) -> Equations:
-    system = world.home_aggregates(v, p, "cg") | world.productivity(v, p, e)
-    for j in COUNTRIES:
-        system |= world.country(v, p, j, deflator=world.consumer_prices(v, p, j), buyers="cg")
-        system |= world.autoregressive_spending(v, p, e, j)
-        system[f"production{j}"] = (v[f"y{j}"], v[f"z{j}"] * v[f"h{j}"])
-        system[f"marginal cost{j}"] = (v[f"mc{j}"], v[f"w{j}"] / v[f"z{j}"])
-    return system
+    budgets = {f"definition of {g}": (v[g], term) for g, term in real_spending(v, p).items()}
+    return both_countries(country, v, p, e) | world.national_accounts(v, p, "cg") | budgets
 
 
 def hours_given_spending(p: Values, g: float) -> float:
     """(157): the root of the quadratic at which consumption and the markup are positive."""
-    private, public = (world.habit(p, buyer, "a", HOME) for buyer in "cg")
+    private, public = world.habit(p, "c_a"), world.habit(p, "g_a")
     a1 = p.eta * private.elasticity_factor(p.beta)
     a2 = g * (p.eta * public.elasticity_factor(p.beta) - a1)
     b1 = (1 - p.phi) / p.phi * (1 - private.theta)
@@ -45,36 +54,28 @@ def symmetric_allocation(p: Values) -> dict[str, float]:
     """The closed forms, which hold when each buyer has the same habit in every market."""
     h = hours_given_spending(p, p.g_level) if p.g_level else world.symmetric_shares(p, p.g_share)[2]
     g = p.g_level or p.g_share * h
-    return world.split(p, "c", h - g) | world.split(p, "g", g)
+    return symmetric(world.split(p, "c", h - g) | world.split(p, "g", g))
 
 
 def state_from(p: Values, purchases: dict[str, float]) -> dict[str, float]:
     """Everything else follows from the eight purchases."""
-    allocation = dict(purchases)
-    for j, k in OWN_GOOD.items():
-        h = sum(purchases[f"{buyer}_{k}{at}"] for buyer in "cg" for at in COUNTRIES)
-        allocation |= {f"h{j}": h, f"y{j}": h, f"z{j}": 1.0}
-    state = world.at_rest(p, allocation, buyers="cg")
-    v = Values(state)
-    spending = {f"g{j}": world.spent(v, "g", j) / world.consumer_prices(v, v, j) for j in COUNTRIES}
-    return state | spending
+    a, b = (sum(x for name, x in purchases.items() if name[2] == k) for k in "ab")
+    output = {"h": a, "y": a, "h_foreign": b, "y_foreign": b, "z": 1.0, "z_foreign": 1.0}
+    state = world.complete_steady_state(p, purchases | output, buyers="cg")
+    return state | real_spending(Values(state), Values(state))
 
 
-def imbalances(p: Values, purchases: dict[str, float]) -> list[float]:
-    """Pricing in four markets, (123), (124), (132), (133), and each government's two conditions."""
-    v, gaps = Values(state_from(p, purchases)), []
-    for j in COUNTRIES:
-        ratios = []
-        for k in GOODS:
-            c, g = (world.habit(p, buyer, k, j) for buyer in "cg")
-            elastic = sum(x.elasticity_factor(p.beta) * v[x.name] for x in (c, g))
-            margin = 1 - v[f"mc{MAKER[k]}"] / v[f"p_{k}{j}"]
-            gaps.append(margin - (v[c.name] + v[g.name]) / (p.eta * elastic))
-            ratios.append((1 - g.theta) * v[g.name] / ((1 - c.theta) * v[c.name]))
-        share = world.spent(v, "g", j) / world.nominal_gdp(v, j, "cg")
-        gaps.append(math.log(ratios[0] / ratios[1]))
-        gaps.append(math.log(v[f"g{j}"] / p.g_level if p.g_level else share / p.g_share))
-    return gaps
+def imbalances(v: Terms, p: Terms) -> list[float]:
+    """A country's prices, (123) and (124) or (132) and (133), and its government's choices."""
+    gaps, ratios = [], []
+    for k, margin in (("a", 1 - v.mc / v.p_a), ("b", 1 - v.mc_foreign / v.p_b)):
+        c, g = world.habit(p, f"c_{k}"), world.habit(p, f"g_{k}")
+        elastic = sum(x.elasticity_factor(p.beta) * v[x.name] for x in (c, g))
+        gaps.append(margin - (v[c.name] + v[g.name]) / (p.eta * elastic))
+        ratios.append((1 - g.theta) * v[g.name] / ((1 - c.theta) * v[c.name]))
+    share = world.spent(v, "g") / world.nominal_gdp(v, "cg")
+    size = v.g / p.g_level if p.g_level else share / p.g_share
+    return [*gaps, math.log(ratios[0] / ratios[1]), math.log(size)]
 
 
 def steady_state(p: Values) -> dict[str, float]:
@@ -94,15 +95,16 @@ def rebalance(p: Values, guess: dict[str, float]) -> dict[str, float]:
 
     def purchases(logs: np.ndarray) -> dict[str, float]:
         levels = dict(zip(guess, np.exp(logs).tolist(), strict=True))
-        hours = (sum(x for name, x in levels.items() if name[2] == k) for k in GOODS)
+        hours = (sum(x for name, x in levels.items() if name[2] == k) for k in "ab")
         if max(hours) >= 1:
             raise NoSteadyState("the search for one left no time for leisure")
         return levels
 
-    start = np.log(list(guess.values()))
-    found = root(
-        lambda logs: imbalances(p, purchases(logs)), start, options={"xtol": 1e-14, "factor": 0.1}
-    )
+    def gaps(logs: np.ndarray) -> list[float]:
+        v = Values(state_from(p, purchases(logs)))
+        return imbalances(v, p) + imbalances(abroad(v), parameters_abroad(p))
+
+    found = root(gaps, np.log(list(guess.values())), options={"xtol": 1e-14, "factor": 0.1})
     if not np.abs(found.fun).max() < 1e-11:
         raise NoSteadyState("the search for one with such unequal habits did not converge")
     return purchases(found.x)
@@ -110,7 +112,7 @@ def rebalance(p: Values, guess: dict[str, float]) -> dict[str, float]:
 
 def observables(v: Symbols, p: Symbols) -> dict[str, Expression]:
     """`e_a` and `e_b` are each good's price abroad over its price at home."""
-    foreign_consumption = world.spent(v, "c", FOREIGN) / world.consumer_prices(v, p, FOREIGN)
+    foreign_consumption = world.spent(abroad(v), "c") / world.consumer_prices(v, p)[1]
     return world.home_observables(v, p) | {
         "e_a": log(v.p_a_foreign / v.p_a),
         "e_b": log(v.p_b_foreign / v.p_b),
@@ -131,8 +133,8 @@ ECONOMY = Economy(
     parameters={
         f"theta_{buyer}_{k}{j}": Parameter(0.6, f"habit of {where} {who} for good {k}", 0, 0.99)
         for buyer, who in (("c", "households"), ("g", "government"))
-        for j, where in ((HOME, "home"), (FOREIGN, "foreign"))
-        for k in GOODS
+        for j, where in (("", "home"), ("_foreign", "foreign"))
+        for k in "ab"
     }
     | world.common_parameters(omega=0.75, eta=6, rho=0.85)
     | world.technology_parameters()

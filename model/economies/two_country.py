@@ -1,29 +1,23 @@
 """Ravn, Schmitt-Grohé and Uribe (2012), sections 3 to 7: pricing to habits in two countries."""
 
-import pandas as pd
-
 from model.economies import open_economy as world
-from model.economies.open_economy import COUNTRIES
+from model.economies.countries import both_countries, symmetric
 from model.language.economy import Economy, Parameter, Shock
 from model.language.spending_rule import rule_parameters, rule_steady_state, spending_rule
 from model.language.terms import Equations, Symbols, Values, log
+from model.papers.spending_study import PUBLISHED
 
-# (50): the paper's estimate of the spending rule, a row per lag.
-PUBLISHED_RULE = pd.DataFrame(
-    [
-        [0.656, -0.234, 0.0878, 0.0198, 0.0138],
-        [0.156, 0.263, -0.18, -0.144, -0.0632],
-        [0.134, -0.0348, 0.0671, 0.189, 0.0421],
-        [-0.0385, 0.0349, 0.0494, -0.0632, -0.0451],
-    ],
-    columns=["g", "y", "c", "nxy", "e"],
-)
+ESTIMATES = PUBLISHED.values("two-country")
 
 
-def habit_parameters(theta_c: float, theta_g: float) -> dict[str, Parameter]:
+def habit_parameters(values: dict[str, float]) -> dict[str, Parameter]:
     return {
-        "theta_c": Parameter(theta_c, "strength of habits in private consumption", 0, 0.99),
-        "theta_g": Parameter(theta_g, "strength of habits in public consumption", 0, 0.99),
+        "theta_c": Parameter(
+            values["theta_c"], "strength of habits in private consumption", 0, 0.99
+        ),
+        "theta_g": Parameter(
+            values["theta_g"], "strength of habits in public consumption", 0, 0.99
+        ),
     }
 
 
@@ -33,33 +27,38 @@ def home_spending(v: Symbols, p: Symbols, e: Symbols) -> Equations:
     return spending_rule(v, p, gaps | {"nxy": v.nxy}, e.g)
 
 
+def country(v: Symbols, p: Symbols, e: Symbols) -> Equations:
+    return world.country(v, p, buyers="cg") | {
+        "government spending (23)": (v.g * world.nominal_gdp(v, "cg") / v.y, world.spent(v, "g")),
+        "production (27)": (v.y, v.h),
+        "marginal cost": (v.mc, v.w),
+    }
+
+
 def equations(v: Symbols, p: Symbols, e: Symbols) -> Equations:
-    system = world.home_aggregates(v, p, "cg") | home_spending(v, p, e)
-    system["spending_foreign"] = (v.g_foreign, v.g_foreign.ss)
-    for j in COUNTRIES:
-        deflator = world.nominal_gdp(v, j, "cg") / v[f"y{j}"]
-        system |= world.country(v, p, j, deflator=deflator, buyers="cg")
-        system[f"production{j}"] = (v[f"y{j}"], v[f"h{j}"])
-        system[f"marginal cost{j}"] = (v[f"mc{j}"], v[f"w{j}"])
-    return system
+    return {
+        **both_countries(country, v, p, e),
+        **world.national_accounts(v, p, "cg"),
+        **home_spending(v, p, e),
+        "constant spending abroad": (v.g_foreign, v.g_foreign.ss),
+    }
 
 
 def steady_state(p: Values) -> dict[str, float]:
     _, c_share, h = world.symmetric_shares(p, p.g_share)
-    allocation = world.split(p, "c", c_share * h) | world.split(p, "g", p.g_share * h)
-    for j in COUNTRIES:
-        allocation |= {f"h{j}": h, f"y{j}": h, f"g{j}": p.g_share * h}
-    return world.at_rest(p, allocation, buyers="cg") | rule_steady_state(p)
+    g = p.g_share * h
+    home = {"h": h, "y": h, "g": g, **world.split(p, "c", c_share * h), **world.split(p, "g", g)}
+    return world.complete_steady_state(p, symmetric(home), buyers="cg") | rule_steady_state(p)
 
 
 ECONOMY = Economy(
     name="two-country",
     description="Deep habits in two countries, with spending that follows the VAR "
     "(Ravn, Schmitt-Grohé and Uribe, 2012)",
-    parameters=habit_parameters(0.52, 0.57)
-    | world.common_parameters(omega=0.5, eta=5, rho=0.9876)
+    parameters=habit_parameters(ESTIMATES)
+    | world.common_parameters(omega=0.5, eta=5, rho=ESTIMATES["rho"])
     | {"sd_g": Parameter(0.01, "s.d. of the spending innovation", 0, 1)}
-    | rule_parameters(PUBLISHED_RULE),
+    | rule_parameters(PUBLISHED.rule),
     shocks={"g": Shock("sd_g", "home government spending")},
     equations=equations,
     steady_state=steady_state,

@@ -5,56 +5,52 @@ technical notes: utility is U(x - need, h), with `need` measured as a share of s
 """
 
 from model.economies import open_economy as world
-from model.economies.open_economy import COUNTRIES, FOREIGN, GOODS, HOME
-from model.economies.two_country import PUBLISHED_RULE, habit_parameters, home_spending
+from model.economies.countries import abroad, both_countries, symmetric
+from model.economies.two_country import habit_parameters, home_spending
 from model.language.economy import Economy, Parameter, Shock
 from model.language.spending_rule import rule_parameters, rule_steady_state
 from model.language.terms import Equations, Expression, Symbols, Values, log
+from model.papers.spending_study import PUBLISHED
+
+ESTIMATES = PUBLISHED.values("two-country-capital")
 
 
-def capital(v: Symbols, p: Symbols, j: str) -> Equations:
-    """(53) to (55), with `q` the price of installed capital and `p_i` that of investment."""
-    y, h, k, mc, q, xi, p_i = (v[f"{x}{j}"] for x in ("y", "h", "k", "mc", "q", "x_i", "p_i"))
-    growth, next_growth = xi / xi(-1), xi(+1) / xi
+def country(v: Symbols, p: Symbols, e: Symbols) -> Equations:
+    """`q` is the price of installed capital, and `p_i` that of the investment good `x_i`."""
+    growth, next_growth = v.x_i / v.x_i(-1), v.x_i(+1) / v.x_i
     installed = 1 - p.kappa / 2 * (growth - 1) ** 2
-    system = {
-        f"production{j}": (y, v[f"z{j}"] * k(-1) ** p.alpha * h ** (1 - p.alpha)),
-        f"marginal cost{j}": (v[f"w{j}"], mc * (1 - p.alpha) * y / h),
-        f"capital{j}": (k, (1 - p.delta) * k(-1) + xi * installed),
-        f"price of capital{j}": (
-            q,
-            p.beta * (mc(+1) * p.alpha * y(+1) / k + (1 - p.delta) * q(+1)),
+    rent = v.mc(+1) * p.alpha * v.y(+1) / v.k
+    chi_a, chi_b = world.marginal_products(p, v.x_i, v.i_a, v.i_b)
+    return world.country(v, p, buyers="cgi", need=v.need * v.x.ss) | {
+        "government spending (23)": (v.g * gdp_deflator(v), world.spent(v, "g")),
+        "production (53)": (v.y, v.z * v.k(-1) ** p.alpha * v.h ** (1 - p.alpha)),
+        "marginal cost": (v.w, v.mc * (1 - p.alpha) * v.y / v.h),
+        "capital (54)": (v.k, (1 - p.delta) * v.k(-1) + v.x_i * installed),
+        "price of capital": (v.q, p.beta * (rent + (1 - p.delta) * v.q(+1))),
+        "investment": (
+            v.p_i,
+            v.q * (installed - p.kappa * (growth - 1) * growth)
+            + p.beta * v.q(+1) * p.kappa * (next_growth - 1) * next_growth**2,
         ),
-        f"investment{j}": (
-            p_i,
-            q * (installed - p.kappa * (growth - 1) * growth)
-            + p.beta * q(+1) * p.kappa * (next_growth - 1) * next_growth**2,
-        ),
-        f"investment composite{j}": (xi, world.composite(p, j, *(v[f"i_{g}{j}"] for g in GOODS))),
+        "investment good (55)": (v.x_i, world.composite(p, v.i_a, v.i_b)),
+        "investors' demand for good a": (v.p_a, v.p_i * chi_a),
+        "investors' demand for good b": (v.p_b, v.p_i * chi_b),
+        "productivity": world.productivity(v, p, e),
+        "preference": (v.need, p.rho_preference * v.need(-1) + e.preference),
     }
-    for good in GOODS:
-        system[f"investment demand, {good}{j}"] = (
-            v[f"p_{good}{j}"],
-            p_i * world.marginal_product(p, good, j, xi, v[f"i_{good}{j}"]),
-        )
-    return system
 
 
-def gdp_deflator(v: Symbols, j: str) -> Expression:
-    return world.nominal_gdp(v, j, "cgi") / v[f"y{j}"]
+def gdp_deflator(v: Symbols) -> Expression:
+    return world.nominal_gdp(v, "cgi") / v.y
 
 
 def equations(v: Symbols, p: Symbols, e: Symbols) -> Equations:
-    system = world.home_aggregates(v, p, "cgi") | home_spending(v, p, e)
-    system |= world.autoregressive_spending(v, p, e, FOREIGN) | world.productivity(v, p, e)
-    for j in COUNTRIES:
-        need = v[f"need{j}"]
-        system |= world.country(
-            v, p, j, deflator=gdp_deflator(v, j), buyers="cgi", need=need * v[f"x{j}"].ss
-        )
-        system |= capital(v, p, j)
-        system[f"preference{j}"] = (need, p.rho_preference * need(-1) + e[f"preference{j}"])
-    return system
+    return {
+        **both_countries(country, v, p, e),
+        **world.national_accounts(v, p, "cgi"),
+        **home_spending(v, p, e),
+        "spending abroad": world.autoregressive_spending(abroad(v), p, abroad(e)),
+    }
 
 
 def steady_state(p: Values) -> dict[str, float]:
@@ -63,24 +59,23 @@ def steady_state(p: Values) -> dict[str, float]:
         p, p.g_share, alpha=p.alpha, investment_over_cost=p.delta * p.alpha / user_cost
     )
     # Goods used up per unit of the composite, since its weights do not make that 1.
-    goods_per_unit = 1 / world.composite(p, HOME, world.own_share(p), 1 - world.own_share(p))
+    goods_per_unit = 1 / world.composite(p, world.own_share(p), 1 - world.own_share(p))
     capital_output = p.alpha * cost / (user_cost * goods_per_unit)
     y = h * capital_output ** (p.alpha / (1 - p.alpha))
     k = capital_output * y
-    allocation = world.split(p, "c", c_share * y) | world.split(p, "g", p.g_share * y)
-    allocation |= world.split(p, "i", goods_per_unit * p.delta * k)
-    common = {"h": h, "y": y, "g": p.g_share * y, "k": k, "x_i": p.delta * k, "z": 1, "need": 0}
-    allocation |= {f"{name}{j}": value for name, value in common.items() for j in COUNTRIES}
-    state = world.at_rest(p, allocation, buyers="cgi", alpha=p.alpha) | rule_steady_state(p)
+    home = {"h": h, "y": y, "g": p.g_share * y, "k": k, "x_i": p.delta * k, "z": 1, "need": 0}
+    home |= world.split(p, "c", c_share * y) | world.split(p, "g", p.g_share * y)
+    home |= world.split(p, "i", goods_per_unit * p.delta * k)
+    state = world.complete_steady_state(p, symmetric(home), buyers="cgi", alpha=p.alpha)
     price = goods_per_unit * state["p_a"]
-    return state | {f"{name}{j}": price for name in ("p_i", "q") for j in COUNTRIES}
+    return state | symmetric({"p_i": price, "q": price}) | rule_steady_state(p)
 
 
 def observables(v: Symbols, p: Symbols) -> dict[str, Expression]:
     """`i` is the volume (55); `i_deflated` is its cost over the GDP deflator, as `g` is."""
     return world.home_observables(v, p) | {
         "i": log(v.x_i),
-        "i_deflated": log(world.spent(v, "i", HOME) / gdp_deflator(v, HOME)),
+        "i_deflated": log(world.spent(v, "i") / gdp_deflator(v)),
     }
 
 
@@ -88,8 +83,8 @@ ECONOMY = Economy(
     name="two-country-capital",
     description="The two-country economy with capital, and spending, productivity and preference "
     "shocks in both countries (Ravn, Schmitt-Grohé and Uribe, 2012, sections 8.4 and 8.5)",
-    parameters=habit_parameters(0.53, 0.68)
-    | world.common_parameters(omega=0.5, eta=5, rho=0.95)
+    parameters=habit_parameters(ESTIMATES)
+    | world.common_parameters(omega=0.5, eta=5, rho=ESTIMATES["rho"])
     | world.technology_parameters()
     | {
         "alpha": Parameter(0.25, "capital's share of costs", 0.01, 0.9),
@@ -101,7 +96,7 @@ ECONOMY = Economy(
         "sd_g": Parameter(0.1475, "s.d. of spending innovations", 0),
         "sd_preference": Parameter(0.077, "s.d. of preference innovations", 0),
     }
-    | rule_parameters(PUBLISHED_RULE),
+    | rule_parameters(PUBLISHED.rule),
     shocks={
         "g": Shock("sd_g", "home government spending"),
         "g_foreign": Shock("sd_g", "foreign government spending"),

@@ -10,8 +10,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from model.errors import NotConverged, Unsolvable
-from model.estimation.search import Function, Minimum, attempt, central_differences, search
+from model.errors import NotConverged
+from model.estimation.search import (
+    Function,
+    Minimum,
+    attempt,
+    central_differences,
+    multistart,
+    search,
+)
 from svar import EstimationError, InputError
 
 Weights = Literal["efficient", "diagonal", "identity"]
@@ -76,7 +83,7 @@ def minimum_distance(
     W is the inverse of `covariance`, of its diagonal, or the identity. Standard errors are the
     sandwich (J'WJ)⁻¹ J'W V W J (J'WJ)⁻¹, which is (52) under efficient weights; without a
     covariance there are none. `predict` raises `Unsolvable` where it has no answer.
-    `slopes` gives its derivatives, a column per parameter, and only saves time.
+    `slopes` gives its Jacobian, a column per parameter, and only saves time.
     """
     names = list(bounds)
     require_enough(len(target), len(names))
@@ -102,7 +109,7 @@ def minimum_distance(
     best, record = _best_of(descend, names, starts)
     fitted = prediction(best.point)
     jacobian = attempt(on_arrays(slopes), best.point) if slopes else None
-    # One-sided slopes cannot tell a direction that is nearly flat from one that is flat.
+    # One-sided differences cannot tell a direction that is nearly flat from one that is flat.
     if jacobian is None or not _is_well_conditioned(whiten @ jacobian, whiten @ fitted):
         jacobian = central_differences(prediction, best.point, lower, upper)
     flags = _flag_unidentified(whiten @ jacobian, best.flags, math.hypot(*(whiten @ fitted)))
@@ -195,18 +202,15 @@ def _best_of(
     starts: Sequence[Mapping[str, float]],
 ) -> tuple[Minimum, pd.DataFrame]:
     ends, rows, refusal = [], [], "No starting point was given."
-    for start in starts:
-        row: dict[str, float | str] = {f"start_{name}": start[name] for name in names}
-        try:
-            end = descend(np.array([start[name] for name in names], dtype=float))
-        except Unsolvable as error:
-            refusal = str(error)
-            rows.append(row | {"outcome": "no solution"})
-            continue
-        ends.append(end)
-        outcome = "converged" if end.converged else "not converged"
-        row |= dict(zip(names, end.point.tolist(), strict=True))
-        rows.append(row | {"distance": end.distance, "outcome": outcome})
+    points = (np.array([start[name] for name in names], dtype=float) for start in starts)
+    for start, end in multistart(descend, points):
+        if isinstance(end, Minimum):
+            ends.append(end)
+            outcome = "converged" if end.converged else "not converged"
+            rows.append([*start, *end.point, end.distance, outcome])
+        else:
+            refusal = str(end)
+            rows.append([*start, *[math.nan] * (len(names) + 1), "no solution"])
     if not ends:
         raise EstimationError(f"None of the starting points can be solved. {refusal}")
     lowest = min(ends, key=lambda end: end.distance)
@@ -222,18 +226,18 @@ def _best_of(
     return min(close, key=lambda end: end.distance), pd.DataFrame(rows, columns=columns)
 
 
-def _is_well_conditioned(slopes: np.ndarray, level: np.ndarray) -> bool:
-    sizes = np.linalg.svd(slopes, compute_uv=False)
+def _is_well_conditioned(jacobian: np.ndarray, level: np.ndarray) -> bool:
+    sizes = np.linalg.svd(jacobian, compute_uv=False)
     return sizes[-1] > 1e4 * _UNIDENTIFIED_BELOW * max(sizes[0], math.hypot(*level))
 
 
-def _flag_unidentified(slopes: np.ndarray, flags: tuple[str, ...], size: float) -> list[str]:
+def _flag_unidentified(jacobian: np.ndarray, flags: tuple[str, ...], size: float) -> list[str]:
     """Flag each free parameter that takes part in a direction along which nothing changes."""
     result, free = list(flags), [k for k, flag in enumerate(flags) if not flag]
     if free:
-        _, sizes, directions = np.linalg.svd(slopes[:, free], full_matrices=False)
+        _, sizes, directions = np.linalg.svd(jacobian[:, free], full_matrices=False)
         flat = directions[
-            sizes <= _UNIDENTIFIED_BELOW * max(size, float(np.linalg.norm(slopes, 2)))
+            sizes <= _UNIDENTIFIED_BELOW * max(size, float(np.linalg.norm(jacobian, 2)))
         ]
         for k, part in zip(free, np.linalg.norm(flat, axis=0), strict=True):
             if part > 0.01:

@@ -38,8 +38,7 @@ def refit(
     bootstrap = None
     if var:
         # Under the VAR's own rule, spending's equation is the model's already.
-        spending = var.panel.columns[0]
-        names = [x for x in fit.options.variables or () if x != spending or fit.rule is None]
+        names = [x for x in fit.options.variables or () if x != var.shocked or fit.rule is None]
         fitted = fit.responses.values[names].iloc[: fit.options.horizons]
         bootstrap = Bootstrap(var, imposing=fitted if names else None)
     work = partial(_chunk, economy, fit, bootstrap, floors)

@@ -1,6 +1,6 @@
-"""One local search for the least sum of squares, where parts of the box have no solution."""
+"""Searches for the least sum of squares, where parts of the box have no solution."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -80,6 +80,27 @@ def search(
     snapped = np.select([flags == "lower bound", flags == "upper bound"], [lower, upper], end.point)
     values = attempt(residuals, snapped) if (snapped != end.point).any() else None
     return end if values is None else replace(end, point=snapped, distance=float(values @ values))
+
+
+def multistart(
+    descend: Callable[[np.ndarray], Minimum],
+    starts: Iterable[np.ndarray],
+    apart: np.ndarray | None = None,
+) -> Iterator[tuple[np.ndarray, Minimum | Unsolvable]]:
+    """Each start with the end of its search, or why it has none. The caller may stop early.
+
+    A start is passed over if every parameter is within `apart` of a point already visited.
+    """
+    visited: list[np.ndarray] = []
+    for start in starts:
+        if apart is None or all((np.abs(point - start) > apart).any() for point in visited):
+            try:
+                end = descend(start)
+            except Unsolvable as error:
+                yield start, error
+            else:
+                visited += [start, end.point]
+                yield start, end
 
 
 def attempt(function: Function, point: np.ndarray) -> np.ndarray | None:

@@ -2,6 +2,7 @@
 
 import copy
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from model.errors import NotConverged
 from model.estimation.distance import whitener
 from model.estimation.fit import Fit
 from model.estimation.match import Match, span, spread
-from model.estimation.search import Minimum, attempt, search
+from model.estimation.search import Minimum, attempt, multistart, search
 from model.language.economy import Economy
 from model.language.spending_rule import under_rule
 
@@ -107,14 +108,12 @@ class Surface:
         starts = np.unique(starts, axis=0)
         heights = np.array([self._distance(start) for start in starts])
         order = [k for k in heights.argsort() if np.isfinite(heights[k])]
-        ends: list[Minimum] = []
-        visited, apart = np.empty((0, len(self.names))), _APART * np.ptp(self.spans, axis=1)
-        for start in starts[order]:
-            if len(ends) < searches and (np.abs(visited - start) > apart).any(axis=1).all():
-                ends.append(self._descend(start, held, _TOLERANCE))
-                visited = np.vstack([visited, start, ends[-1].point])
-                if ends[-1].distance < enough:
-                    break
+        ends, apart = [], _APART * np.ptp(self.spans, axis=1)
+        found = multistart(lambda at: self._descend(at, held, _TOLERANCE), starts[order], apart)
+        for end in islice((end for _, end in found if isinstance(end, Minimum)), searches):
+            ends.append(end)
+            if end.distance < enough:
+                break
         return min(ends, key=lambda end: end.distance, default=None)
 
     def least_at(self, held: Held, near: np.ndarray, *, enough: float = 0) -> Minimum | None:

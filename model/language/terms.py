@@ -1,7 +1,7 @@
 """What equations are written in: symbols or their values, and functions of either."""
 
 import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Container, Mapping
 from typing import Any, TypeAlias
 
 # A SymPy expression, or a float where the same formula serves the steady state.
@@ -34,7 +34,7 @@ class Symbols:
     `"name" in p` tells whether the economy declares that parameter.
     """
 
-    def __init__(self, make: Callable[[str], Expression], declared: Collection[str] = ()) -> None:
+    def __init__(self, make: Callable[[str], Expression], declared: Container[str] = ()) -> None:
         self._make = make
         self._declared = declared
 
@@ -46,7 +46,7 @@ class Symbols:
             raise AttributeError(name)
         return self._make(name)
 
-    def __contains__(self, name: str) -> bool:
+    def __contains__(self, name: object) -> bool:
         return name in self._declared
 
 
@@ -62,5 +62,5 @@ class Values:
     def __getattr__(self, name: str) -> float:
         raise AttributeError(f"there is no parameter {name!r}")
 
-    def __contains__(self, name: str) -> bool:
+    def __contains__(self, name: object) -> bool:
         return name in self.__dict__

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from model.charts import LinePanel, PaperFigure
 from model.economies.open_economy import own_share
 from model.economies.pricing_to_habits import ECONOMY, HABITS
 from model.language.terms import Values
-from model.papers.scorecard import ONE_THIRD, LinePanel, Paper, PaperFigure, Scorecard, ScorecardRow
+from model.papers.scorecard import ONE_THIRD, Paper, Scorecard, ScorecardRow
 from model.solution.sample_moments import hp_cycles
 from model.solution.solve import Solution, solve
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from model.charts import LinePanel, PaperFigure
 from model.economies.lifestyle import ECONOMY
 from model.papers.lifestyle import LIFESTYLE, NAMES, NO_HABITS, comovements
-from model.papers.scorecard import LinePanel, PaperFigure
 from model.solution.solve import solve
 
 AXES = {"chi": "habit intensity χ", "persistence": "habit persistence λ"}

@@ -6,6 +6,8 @@ from decimal import Decimal
 
 import pandas as pd
 
+from model.charts import PaperFigure
+
 VERDICTS = ("reproduced", "differs", "not computed")
 UNEXPLAINED = "UNEXPLAINED: no reason for this difference is known."
 
@@ -77,42 +79,6 @@ class Paper:
         """A printed sign or inequality: published is 1, and computed is 1 if it holds, else 0."""
         ours = None if holds is None else float(holds)
         return ScorecardRow(self.name, f"{item} (1 = true)", 1.0, ours, 0.0, reason, remark)
-
-
-@dataclass(frozen=True)
-class LinePanel:
-    """One set of axes: a line per column of `lines`, against its numeric index. NaN is a gap.
-
-    `shaded` holds ranges of the index to draw as grey bands, such as recessions.
-    """
-
-    title: str
-    lines: pd.DataFrame
-    x_label: str
-    y_label: str
-    shaded: tuple[tuple[float, float], ...] = ()
-
-
-@dataclass(frozen=True)
-class RegionPanel:
-    """A map: `regions` holds a category's name at each point (index y, columns x, both numeric)."""
-
-    title: str
-    regions: pd.DataFrame
-    x_label: str
-    y_label: str
-
-
-@dataclass(frozen=True)
-class PaperFigure:
-    """A paper's figure, recomputed. `name` is a file stem, unique among the figures."""
-
-    name: str
-    source: str
-    title: str
-    note: str
-    panels: tuple[LinePanel, ...] = ()
-    maps: tuple[RegionPanel, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 import svar
-from model.economies.two_country import PUBLISHED_RULE
 from model.estimation.fit import Fit
 from model.estimation.match import FitOptions
 from model.papers.scorecard import ScorecardRow
 from model.papers.spending_model import SPENDING
+from model.papers.spending_study import DEFAULT_STUDY, PUBLISHED
 
-VARIABLES = list(PUBLISHED_RULE.columns)
-COUNTRIES = ["AUS", "CAN", "GBR", "USA"]
-QUARTERS = pd.period_range("1975Q1", "2005Q4", freq="Q")
+VARIABLES = list(DEFAULT_STUDY.variables)
+COUNTRIES = list(PUBLISHED.countries)
+QUARTERS = pd.period_range(*PUBLISHED.span, freq="Q")
 SYMBOLS = {"theta_c": "θc", "theta_g": "θg", "rho": "ρ"}
 HORIZONS = FitOptions().horizons
 
@@ -65,7 +65,7 @@ def describe_data(var: svar.PanelVar, origin: str) -> Basis:
         f"{origin} ({who}, {span})",
         "Other data: the paper's countries and quarters, but not the authors' own series."
         if same
-        else f"Other data: the paper pools {', '.join(COUNTRIES)} over 1975Q1–2005Q4.",
+        else f"Other data: the paper pools {', '.join(COUNTRIES)} over {'–'.join(PUBLISHED.span)}.",
     )
 
 

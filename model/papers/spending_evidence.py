@@ -1,12 +1,13 @@
 """The 2012 paper's empirical results, beside those of the data at hand."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 import svar
-from model.economies.two_country import ECONOMY, PUBLISHED_RULE
+from model.economies.two_country import ECONOMY
 from model.estimation.fit import Fit, fit_responses
 from model.papers.experiments.simulation import SimulationCheck
 from model.papers.scorecard import ONE_THIRD, Scorecard, ScorecardRow
@@ -20,7 +21,8 @@ from model.papers.spending_basis import (
     fit_departures,
     var_departures,
 )
-from model.papers.spending_model import SPENDING
+from model.papers.spending_model import SPENDING, has_expected_signs
+from model.papers.spending_study import PUBLISHED, SIMULATION
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -89,11 +91,6 @@ def _sample(evidence: SpendingEvidence, basis: Basis) -> list[ScorecardRow]:
     ]
 
 
-def _four_findings(responses: svar.Responses) -> bool:
-    impact = responses.values.loc[0]
-    return impact[["y", "c", "e"]].min() > 0 > impact["nxy"]
-
-
 def _responses(evidence: SpendingEvidence, basis: Basis) -> list[ScorecardRow]:
     responses, share = evidence.var.responses, evidence.government_share
     impact, se, last = responses.values.loc[0], responses.se.loc[0], responses.values.index[-1]
@@ -112,7 +109,7 @@ def _responses(evidence: SpendingEvidence, basis: Basis) -> list[ScorecardRow]:
         ),
         basis.number(
             "Section 2.2: impact multiplier",
-            "0.52",
+            PUBLISHED.multiplier,
             impact["y"] / share if share else None,
             absent="The data holds no levels from which to take the government's share.",
             detail=f"At a share of {share:.1%}; standard error {se['y'] / share:.2f}."
@@ -164,7 +161,7 @@ def _rule(var: svar.PanelVar, basis: Basis) -> list[ScorecardRow]:
             ours[name].get(lag),
             absent=f"This VAR has no lag {lag}.",
         )
-        for lag, (_, row) in enumerate(PUBLISHED_RULE.iterrows(), start=1)
+        for lag, (_, row) in enumerate(PUBLISHED.rule.iterrows(), start=1)
         for name, printed in row.items()
     ]
 
@@ -172,20 +169,20 @@ def _rule(var: svar.PanelVar, basis: Basis) -> list[ScorecardRow]:
 def _parameters(
     basis: Basis,
     item: str,
-    printed: tuple[str, ...],
+    printed: Mapping[str, str],
     fit: Fit | None,
     absent: str,
-    tolerances: tuple[float | None, ...] = (None, None, None),
+    errors: Mapping[str, str] | None = None,
 ) -> list[ScorecardRow]:
     rows = []
-    for (name, symbol), text, tolerance in zip(SYMBOLS.items(), printed, tolerances, strict=True):
+    for name, text in printed.items():
         ours = fit.estimate.table.to_dict("index").get(name, {}) if fit else {}
         rows.append(
             basis.number(
-                f"{item} {symbol}",
+                f"{item} {SYMBOLS[name]}",
                 text,
                 ours.get("estimate"),
-                tolerance=tolerance,
+                tolerance=float(errors[name]) if errors else None,
                 absent=f"This run does not estimate {name}." if fit else absent,
                 detail=f"Ours is flagged: {ours['flag']}." if ours.get("flag") else "",
             )
@@ -202,17 +199,19 @@ def _estimates(evidence: SpendingEvidence, basis: Basis) -> list[ScorecardRow]:
     if fit:
         basis = basis.departing(*fit_departures(fit))
         table = fit.estimate.table.reindex(table.index)
-    errors = ("0.08", "0.15", "0.03")
     no_error = "A parameter that is fixed or flagged has no standard error." if fit else absent
     return [
         *_parameters(
-            basis, "Table 2:", ("0.52", "0.57", "0.9876"), fit, absent, tuple(map(float, errors))
+            basis, "Table 2:", PUBLISHED.estimates[ECONOMY.name], fit, absent, PUBLISHED.errors
         ),
         *(
             basis.number(
-                f"Table 2: standard error of {symbol}", text, table.at[name, "se"], absent=no_error
+                f"Table 2: standard error of {SYMBOLS[name]}",
+                text,
+                table.at[name, "se"],
+                absent=no_error,
             )
-            for (name, symbol), text in zip(SYMBOLS.items(), errors, strict=True)
+            for name, text in PUBLISHED.errors.items()
         ),
         basis.claim(
             "Section 6: all three estimates lie two standard errors above zero",
@@ -259,10 +258,10 @@ def _hp_filtered(var: svar.PanelVar, basis: Basis) -> list[ScorecardRow]:
     return [
         basis.claim(
             "Section 8.3: the four findings hold on impact after HP filtering",
-            _four_findings(filtered.responses) if filtered else None,
+            has_expected_signs(filtered.responses.values.loc[0]) if filtered else None,
             absent=absent,
         ),
-        *_parameters(basis, "Footnote 15: HP-filtered,", ("0.56", "0.48", "0.99"), fit, absent),
+        *_parameters(basis, "Footnote 15: HP-filtered,", PUBLISHED.hp_estimates, fit, absent),
     ]
 
 
@@ -285,7 +284,13 @@ def _capital(evidence: SpendingEvidence, basis: Basis) -> list[ScorecardRow]:
         _within_bands(
             basis, "Section 8.4: investment's band includes zero", zero, measured, absent
         ),
-        *_parameters(fitted, "Section 8.4: with capital,", ("0.53", "0.68", "0.95"), fit, absent),
+        *_parameters(
+            fitted,
+            "Section 8.4: with capital,",
+            PUBLISHED.estimates[SIMULATION.economy],
+            fit,
+            absent,
+        ),
         _within_bands(
             fitted,
             "Section 8.4: the model's investment lies inside the band",

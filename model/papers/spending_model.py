@@ -6,6 +6,7 @@ from model.economies.open_economy import own_share
 from model.economies.two_country import ECONOMY
 from model.language.terms import Values
 from model.papers.scorecard import ONE_QUARTER, ONE_THIRD, Paper, Scorecard
+from model.papers.spending_study import DEFAULT_STUDY
 from model.solution.solve import solve
 
 SPENDING = Paper("Spending shocks (2012)")
@@ -13,8 +14,10 @@ SPENDING = Paper("Spending shocks (2012)")
 
 def scorecard() -> Scorecard:
     steady, deep = solve(ECONOMY).steady_state, _responses()
-    superficial, none = _responses(deep=0), _responses(theta_c=0, theta_g=0)
-    home_bias, short_memory = _responses(omega=0.7), _responses(rho=0.85)
+    superficial, home_bias, short_memory = (
+        _responses(**x) for x in DEFAULT_STUDY.variants.values()
+    )
+    none = _responses(theta_c=0, theta_g=0)
     impact = deep.loc[0]
     news = [solve(ECONOMY).responses("g", announced=k).values.loc[0] for k in range(1, 9)]
     low, high = (
@@ -39,7 +42,7 @@ def scorecard() -> Scorecard:
         ),
         claim(
             "Section 7: output, consumption and the exchange rate rise, the trade balance falls",
-            impact[["y", "c", "e"]].min() > 0 > impact["nxy"],
+            has_expected_signs(impact),
         ),
         number("Section 7.1: home markup on impact, basis points", "-26", 100 * impact["markup"]),
         number(
@@ -84,6 +87,10 @@ def scorecard() -> Scorecard:
         ),
     )
     return Scorecard(rows)
+
+
+def has_expected_signs(impact: pd.Series) -> bool:
+    return all(sign * impact[name] > 0 for name, sign in DEFAULT_STUDY.signs.items())
 
 
 def _responses(**changes: float) -> pd.DataFrame:

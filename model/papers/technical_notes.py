@@ -2,8 +2,9 @@
 
 import pandas as pd
 
+from model.charts import LinePanel, PaperFigure
 from model.economies.closed_economy import ECONOMY
-from model.papers.scorecard import LinePanel, Paper, PaperFigure, Scorecard
+from model.papers.scorecard import Paper, Scorecard
 from model.solution.solve import solve
 
 NOTES = Paper("Technical notes (2004)")

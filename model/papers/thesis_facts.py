@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from model.papers.scorecard import LinePanel, PaperFigure, Scorecard, ScorecardRow
+from model.charts import LinePanel, PaperFigure
+from model.papers.scorecard import Scorecard, ScorecardRow
 from model.papers.thesis_models import THESIS
 from model.solution.moments import Moments
 from model.solution.sample_moments import hp_cycles, sample_moments

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from model.charts import LinePanel, PaperFigure, RegionPanel
 from model.economies import sticky_price
-from model.papers.scorecard import LinePanel, PaperFigure, RegionPanel
 from model.papers.thesis_models import NAMES, STICKY, THESIS, Solutions
 from model.solution.determinacy import determinacy_map
 

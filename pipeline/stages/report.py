@@ -44,6 +44,7 @@ def run(job: Job) -> Outcome:
         },
         simulation=job.load("simulate", model.SimulationCheck),
         previous=previous,
+        study=job.study,
         robustness=job.load("robustness", model.Robustness) if job.has("robustness") else None,
         scorecard=job.load("replicate", model.Scorecard) if job.has("replicate") else None,
         provenance=_provenance(job, prepared),

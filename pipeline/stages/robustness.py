@@ -35,8 +35,9 @@ def run(job: Job) -> Outcome:
             fit=fit if fits_the_var else None,
             extra=settings.extra,
             pandemic=(first, last),
+            study=job.study,
         ),
-        mechanism=model.trace_mechanism(economy, fit),
+        mechanism=model.trace_mechanism(economy, fit, study=job.study),
         inference=model.infer_parameters(
             economy,
             fit,

@@ -6,13 +6,13 @@ from pipeline.stages.fit import Fitted
 from pipeline.stages.svar import Estimated
 from pipeline.workspace.job import Job, Outcome
 
-_TWO_COUNTRY = ("two-country", "two-country-capital")
-
 
 def run(job: Job) -> Outcome:
     estimated, fit = job.load("svar", Estimated), job.load("fit", Fitted).fit
     # Choices made for another economy, or for the user's own target, do not carry over.
-    carries_over = job.settings.fit.economy in _TWO_COUNTRY and not job.settings.fit.target
+    carries_over = (
+        job.study.published_estimates(job.settings.fit.economy) and not job.settings.fit.target
+    )
     horizons = min(model.FitOptions().horizons, job.settings.horizons)
     check = model.check_by_simulation(
         estimated.var.responses,

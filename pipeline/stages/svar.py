@@ -9,8 +9,6 @@ from pipeline.cli.main import run_stage
 from pipeline.stages.prepare import Prepared
 from pipeline.workspace.job import Job, Outcome
 
-_PAPERS_SHARE = 0.2
-
 
 @dataclass(frozen=True)
 class Estimated:
@@ -25,9 +23,9 @@ class Estimated:
 
 
 def run(job: Job) -> Outcome:
-    settings, prepared = job.settings, job.load("prepare", Prepared)
+    settings, study, prepared = job.settings, job.study, job.load("prepare", Prepared)
     specification = svar.Specification(
-        settings.lags, settings.detrend, prepared.exclude, settings.estimator
+        settings.lags, settings.detrend, prepared.exclude, settings.estimator, study.identification
     )
     warnings = []
 
@@ -46,7 +44,7 @@ def run(job: Job) -> Outcome:
             return None
 
     frame = prepared.variables.frame
-    var = estimate(_main_panel(frame, settings.extra))
+    var = estimate(frame[list(study.variables)])
     if not var.stable:
         warnings.append(
             f"The VAR is not stable: its largest root is {var.largest_root:.3f}. Responses at "
@@ -58,22 +56,26 @@ def run(job: Job) -> Outcome:
             "the VAR explosive."
         )
     investment = previous = bands = None
-    if "i" in frame and frame["i"].notna().any():
-        investment = estimate_if_possible(_investment_panel(frame), "The VAR with investment")
+    if (design := study.simulation) and design.added in frame:
+        columns = [x for x in study.variables if x != design.added]
+        columns[columns.index(design.replaced)] = design.added
+        panel = frame[columns].dropna(subset=design.added)
+        investment = estimate_if_possible(panel, "The VAR with investment")
     if investment and investment.observations < var.observations:
         warnings.append(
             f"Investment's response rests on {investment.observations} of the "
             f"{var.observations} observations, from {', '.join(investment.coverage.index)}."
         )
     if prepared.previous:
-        panel = _main_panel(prepared.previous.frame, settings.extra)
+        panel = prepared.previous.frame[list(study.variables)]
         previous = estimate_if_possible(panel, "The VAR on the previous vintage")
     if settings.bands != "delta":
         bands = svar.bands(var, job.draws("Bootstrap bands"), method=settings.bands)
 
     share = settings.government_share or prepared.variables.government_share
     if share is None:
-        share = _PAPERS_SHARE
+        assert study.published
+        share = study.published.government_share
         warnings.append(
             f"The data has no levels, so the multiplier takes spending to be {share:.0%} of GDP, "
             "as the paper does. Give your own with --government-share."
@@ -84,15 +86,6 @@ def run(job: Job) -> Outcome:
     return Outcome(
         summary=_summary(estimated), result=estimated, tables=_tables(estimated), warnings=warnings
     )
-
-
-def _main_panel(frame: pd.DataFrame, extra: tuple[str, ...]) -> pd.DataFrame:
-    return frame if "i" in extra else frame.drop(columns="i", errors="ignore")
-
-
-def _investment_panel(frame: pd.DataFrame) -> pd.DataFrame:
-    columns = ["i" if name == "c" else name for name in frame if name != "i"]
-    return frame[columns].dropna(subset="i")
 
 
 def _tables(estimated: Estimated) -> dict[str, pd.DataFrame]:

@@ -3,16 +3,17 @@
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, InvalidStateError
-from contextlib import contextmanager, suppress
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 from importlib import metadata
-from queue import SimpleQueue
 from typing import Any
+
+import tenacity
 
 from pipeline.errors import UsageError, WorkersLost
 
-_CRASHES_WITHOUT_PROGRESS = 3
+_ATTEMPTS = 3
 _IDLE_SECONDS = 60  # Also how long workers outlive a killed run.
 _CONNECT_SECONDS = 10
 
@@ -30,93 +31,54 @@ def open_executor(*, jobs: int, scheduler: str | None) -> Iterator[Executor | No
         yield None
 
 
-class ProcessPool(Executor):
-    """Processes that start with the first task, and are replaced when one of them dies.
+def _give_up(_: tenacity.RetryCallState) -> None:
+    raise WorkersLost(
+        "Worker processes keep dying, perhaps for lack of memory. Try a smaller --jobs."
+    )
 
-    Tasks that were lost run again, which is safe because each carries its own seed. One thread
-    owns the pool and hands it only as many tasks as keep it busy, so cancelling is prompt.
+
+class ProcessPool(ThreadPoolExecutor):
+    """Each thread waits on one of loky's processes, which start with the first task.
+
+    Loky replaces a pool in which a process died. The lost tasks run again, which is safe because
+    each carries its own seed.
     """
 
     def __init__(self, jobs: int) -> None:
-        self._jobs = jobs
-        self._events: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
-        self._waiting: list[tuple[Future, Callable[[], Any]]] = []
-        self._running: dict[Future, tuple[Future, Callable[[], Any]]] = {}
+        super().__init__(jobs)
+        self._jobs, self._lock, self._closed = jobs, threading.Lock(), False
         self._pool: Any = None
-        self._crashes = 0
-        self._thread = threading.Thread(target=self._serve, daemon=True)
-        self._thread.start()
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future:
-        task = (Future[Any](), partial(fn, *args, **kwargs))
-        self._events.put(lambda: self._waiting.append(task))
-        return task[0]
+        return super().submit(self._run, partial(fn, *args, **kwargs))
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        self._events.put(None)
-        self._thread.join()
+        with self._lock:
+            self._closed = True
+            if self._pool:
+                self._pool.shutdown(kill_workers=True)
+        super().shutdown(wait, cancel_futures=True)
 
-    def _serve(self) -> None:
-        while event := self._events.get():
-            event()
-            while self._waiting and len(self._running) < 2 * self._jobs:
-                self._start(*self._waiting.pop(0))
-        self._stop_pool()
-
-    def _start(self, future: Future, work: Callable[[], Any]) -> None:
-        if future.done():
-            return
-        try:
-            self._pool = self._pool or _new_pool(self._jobs)
-            attempt = self._pool.submit(work)
-        except Exception as error:  # It reaches the caller through the future.
-            attempt = Future()
-            attempt.set_exception(error)
-        self._running[attempt] = (future, work)
-        attempt.add_done_callback(lambda _: self._events.put(partial(self._finish, attempt)))
-
-    def _finish(self, attempt: Future) -> None:
-        if attempt not in self._running:
-            return
-        error = attempt.exception()
-        if isinstance(error, BrokenExecutor):
-            self._replace_pool(error)
-            return
-        self._crashes = 0
-        future, _ = self._running.pop(attempt)
-        with suppress(InvalidStateError):  # The caller cancelled it.
-            future.set_exception(error) if error else future.set_result(attempt.result())
-
-    def _replace_pool(self, cause: BaseException) -> None:
-        self._stop_pool()
-        self._waiting[:0] = self._running.values()
-        self._running.clear()
-        self._crashes += 1
-        if self._crashes >= _CRASHES_WITHOUT_PROGRESS:
-            error = WorkersLost(
-                "Worker processes keep dying, perhaps for lack of memory. Try a smaller --jobs."
-            )
-            error.__cause__ = cause
-            for future, _ in self._waiting:
-                with suppress(InvalidStateError):
-                    future.set_exception(error)
-
-    def _stop_pool(self) -> None:
-        if self._pool:
-            self._pool.shutdown(kill_workers=True)
-        self._pool = None
-
-
-def _new_pool(jobs: int) -> Any:
-    import loky
-
-    return loky.ProcessPoolExecutor(
-        jobs,
-        timeout=_IDLE_SECONDS,
-        # Ctrl-C reaches the whole process group; only the main process should answer it.
-        initializer=signal.signal,
-        initargs=(signal.SIGINT, signal.SIG_IGN),
+    @tenacity.retry(
+        retry=tenacity.retry_if_exception_type(BrokenExecutor),
+        stop=tenacity.stop_after_attempt(_ATTEMPTS),
+        retry_error_callback=_give_up,
     )
+    def _run(self, work: Callable[[], Any]) -> Any:
+        import loky
+
+        with self._lock:
+            if self._closed:
+                raise CancelledError
+            self._pool = loky.get_reusable_executor(
+                self._jobs,
+                timeout=_IDLE_SECONDS,
+                # Ctrl-C reaches the whole process group; only the main process should answer it.
+                initializer=signal.signal,
+                initargs=(signal.SIGINT, signal.SIG_IGN),
+            )
+            attempt = self._pool.submit(work)
+        return attempt.result()
 
 
 @contextmanager

@@ -11,9 +11,11 @@ import pandas as pd
 
 import svar
 from data import csv_text
+from model import Study
 from pipeline.cli.screen import Reporter
 from pipeline.settings.fields import Settings
 from pipeline.settings.source import DataSource
+from pipeline.settings.study import study_of
 from pipeline.workspace.codec import Result, decode, encode
 from pipeline.workspace.folder import FORMAT, Record
 
@@ -51,6 +53,10 @@ class Job:
     workspace: Path
     executor: Executor | None
     bar: Callable[[str], Reporter]
+
+    @property
+    def study(self) -> Study:
+        return study_of(self.settings)
 
     def has(self, stage: str) -> bool:
         return stage in self.earlier

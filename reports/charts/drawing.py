@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from reports.charts.panels import AFTER_SHOCK, ESTIMATE, Band, Line, Panel, Regions, Shading
+from model import LinePanel, RegionPanel
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FORMATS = ("pdf", "png")
+AFTER_SHOCK = "Quarters after the shock"
+# The line of this label has the same look in every figure.
+ESTIMATE = "Estimate"
 
 # Inches. Margins and label positions are fixed: finding them costs more than the drawing itself.
 _WIDTH = 6.3
@@ -72,7 +75,9 @@ _REGION_SHADES = ("#12355b", "#d5dfeb", "#c9806f", "#f7f3e8", "#6b6b6b")
 _UNDATED = {"pdf": {"CreationDate": None}, "png": {}}
 
 
-def render(panels: Sequence[Panel], formats: Iterable[str] = FORMATS) -> dict[str, bytes]:
+def render(
+    panels: Sequence[LinePanel | RegionPanel], formats: Iterable[str] = FORMATS
+) -> dict[str, bytes]:
     """The figure's file contents by format, the same on every run."""
     import matplotlib.style
 
@@ -89,7 +94,7 @@ def render(panels: Sequence[Panel], formats: Iterable[str] = FORMATS) -> dict[st
     return files
 
 
-def draw(panels: Sequence[Panel]) -> "Figure":
+def draw(panels: Sequence[LinePanel | RegionPanel]) -> "Figure":
     """A grid of panels over one legend, which takes a spare cell if there is one."""
     from matplotlib.figure import Figure
 
@@ -121,8 +126,11 @@ def draw(panels: Sequence[Panel]) -> "Figure":
     handles: dict[str, Artist] = {}
     for position, (panel, title) in enumerate(zip(panels, titles, strict=True)):
         axes = figure.add_axes(box(position))
-        handles |= _draw_marks(axes, panel, looks)
-        _label(axes, "\n".join(title), textwrap.shorten(panel.unit, room + 6, placeholder="…"))
+        if isinstance(panel, RegionPanel):
+            handles |= _draw_regions(axes, panel.regions, looks)
+        else:
+            handles |= _draw_lines(axes, panel, looks)
+        _label(axes, "\n".join(title), textwrap.shorten(panel.y_label, room + 6, placeholder="…"))
         if not shared_x or position + columns >= len(panels):
             axes.set_xlabel(panel.x_label)
         axes.xaxis.set_label_coords(0.5, -0.2 / plot)
@@ -149,13 +157,13 @@ def _legend_columns(labels: Sequence[str]) -> int:
     return 1
 
 
-def _assign_looks(panels: Sequence[Panel]) -> dict[str, dict[str, Any]]:
-    marks = [mark for panel in panels for mark in panel.marks]
-    lines = dict.fromkeys(m.label for m in marks if isinstance(m, Line) and not m.faint)
-    bands = dict.fromkeys(m.label for m in marks if isinstance(m, Band))
-    grids = [m.outcomes.to_numpy() for m in marks if isinstance(m, Regions)]
+def _assign_looks(panels: Sequence[LinePanel | RegionPanel]) -> dict[str, dict[str, Any]]:
+    plots = [panel for panel in panels if isinstance(panel, LinePanel)]
+    lines = dict.fromkeys(label for panel in plots for label in panel.lines)
+    bands = dict.fromkeys(label for panel in plots for label in panel.bands)
+    grids = [panel.regions.to_numpy() for panel in panels if isinstance(panel, RegionPanel)]
     outcomes = sorted({str(outcome) for grid in grids for outcome in grid.flat})
-    looks = {m.label: _FAINT for m in marks if isinstance(m, Line) and m.faint}
+    looks = {label: _FAINT for panel in plots for label in panel.faint}
     looks |= {
         label: _LINE | LINE_LOOKS[k]
         for k, label in enumerate(sorted(lines, key=lambda label: label != ESTIMATE))
@@ -165,42 +173,33 @@ def _assign_looks(panels: Sequence[Panel]) -> dict[str, dict[str, Any]]:
     return looks
 
 
-def _draw_marks(
-    axes: "Axes", panel: Panel, looks: dict[str, dict[str, Any]]
+def _draw_lines(
+    axes: "Axes", panel: LinePanel, looks: dict[str, dict[str, Any]]
 ) -> dict[str, "Artist"]:
-    from matplotlib.ticker import MaxNLocator
-
     handles: dict[str, Artist] = {}
-    whole_numbers = True
-    for mark in panel.marks:
-        if isinstance(mark, Regions):
-            handles |= _draw_regions(axes, mark.outcomes, looks)
-            whole_numbers = False
-            continue
-        if isinstance(mark, Shading):
-            for start, end in mark.spans:
-                axes.axvspan(start, end, color="#e3e3e3", linewidth=0, zorder=0)
-            continue
-        index = mark.values.index if isinstance(mark, Line) else mark.lower.index
-        x, look = _positions(index), looks[mark.label]
-        whole_numbers &= index.dtype.kind != "f"
-        if isinstance(mark, Band):
-            handles[mark.label] = axes.fill_between(x, mark.lower, mark.upper, **look)
-        else:
-            look = (
-                look
-                | {"markevery": 0.05 if len(x) > 21 else 1}
-                | ({"marker": "o"} if len(x) == 1 else {})
-            )
-            (handles[mark.label],) = axes.plot(x, mark.values.to_numpy(dtype=float), **look)
+    background = [(label, x) for label, table in panel.faint.items() for _, x in table.items()]
+    for label, values in [*panel.lines.items(), *background]:
+        look: dict[str, Any] = looks[label] | {"markevery": 0.05 if len(values) > 21 else 1}
+        look |= {"marker": "o"} if len(values) == 1 else {}
+        (handles[label],) = axes.plot(_positions(values.index), values.to_numpy(float), **look)
+    for label, (lower, upper) in panel.bands.items():
+        handles[label] = axes.fill_between(_positions(lower.index), lower, upper, **looks[label])
+    for start, end in panel.shaded:
+        axes.axvspan(start, end, color="#e3e3e3", linewidth=0, zorder=0)
     if panel.y_limits:
         axes.set_ylim(panel.y_limits)
-    elif not any(isinstance(mark, Regions) for mark in panel.marks):
+    else:
         _mark_zero(axes, always=panel.x_label == AFTER_SHOCK)
+    _set_ticks(axes, whole_numbers=panel.lines.index.dtype.kind != "f")
+    return handles
+
+
+def _set_ticks(axes: "Axes", *, whole_numbers: bool) -> None:
+    from matplotlib.ticker import MaxNLocator
+
     steps = [1, 2, 4, 5, 10] if whole_numbers else [1, 2, 5, 10]
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=steps, integer=whole_numbers))
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], min_n_ticks=3))
-    return handles
 
 
 def _positions(index: pd.Index) -> np.ndarray:
@@ -238,6 +237,7 @@ def _draw_regions(
         edgecolors="face",
         linewidth=0.2,
     )
+    _set_ticks(axes, whole_numbers=False)
     return {str(name): Patch(edgecolor="black", linewidth=0.3, **looks[name]) for name in names}
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from reports.charts.drawing import FORMATS, render
-from reports.charts.panels import Band, Line, Panel
+from model import LinePanel
+from reports.charts.drawing import AFTER_SHOCK, FORMATS, render
 from reports.document.numbers import capitalised
 from reports.document.vocabulary import variable_title
 from svar import InputError, Responses
@@ -38,20 +38,20 @@ def response_panels(
     units: Mapping[str, str],
     bands: Mapping[str, tuple[pd.DataFrame, pd.DataFrame]] | None = None,
     variables: Iterable[str] | None = None,
-) -> list[Panel]:
+) -> list[LinePanel]:
     """Each table is horizon by variable. The first line's variables are drawn by default."""
-    panels = []
-    for name in next(iter(lines.values())) if variables is None else variables:
-        marks: list[Line | Band] = [
-            Line(label, values[name]) for label, values in lines.items() if name in values
-        ]
-        marks += [
-            Band(label, lower[name], upper[name])
-            for label, (lower, upper) in (bands or {}).items()
-            if name in lower
-        ]
-        panels.append(Panel(variable_title(name), unit_label(name, units), marks))
-    return panels
+    return [
+        LinePanel(
+            variable_title(name),
+            pd.DataFrame({label: table[name] for label, table in lines.items() if name in table}),
+            AFTER_SHOCK,
+            unit_label(name, units),
+            bands={
+                k: (low[name], up[name]) for k, (low, up) in (bands or {}).items() if name in low
+            },
+        )
+        for name in (next(iter(lines.values())) if variables is None else variables)
+    ]
 
 
 def unit_label(variable: str, units: Mapping[str, str]) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from reports.charts.panels import Panel
+from model import LinePanel, RegionPanel
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Equation:
 class Figure:
     name: str
     title: str
-    panels: Sequence[Panel]
+    panels: Sequence[LinePanel | RegionPanel]
     note: str
 
 

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from reports.charts.panels import ESTIMATE
+from model import Study
+from reports.charts.drawing import ESTIMATE
 from reports.charts.responses import response_panels
 from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, see
 from reports.document.numbers import capitalised, counted, decimals_for, fixed, listed, percent
@@ -14,15 +15,17 @@ from svar import BAND_METHODS, Bands, PanelVar, VarChecks
 RECOMMENDED = "bias-corrected"
 
 
-def corrected_sentence(var: PanelVar, bands: Bands) -> str:
+def corrected_sentence(var: PanelVar, bands: Bands, study: Study) -> str:
     """What is significant on impact by the recommended band."""
     evidence = Evidence.of(replace(var.responses, values=bands.values), bands)
     held = [
         movement(name, evidence.sign(name))
-        for name in evidence.findings
+        for name in evidence.findings(study)
         if evidence.significant(name)
     ]
-    lost = [variable_name(name) for name in evidence.findings if not evidence.significant(name)]
+    lost = [
+        variable_name(name) for name in evidence.findings(study) if not evidence.significant(name)
+    ]
     lead = "By the bias-corrected bootstrap band, which we recommend,"
     if not held:
         return f"{lead} no finding is significant on impact."
@@ -40,7 +43,7 @@ def shortfall_sentence(bias_share: float) -> str:
     )
 
 
-def band_sections(var: PanelVar, checks: VarChecks) -> list[Section]:
+def band_sections(var: PanelVar, checks: VarChecks, study: Study) -> list[Section]:
     if not checks.bands:
         return []
     blocks: list[Block] = [
@@ -55,7 +58,7 @@ def band_sections(var: PanelVar, checks: VarChecks) -> list[Section]:
         joint = Evidence(var.responses, best.joint_lower, best.joint_upper, "", "")
         moving = [
             variable_name(name)
-            for name in joint.findings
+            for name in joint.findings(study)
             if joint.beyond_zero(name, 1) or joint.beyond_zero(name, -1)
         ]
         verdict = (
@@ -71,7 +74,7 @@ def band_sections(var: PanelVar, checks: VarChecks) -> list[Section]:
         }
         blocks += [
             Paragraph(
-                f"{corrected_sentence(var, best)} The simultaneous band in ",
+                f"{corrected_sentence(var, best, study)} The simultaneous band in ",
                 see("bands"),
                 f" holds a whole path at once. {verdict} {shortfall_sentence(best.bias_share)}",
             ),
@@ -89,14 +92,14 @@ def band_sections(var: PanelVar, checks: VarChecks) -> list[Section]:
         Section(
             "other_bands",
             "Bootstrap bands and bias correction",
-            [*blocks, _band_table(var, checks)],
+            [*blocks, _band_table(var, checks, study)],
         )
     ]
 
 
-def _band_table(var: PanelVar, checks: VarChecks) -> Table:
+def _band_table(var: PanelVar, checks: VarChecks, study: Study) -> Table:
     responses = var.responses
-    names = Evidence.of(responses).findings
+    names = Evidence.of(responses).findings(study)
     rows = []
     for horizon in dict.fromkeys((0, min(8, len(responses.values) - 1))):
         for method, bands in checks.bands.items():

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from data import Changes
+from model import Study
 from reports.document.blocks import (
     Block,
     Bullets,
@@ -48,7 +49,7 @@ def changes_section(results: Results, previous: PreviousVintage) -> Section:
                 " and ",
                 see("vintage_estimates"),
                 " compare the two vintages under the same settings. "
-                f"{response_changes(now, before)}",
+                f"{response_changes(now, before, results.study)}",
             ),
             Figure(
                 "vintages",
@@ -92,14 +93,14 @@ def _revisions(revisions: pd.DataFrame) -> Table:
     return Table("revisions", "The largest revisions", [*map(Column, titles)], rows, note)
 
 
-def response_changes(now: Responses, before: Responses) -> str:
+def response_changes(now: Responses, before: Responses, study: Study) -> str:
     moved = ((now.values - before.values).abs() / now.se.where(now.se > 0)).stack().dropna()
     if moved.max() < 0.005:
         return "No response has moved by as much as a hundredth of a standard error."
     horizon, name = moved.idxmax()
     new, old = Evidence.of(now), Evidence.of(before)
     turns = []
-    for finding in new.findings:
+    for finding in new.findings(study):
         if new.sign(finding) != old.sign(finding):
             turns.append(f"{movement(finding, new.sign(finding))}, which reverses the earlier sign")
         if new.significant(finding) != old.significant(finding):

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from model import SpecificationTable
-from reports.charts.panels import Line, Panel
+from model import LinePanel, SpecificationTable
 from reports.charts.responses import response_panels
 from reports.document.blocks import Figure, Paragraph, Section, see
 from reports.document.numbers import counted, listed, p_clause
@@ -46,12 +45,11 @@ def country_sections(var: PanelVar, table: SpecificationTable, checks: VarChecks
     ]
 
 
-def _panels(var: PanelVar, paths: dict[str, pd.DataFrame]) -> list[Panel]:
+def _panels(var: PanelVar, paths: dict[str, pd.DataFrame]) -> list[LinePanel]:
     pooled, units = {"All countries": var.responses.values}, var.responses.units
     if len(paths) <= _MOST_NAMED_LINES:
         return response_panels(pooled | paths, units)
-    panels = []
-    for name, panel in zip(var.responses.values, response_panels(pooled, units), strict=True):
-        background = [Line("One country", path[name], faint=True) for path in paths.values()]
-        panels.append(replace(panel, marks=[*panel.marks, *background]))
-    return panels
+    return [
+        replace(panel, faint={"One country": pd.DataFrame({k: x[name] for k, x in paths.items()})})
+        for name, panel in zip(var.responses.values, response_panels(pooled, units), strict=True)
+    ]

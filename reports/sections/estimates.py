@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from model import Fit
+from model import Fit, Study
 from reports.charts.responses import error_band, response_panels
 from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Span, Table, see
 from reports.document.numbers import (
@@ -28,7 +28,6 @@ from reports.document.vocabulary import (
 )
 from reports.results import Results
 from reports.sections.evidence import Evidence, how_many
-from reports.sections.published import ESTIMATES, SAMPLE
 
 _FLAGS = {
     "lower bound": "on its lower bound",
@@ -74,6 +73,10 @@ def estimate_list(table: pd.DataFrame) -> str:
     )
 
 
+def printed_list(values: Mapping[str, str]) -> str:
+    return listed(f"{parameter_symbol(name)} = {text}" for name, text in values.items())
+
+
 def flag_note(table: pd.DataFrame) -> str:
     flagged = [
         f"{parameter_symbol(name)} is {_FLAGS[flag]}"
@@ -83,32 +86,34 @@ def flag_note(table: pd.DataFrame) -> str:
     return f"† {listed(flagged)}." if flagged else ""
 
 
-def estimates_table(fit: Fit, descriptions: Mapping[str, str]) -> Table:
-    table, published = fit.estimate.table, ESTIMATES.get(fit.economy, {})
+def estimates_table(fit: Fit, descriptions: Mapping[str, str], study: Study) -> Table:
+    table, published = fit.estimate.table, study.published_estimates(fit.economy)
+    paper = study.published
+    errors = paper.errors if paper and paper.economy == fit.economy else {}
     compared = any(name in published for name in table.index)
     columns = [Column("Parameter"), Column("Meaning", width=1)]
     for group in ("This report", "The paper") if compared else ("",):
         columns += [Column("Estimate", group), Column("s.e.", group)]
     rows = []
     for name, row in table.iterrows():
-        theirs = [cell or MISSING for cell in published.get(name, ("", ""))] if compared else []
+        theirs = [each.get(name, MISSING) for each in (published, errors)] if compared else []
         meaning = capitalised(descriptions.get(name, ""))
         rows.append((parameter_symbol(name), meaning, *estimate_cells(row), *theirs))
     notes = [flag_note(table)]
     if fit.target.covariance is None:
         notes.append("The target has no covariance, so there are no standard errors.")
-    if compared:
-        notes.append(f"The paper’s estimates are for {SAMPLE}.")
+    if paper and compared:
+        notes.append(f"The paper’s estimates are for {paper.sample}.")
     return Table("estimates", "Estimated parameters", columns, rows, " ".join(notes).strip())
 
 
-def estimate_sentences(fit: Fit) -> str:
+def estimate_sentences(fit: Fit, study: Study) -> str:
     """Which estimates are near the paper's, and which have no ordinary standard error."""
-    table, published = fit.estimate.table, ESTIMATES.get(fit.economy, {})
+    table, published = fit.estimate.table, study.published_estimates(fit.economy)
     near: dict[bool, list[str]] = {True: [], False: []}
     for name, row in table.iterrows():
         if name in published and math.isfinite(row["se"]):
-            gap = abs(row["estimate"] - float(published[name][0]))
+            gap = abs(row["estimate"] - float(published[name]))
             near[bool(gap <= 2 * row["se"])].append(parameter_symbol(name))
     sentences = [
         f"The {'estimates' if len(names) > 1 else 'estimate'} of {listed(names)} "

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from reports.charts.panels import ESTIMATE, Panel
+from model import LinePanel, Study
+from reports.charts.drawing import ESTIMATE
 from reports.charts.responses import BAND, response_panels
 from reports.document.numbers import counted, in_words, listed, percent, quarters
 from reports.document.vocabulary import variable_name
-from reports.sections.published import SIGNS
 from svar import BAND_METHODS, Bands, Responses
 
 _SHOWN_HORIZONS = (0, 1, 2, 4, 8, 12, 16, 20, 40, 80)
@@ -42,9 +42,8 @@ class Evidence:
             definition += f" with {counted(bands.draws, 'draw')}"
         return cls(responses, bands.lower, bands.upper, f"{level} band", definition)
 
-    @property
-    def findings(self) -> list[str]:
-        return [name for name in SIGNS if name in self.responses.values]
+    def findings(self, study: Study) -> list[str]:
+        return [name for name in study.findings if name in self.responses.values]
 
     def impact(self, variable: str) -> float:
         return float(self.responses.values.at[0, variable])
@@ -98,7 +97,7 @@ class Evidence:
         stay = f"stay inside the band for {listed(inside)}, and " if inside else ""
         return f"{subject} {stay}leave {'it' if inside else 'the band'} for {listed(misses)}."
 
-    def panels(self, label: str = ESTIMATE, **others: pd.DataFrame) -> list[Panel]:
+    def panels(self, label: str = ESTIMATE, **others: pd.DataFrame) -> list[LinePanel]:
         lines = {label: self.responses.values, **others}
         return response_panels(lines, self.responses.units, {self.band: (self.lower, self.upper)})
 

@@ -1,5 +1,6 @@
 """Page 1: the answer."""
 
+from model import Study
 from reports.document.blocks import Block, Bullets, Notice, Paragraph, Span, code, see, strong
 from reports.document.numbers import (
     capitalised,
@@ -29,7 +30,6 @@ from reports.sections.estimates import (
 )
 from reports.sections.evidence import Evidence, how_many, movement
 from reports.sections.parameters import bootstrap_verdict, recommended_sentence
-from reports.sections.published import MULTIPLIER, PAPER, SIGNS
 from reports.sections.sample import countries, sample_span
 from reports.sections.specifications import survival
 
@@ -39,7 +39,7 @@ _WARNING_ROOM = 900
 
 def front_page(results: Results) -> list[Block]:
     evidence = Evidence.of(results.var.responses, results.bands)
-    fit = results.fit
+    fit, study = results.fit, results.study
     return [
         Paragraph(strong("Summary. "), *_summary(results, evidence)),
         Paragraph(strong("Data. "), _data(results)),
@@ -52,25 +52,28 @@ def front_page(results: Results) -> list[Block]:
         ),
         Bullets(
             [
-                *(_finding(evidence, name) for name in evidence.findings),
+                *(_finding(evidence, name) for name in evidence.findings(study)),
                 _multiplier(results, evidence),
             ]
         ),
         Paragraph(
-            strong("Model. "), *_model(results), estimate_sentences(fit), " ", verdict_sentence(fit)
+            strong("Model. "),
+            *_model(results),
+            estimate_sentences(fit, study),
+            " ",
+            verdict_sentence(fit),
         ),
-        estimates_table(fit, results.descriptions),
+        estimates_table(fit, results.descriptions, study),
         *_further(results),
         *_warnings(results),
     ]
 
 
-def _headline(evidence: Evidence) -> str:
+def _headline(evidence: Evidence, study: Study) -> str:
     """Only what is significant is stated as a finding."""
-    names = evidence.findings
+    names = evidence.findings(study)
     moves = [movement(name, evidence.sign(name)) for name in names if evidence.significant(name)]
     doubtful = [variable_name(name) for name in names if not evidence.significant(name)]
-    contrary = [variable_name(name) for name in names if evidence.sign(name) != SIGNS[name]]
     text = "In the quarter of an unexpected rise in government spending, "
     if not moves:
         text += f"the responses of {listed(doubtful)} all fall short of significance."
@@ -80,10 +83,13 @@ def _headline(evidence: Evidence) -> str:
         text += f"{listed(moves)}. The response of {doubtful[0]} is not significant."
     else:
         text += f"{listed(moves)}. The responses of {listed(doubtful)} are not significant."
+    if study.published is None:
+        return text
+    contrary = [variable_name(name) for name in names if evidence.sign(name) != study.signs[name]]
     agreeing = len(names) - len(contrary)
     text += (
         f" {capitalised(how_many(agreeing, len(names)))} estimated signs "
-        f"{'agree' if agreeing > 1 else 'agrees'} with {PAPER}, “the paper” below"
+        f"agree{'s' * (agreeing < 2)} with {study.published.citation}, “the paper” below"
     )
     if contrary and agreeing:
         text += f"; the {'exceptions are' if contrary[1:] else 'exception is'} {listed(contrary)}"
@@ -91,7 +97,7 @@ def _headline(evidence: Evidence) -> str:
 
 
 def _summary(results: Results, evidence: Evidence) -> list[str | Span]:
-    spans: list[str | Span] = [_headline(evidence)]
+    spans: list[str | Span] = [_headline(evidence, results.study)]
     if not results.var.stable:
         root = fixed(results.var.largest_root, 3)
         caution = f"The VAR is not stable (largest root {root}), so its bands cannot be relied on."
@@ -101,7 +107,9 @@ def _summary(results: Results, evidence: Evidence) -> list[str | Span]:
 
 def _data(results: Results) -> str:
     var, provenance = results.var, results.provenance
-    extras = [name for name in var.responses.values.columns[1:] if name not in SIGNS]
+    extras = [
+        name for name in var.responses.values.columns[1:] if name not in results.study.findings
+    ]
     text = (
         f"{capitalised(countries(results.variables, most=6))}, {sample_span(results.variables)}, "
         f"from {provenance.data}: a VAR on {var.observations:,} observations with "
@@ -133,7 +141,7 @@ def _finding(evidence: Evidence, variable: str) -> Paragraph:
 
 
 def _multiplier(results: Results, evidence: Evidence) -> Paragraph:
-    share = results.government_share
+    share, paper = results.government_share, results.study.published
     decimals = decimals_for(evidence.responses.se.at[0, "y"] / share)
     value, lower, upper = (
         fixed(table.at[0, "y"] / share, decimals)
@@ -141,8 +149,8 @@ def _multiplier(results: Results, evidence: Evidence) -> Paragraph:
     )
     return Paragraph(
         strong(f"The impact multiplier is {value}"),
-        f" (band {lower} to {upper}), with spending at {percent(share, 1)} of GDP. "
-        f"The paper’s is {MULTIPLIER}.",
+        f" (band {lower} to {upper}), with spending at {percent(share, 1)} of GDP.",
+        f" The paper’s is {paper.multiplier}." if paper else "",
     )
 
 
@@ -162,7 +170,9 @@ def _further(results: Results) -> list[Block]:
     blocks: list[Block] = []
     if previous := results.previous:
         moved = (
-            response_changes(results.var.responses, previous.var.responses) if previous.var else ""
+            response_changes(results.var.responses, previous.var.responses, results.study)
+            if previous.var
+            else ""
         )
         blocks.append(
             Paragraph(
@@ -172,7 +182,7 @@ def _further(results: Results) -> list[Block]:
     if robustness := results.robustness:
         text = survival(robustness.specifications)
         if bands := robustness.var.bands.get(RECOMMENDED):
-            text += f" {corrected_sentence(results.var, bands)}"
+            text += f" {corrected_sentence(results.var, bands, results.study)}"
         blocks.append(Paragraph(strong("Robustness. "), text, " See ", see("robustness"), "."))
         if robustness.inference.recommended:
             inference = robustness.inference

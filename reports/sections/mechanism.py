@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from model import Mechanism
-from reports.charts.panels import ESTIMATE, Line, Panel
+from model import LinePanel, Mechanism
+from reports.charts.drawing import AFTER_SHOCK, ESTIMATE
 from reports.charts.responses import response_panels, unit_label
 from reports.document.blocks import Block, Figure, Paragraph, Section, see
 from reports.document.numbers import capitalised, counted, listed, plain, sentence
@@ -15,14 +15,18 @@ from reports.sections.evidence import movement
 from svar import Responses
 
 _MODEL = "Estimated model"
-_PAIRS = (("superficial habits",), ("home bias", "less persistent habits"))
+_INSIDE = ("markup", "markup_foreign", "wage")
 
 
 def mechanism_sections(results: Results, mechanism: Mechanism) -> list[Section]:
     sections = []
     if panels := _panels(results, mechanism):
         sections.append(
-            Section("markups", "Markups, habits and home bias", _variants(mechanism, panels))
+            Section(
+                "markups",
+                "Markups, habits and home bias",
+                _variants(mechanism, panels, results.study.watched),
+            )
         )
     if not mechanism.announced.empty:
         sections.append(_announced(results, mechanism))
@@ -50,15 +54,15 @@ def _label(mechanism: Mechanism, variant: str) -> str:
     return f"{variant} ({', '.join(values)})" if values else variant
 
 
-def _variants(mechanism: Mechanism, panels: list[Panel]) -> list[Block]:
-    impacts = _impacts(
-        mechanism.responses["estimated"], ("markup", "markup_foreign", "wage", "e", "c")
-    )
+def _variants(
+    mechanism: Mechanism, panels: list[LinePanel], watched: tuple[str, ...]
+) -> list[Block]:
+    impacts = _impacts(mechanism.responses["estimated"], _INSIDE + watched)
     sentences = [f" looks inside the estimated model. On impact {impacts}."]
     sentences += [
         f"With {_label(mechanism, variant)}, {moves}."
         for variant, responses in mechanism.responses.items()
-        if variant != "estimated" and (moves := _impacts(responses, ("e", "c")))
+        if variant != "estimated" and (moves := _impacts(responses, watched))
     ]
     sentences += [
         f"With {_label(mechanism, variant)} the model cannot be solved. {sentence(why)}"
@@ -75,18 +79,18 @@ def _variants(mechanism: Mechanism, panels: list[Panel]) -> list[Block]:
     ]
 
 
-def _panels(results: Results, mechanism: Mechanism) -> list[Panel]:
+def _panels(results: Results, mechanism: Mechanism) -> list[LinePanel]:
     estimated, measured = mechanism.responses["estimated"], results.fit.target.values
     values, units = estimated.values, estimated.units
     panels = []
     if "markup" in values:
-        marks = [Line(_MODEL, values["markup"])]
-        if "markup_foreign" in values:
-            marks.append(Line("Estimated model, abroad", values["markup_foreign"]))
-        panels.append(Panel("Markups", unit_label("markup", units), marks))
+        labels = {"markup": _MODEL, "markup_foreign": "Estimated model, abroad"}
+        markups = values.filter(list(labels)).rename(columns=labels)
+        panels.append(LinePanel("Markups", markups, AFTER_SHOCK, unit_label("markup", units)))
     if "wage" in values:
         panels += response_panels({_MODEL: values}, units, variables=["wage"])
-    for variants in _PAIRS:
+    names = list(results.study.variants)
+    for variants in (names[:1], names[1:]):
         others = {
             capitalised(_label(mechanism, name)): mechanism.responses[name].values
             for name in variants
@@ -95,7 +99,7 @@ def _panels(results: Results, mechanism: Mechanism) -> list[Panel]:
         if others:
             lines = {ESTIMATE: measured, _MODEL: values, **others}
             panels += response_panels(
-                lines, units, variables=[x for x in ("e", "c") if x in values]
+                lines, units, variables=[x for x in results.study.watched if x in values]
             )
     return [
         replace(panel, title=f"({letter}) {panel.title}")
@@ -109,7 +113,7 @@ def _announced(results: Results, mechanism: Mechanism) -> Section:
         int(ahead): part.pivot(index="horizon", columns="variable", values="response")
         for ahead, part in mechanism.announced.groupby("quarters_ahead")
     }
-    usual = [name for name in ("g", "y", "c", "nxy", "e", "wage") if name in estimated.values]
+    usual = [name for name in (*results.study.variables, "wage") if name in estimated.values]
     lines = {"Unexpected": estimated.values}
     lines |= {
         f"{capitalised(counted(ahead, 'quarter'))} ahead": path for ahead, path in paths.items()

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from reports.charts.panels import ESTIMATE, Band, Line, Panel
+from model import LinePanel
+from reports.charts.drawing import AFTER_SHOCK, ESTIMATE
 from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, see
 from reports.document.numbers import decimals_for, fixed, listed, percent
 from reports.document.vocabulary import variable_name, variable_title
@@ -25,13 +26,9 @@ def multiplier_section(checks: VarChecks) -> Section:
         method = RECOMMENDED if RECOMMENDED in methods else methods[0]
         path = checks.multipliers[checks.multipliers["band"] == method].set_index("horizon")
         band = f"{percent(checks.bands[method].level)} band"
-        panels.append(
-            Panel(
-                "Cumulative multiplier",
-                "Output per unit of spending",
-                [Line(ESTIMATE, path["multiplier"]), Band(band, path["lower"], path["upper"])],
-            )
-        )
+        lines, edges = path["multiplier"].to_frame(ESTIMATE), {band: (path["lower"], path["upper"])}
+        unit = "Output per unit of spending"
+        panels.append(LinePanel("Cumulative multiplier", lines, AFTER_SHOCK, unit, bands=edges))
         values = listed(
             _multiplier(path, horizon) for horizon in shown_horizons(path.index, (0, 4))
         )
@@ -67,15 +64,11 @@ def _multiplier(path: pd.DataFrame, horizon: int) -> str:
     return f"{value} ({lower} to {upper}) {f'by quarter {horizon}' if horizon else 'on impact'}"
 
 
-def _shock_panel(shocks: pd.Series) -> Panel:
+def _shock_panel(shocks: pd.Series) -> LinePanel:
     by_country = shocks.unstack(0).sort_index()
     by_country = by_country.reindex(pd.period_range(by_country.index[0], by_country.index[-1]))
-    if by_country.shape[1] == 1:
-        return Panel(
-            "Spending shocks", "Percent", [Line("The shock", by_country.iloc[:, 0], faint=True)], ""
-        )
-    marks = [Line("One country’s shock", by_country[country], faint=True) for country in by_country]
-    return Panel("Spending shocks", "Percent", marks, "")
+    label = "The shock" if by_country.shape[1] == 1 else "One country’s shock"
+    return LinePanel("Spending shocks", pd.DataFrame(), "", "Percent", faint={label: by_country})
 
 
 def _share_table(shares: pd.DataFrame) -> Table:

@@ -4,8 +4,7 @@ import math
 
 import pandas as pd
 
-from model import ParameterInference, Refits
-from reports.charts.panels import Line, Panel
+from model import LinePanel, ParameterInference, Refits
 from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, see
 from reports.document.numbers import (
     capitalised,
@@ -150,14 +149,12 @@ def _profiles(inference: ParameterInference) -> Figure:
         lowest, cutoffs = distance.min(), inference.cutoffs.loc[name]
         ordinary = cutoffs.get("distance", lowest) - lowest
         cutoffs = cutoffs[cutoffs.between(lowest, lowest + _HIGHEST_DRAWN * ordinary)]
-        marks = [Line("Least distance", distance)]
-        marks += [
-            Line(f"Cut-off: {method}", pd.Series(level, distance.index[[0, -1]]))
-            for method, level in cutoffs.items()
-        ]
+        lines = distance.to_frame("Least distance").assign(**cutoffs.add_prefix("Cut-off: "))
         reach = cutoffs.max() - lowest
         limits = (lowest - 0.2 * reach, lowest + 3 * reach) if reach > 0 else None
-        panels.append(Panel(parameter_symbol(name), "Distance", marks, "Value", limits))
+        panels.append(
+            LinePanel(parameter_symbol(name), lines, "Value", "Distance", y_limits=limits)
+        )
     note = "The line stops where the model has no unique stable solution."
     if not inference.cutoffs.empty:
         note += " An interval is where it lies below a cut-off; those off the scale are left out."

@@ -17,9 +17,9 @@ def robustness_sections(results: Results, robustness: Robustness) -> list[Sectio
     checks, table, var = robustness.var, robustness.specifications, results.var
     blocks: list[Block] = [
         specifications_section(table),
-        *hp_sections(table),
+        *hp_sections(table, results.study),
         *country_sections(var, table, checks),
-        *band_sections(var, checks),
+        *band_sections(var, checks, results.study),
         *dynamics_sections(var, checks),
         multiplier_section(checks),
     ]

@@ -2,9 +2,9 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 
 from model import PaperFigure, Scorecard
-from reports.charts.panels import Line, Panel, Regions, Shading
 from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, see
 from reports.document.numbers import capitalised, fixed, plain
 
@@ -118,11 +118,14 @@ def _reasons(causes: Counter[Cause]) -> Table:
 
 
 def _figure(figure: PaperFigure) -> Figure:
-    panels = []
-    for panel in figure.panels:
-        marks = [Line(capitalised(str(label)), values) for label, values in panel.lines.items()]
-        unit, x_label = capitalised(panel.y_label), capitalised(panel.x_label)
-        panels.append(Panel(panel.title, unit, [*marks, Shading(panel.shaded)], x_label))
-    panels += [Panel(m.title, m.y_label, [Regions(m.regions)], m.x_label) for m in figure.maps]
+    panels = [
+        replace(
+            panel,
+            lines=panel.lines.rename(columns=lambda label: capitalised(str(label))),
+            x_label=capitalised(panel.x_label),
+            y_label=capitalised(panel.y_label),
+        )
+        for panel in figure.panels
+    ]
     note = f"{figure.note} Our computation, after {figure.source}."
-    return Figure(figure.name, figure.title, panels, note.strip())
+    return Figure(figure.name, figure.title, [*panels, *figure.maps], note.strip())

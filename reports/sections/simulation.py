@@ -2,7 +2,7 @@
 
 import math
 
-from model import SimulationCheck
+from model import SimulationCheck, Study
 from reports.charts.responses import error_band, response_panels
 from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Span, Table, see
 from reports.document.numbers import (
@@ -14,18 +14,17 @@ from reports.document.numbers import (
     percent,
     with_error,
 )
-from reports.document.vocabulary import amount, parameter_symbol, variable_name, variable_title
+from reports.document.vocabulary import amount, variable_name, variable_title
 from reports.results import Results
-from reports.sections.estimates import estimate_list, flag_note
+from reports.sections.estimates import estimate_list, flag_note, printed_list
 from reports.sections.evidence import Evidence, how_many, movement, shown_horizons
-from reports.sections.published import ESTIMATES
 from reports.sections.responses import units_note
 
 
 def simulation_section(results: Results) -> Section:
     check = results.simulation
     blocks: list[Block] = [
-        Paragraph(*_economy(check)),
+        Paragraph(*_economy(check, results.study)),
         _figure(results),
         Paragraph(*_experiment(check)),
         Paragraph(_verdict(check)),
@@ -34,7 +33,7 @@ def simulation_section(results: Results) -> Section:
     return Section("simulation", "Capital, and the VAR on simulated data", blocks)
 
 
-def _economy(check: SimulationCheck) -> list[str | Span]:
+def _economy(check: SimulationCheck, study: Study) -> list[str | Span]:
     values = estimate_list(check.estimates)
     if check.fit is None:
         return [
@@ -42,8 +41,7 @@ def _economy(check: SimulationCheck) -> list[str | Span]:
             " adds capital to the model. Without investment in the data that economy cannot be "
             f"estimated, so it takes the paper’s spending rule and {values}.",
         ]
-    published = ESTIMATES["two-country-capital"]
-    theirs = listed(f"{parameter_symbol(name)} = {x}" for name, (x, _) in published.items())
+    theirs = printed_list(study.published_estimates(check.fit.economy))
     evidence = Evidence.of(check.fit.target)
     size, se = with_error(abs(evidence.impact("i")), evidence.responses.se.at[0, "i"])
     return [

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from model import SpecificationTable
+from model import SpecificationTable, Study
 from reports.document.blocks import (
     Block,
     Bullets,
@@ -27,9 +27,8 @@ from reports.document.numbers import (
     short_of_one,
 )
 from reports.document.vocabulary import parameter_symbol, variable_name
-from reports.sections.estimates import estimate_list, flag_note
+from reports.sections.estimates import estimate_list, flag_note, printed_list
 from reports.sections.evidence import Evidence, how_many, movement
-from reports.sections.published import HP_ESTIMATES, SIGNS
 
 _GROUPS = {"without": "One country left out", "alone": "One country alone"}
 _WHOLE = "The whole sample"
@@ -89,7 +88,7 @@ def _finding(variable: str, row: pd.Series) -> Paragraph:
 
 def _table(table: SpecificationTable) -> Table:
     frame = table.to_frame()
-    variables = [name for name in SIGNS if name in frame]
+    variables = [name for name in table.signs if name in frame]
     parameters = list(table.estimates["parameter"].unique())
     shown = [*variables, "multiplier", *parameters]
     decimals = {name: min(3, decimals_for(frame[f"{name}_se"].median())) for name in shown}
@@ -135,19 +134,23 @@ def _table(table: SpecificationTable) -> Table:
     return Table("specifications", "Every specification", columns, rows, note, grouped=True)
 
 
-def hp_sections(table: SpecificationTable) -> list[Section]:
+def hp_sections(table: SpecificationTable, study: Study) -> list[Section]:
     if table.hp is None:
         return []
     evidence, fit = Evidence.of(table.hp), table.hp_fit
     moves = listed(
         movement(name, evidence.sign(name))
         + ("" if evidence.significant(name) else " (not significantly)")
-        for name in evidence.findings
+        for name in evidence.findings(study)
     )
     text = f" repeats the exercise after the Hodrick–Prescott filter. On impact {moves}."
     if fit is not None:
         text += f" Estimated again, the model has {estimate_list(fit.estimate.table)}"
-        text += f"; the paper has {HP_ESTIMATES}. " if fit.economy == "two-country" else ". "
+        paper = study.published
+        compared = paper and fit.economy == paper.economy
+        text += (
+            f"; the paper has {printed_list(paper.hp_estimates)}. " if paper and compared else ". "
+        )
         text += f"{flag_note(fit.estimate.table)} ".lstrip()
         text += evidence.containment(fit.responses.values, "Its responses")
     figure = Figure(

@@ -1,6 +1,6 @@
 """Whether the units may be pooled, and whether one of them drives the result."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -20,12 +20,13 @@ from svar.responses import Responses
 class Subsamples:
     """By unit: the responses where they could be estimated, and otherwise the reason why not.
 
-    `explosive` names those among `responses` that come from an unstable VAR.
+    `estimates` are the VARs behind `responses`, and `explosive` names those that are unstable.
     """
 
     responses: dict[str, Responses]
     failures: dict[str, str]
     explosive: tuple[str, ...]
+    estimates: dict[str, PanelVar] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,20 +96,18 @@ def _likelihood_ratios(panels: np.ndarray, design: Design) -> np.ndarray:
 def _subsamples(var: PanelVar, specification: Specification, *, alone: bool) -> Subsamples:
     panel, horizons = var.panel, len(var.responses.values)
     labels = panel.index.get_level_values(0).astype(str)
-    responses, failures, explosive = {}, {}, []
+    parts, failures, units = {}, {}, var.responses.units
     for unit in var.coverage.index:
         own = pd.Series(labels == unit if panel.index.nlevels == 2 else True, index=panel.index)
         try:
-            part = estimate(
-                panel[own == alone], specification, horizons=horizons, units=var.responses.units
+            parts[unit] = estimate(
+                panel[own == alone], specification, horizons=horizons, units=units
             )
         except SvarError as error:
             failures[unit] = str(error)
-            continue
-        responses[unit] = part.responses
-        if not part.stable:
-            explosive.append(unit)
-    return Subsamples(responses, failures, tuple(explosive))
+    responses = {unit: part.responses for unit, part in parts.items()}
+    explosive = tuple(unit for unit, part in parts.items() if not part.stable)
+    return Subsamples(responses, failures, explosive, parts)
 
 
 def _require_several(var: PanelVar, what: str) -> None:

@@ -29,7 +29,7 @@ def nickell_check(var: PanelVar, draws: Draws) -> NickellCheck:
     """
     values = var.responses.values
     resampler = Resampler(var, "residual", detrend_again=var.bias_corrected)
-    drawn, explosive = draw_responses(resampler.fits, len(values), draws, "nickell")
+    drawn, explosive = draw_responses(resampler, len(values), draws, "nickell")
     median = by_horizon(np.median(drawn, axis=0), values.columns)
     se = var.responses.se
     bias = ((median - values) / se).where(se > 0, 0.0)

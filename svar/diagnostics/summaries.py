@@ -31,8 +31,11 @@ def variance_shares(var: PanelVar) -> pd.DataFrame:
 
     Horizon 0 is the error of a forecast one period ahead. Mean-group averages the units' shares.
     """
-    fit = without_bias(prepare(var.panel, var.specification).fit(), var.bias)
-    phi = moving_average(fit.slopes[0], len(var.responses.values))
-    # The first column of the Cholesky factor is the shock; the rest only add up to Σ.
-    squares = np.cumsum((phi @ np.linalg.cholesky(fit.sigma[0])[:, None]) ** 2, axis=1)
-    return by_horizon((squares[..., 0] / squares.sum(axis=-1)).mean(axis=0), var.sigma.columns)
+    sample = prepare(var.panel, var.specification)
+    fit = without_bias(sample.fit(), var.bias)
+    phi, sigma = moving_average(fit.slopes[0], len(var.responses.values)), fit.sigma[0]
+    impact, weights = sample.scheme.impact(fit)[0], sample.scheme.weights(fit)[0]
+    variance = np.einsum("gi,gij,gj->g", weights, sigma, weights)[:, None, None]
+    explained = np.cumsum(variance * np.vecdot(phi, impact[:, None, None]) ** 2, axis=1)
+    total = np.cumsum(np.vecdot(phi @ sigma[:, None], phi), axis=1)
+    return by_horizon((explained / total).mean(axis=0), var.sigma.columns)

@@ -92,7 +92,7 @@ def check_var(var: PanelVar, draws: Draws, *, government_share: float) -> VarChe
         lag_test=attempt("lag test", partial(lag_test, var, max_lags=longest)),
         pooling=attempt("pooling test", lambda: pooling_test(var, draws)) if several else None,
         projections=attempt("local projections", partial(local_projections, var)),
-        half_life=half_life(var.responses, var.panel.columns[0]),
+        half_life=half_life(var.responses, var.shocked),
         shocks=var.shocks,
         variance_shares=variance_shares(var),
         failures=failures,

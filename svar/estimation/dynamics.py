@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from svar.estimation.kernel import ReducedForm
+from svar.identification.scheme import Scheme
 
 
 def propagate(slopes: np.ndarray, impulses: np.ndarray, horizons: int) -> np.ndarray:
@@ -18,9 +19,9 @@ def propagate(slopes: np.ndarray, impulses: np.ndarray, horizons: int) -> np.nda
     return path[..., lagged:].reshape(*impulses.shape[:-1], horizons, variables)
 
 
-def impulse_responses(fit: ReducedForm, horizons: int) -> np.ndarray:
+def impulse_responses(fit: ReducedForm, scheme: Scheme, horizons: int) -> np.ndarray:
     """(draws, horizons, K), averaged over groups."""
-    return propagate(fit.slopes, fit.impact[..., None, :], horizons).mean(axis=(1, 2))
+    return propagate(fit.slopes, scheme.impact(fit)[..., None, :], horizons).mean(axis=(1, 2))
 
 
 def moving_average(slopes: np.ndarray, horizons: int) -> np.ndarray:
@@ -30,27 +31,27 @@ def moving_average(slopes: np.ndarray, horizons: int) -> np.ndarray:
     return np.moveaxis(propagate(slopes, identity, horizons), -3, -1)
 
 
-def delta_covariance(fit: ReducedForm, horizons: int) -> np.ndarray:
+def delta_covariance(fit: ReducedForm, scheme: Scheme, horizons: int) -> np.ndarray:
     """The joint covariance (draws, horizons K, horizons K) of `impulse_responses`.
 
     With x_s the lagged responses at horizon s, dr_h = Φ_h db + Σ_s Φ_{h-s} dA x_s. So errors in
-    the estimates act like innovations: db at s = 0, with covariance (Σ / Σ₁₁ - bb') / n, and
+    the estimates act like innovations: db at s = 0, with the scheme's covariance, and
     dA x_s later, with covariance (x_s' (X'X)⁻¹ x_t) Σ. Groups are taken to be independent.
     """
     draws, groups, lagged, variables = fit.slopes.shape
     size, lags = horizons * variables, lagged // variables
     steps = np.arange(horizons)
     distance = steps[:, None] - steps
+    impacts, impact_covariance = scheme.impact(fit), scheme.impact_covariance(fit)
     total = np.zeros((draws, size, size))
     for group in range(groups):
-        sigma, impact = fit.sigma[:, group], fit.impact[:, group]
+        sigma, impact = fit.sigma[:, group], impacts[:, group]
         phi = moving_average(fit.slopes[:, group], horizons)
         path = np.pad((phi @ impact[:, None, :, None])[..., 0], ((0, 0), (lags, 0), (0, 0)))
         history = path[:, steps[:, None] + np.arange(lags)].reshape(draws, horizons, lagged)
         leverage = history @ np.linalg.solve(fit.gram[:, group, :lagged, :lagged], history.mT)
         errors = np.einsum("bst,bij->bsitj", leverage, sigma).reshape(draws, size, size)
-        spread = sigma / sigma[:, :1, :1] - impact[:, :, None] * impact[:, None, :]
-        errors[:, :variables, :variables] = spread / fit.observations[group]
+        errors[:, :variables, :variables] = impact_covariance[:, group]
         transfer = phi[:, distance.clip(min=0)] * (distance >= 0)[..., None, None]
         transfer = transfer.swapaxes(2, 3).reshape(draws, size, size)
         total += transfer @ errors @ transfer.mT

@@ -1,4 +1,4 @@
-"""The panel VAR and its responses to a shock to the first variable."""
+"""The panel VAR and its responses to the identified shock."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -15,6 +15,7 @@ from svar.estimation.dynamics import (
 )
 from svar.estimation.sample import prepare
 from svar.estimation.specification import Specification
+from svar.identification.choice import scheme_for
 from svar.responses import Responses, labelled_responses
 
 BASELINE = Specification()
@@ -52,15 +53,23 @@ class PanelVar:
         return self.bias is not None
 
     @property
+    def shocked(self) -> str:
+        """The variable whose shock is measured."""
+        return self.sigma.columns[scheme_for(self.specification.identification).shocked]
+
+    @property
     def first_equation(self) -> pd.DataFrame:
         """The shocked variable's own equation: a row per lag, a column per variable."""
-        table = self.coefficients.to_numpy()[:, 0].reshape(self.specification.lags, -1)
+        table = self.coefficients[self.shocked].to_numpy().reshape(self.specification.lags, -1)
         return by_lag(table, self.coefficients.columns)
 
     @property
     def shocks(self) -> pd.Series:
-        """The identified shock in each unit and period, in the first variable's own units."""
-        return self.residuals.iloc[:, 0].rename("shock")
+        """The identified shock in each unit and period, in the shocked variable's own units."""
+        sample = prepare(self.panel, self.specification)
+        fit = sample.fit()
+        shocks = np.vecdot(sample.residuals(fit), sample.scheme.weights(fit)[0, :, None])
+        return pd.Series(shocks[sample.design.usable], self.residuals.index, name="shock")
 
     def summary(self) -> str:
         specification, responses = self.specification, self.responses
@@ -87,10 +96,9 @@ def estimate(
 ) -> PanelVar:
     """Detrend `panel`, then fit y_it = c_i + A_1 y_i,t-1 + ... + A_p y_i,t-p + u_it.
 
-    The first column is the shocked one: no other shock moves it within the period, so a unit
-    innovation has the impact Σ[:, 0] / Σ[0, 0]. Lags never cross a unit's edge or a gap (a
-    missing row, or one with a NaN). `units` names each variable's unit of measurement
-    (default: percent). The responses carry their joint delta-method covariance.
+    By default the first column is the shocked one, and no other shock moves it within the period.
+    Lags never cross a unit's edge or a gap (a missing row, or one with a NaN). `units` names each
+    variable's unit (default: percent). The responses carry their joint delta-method covariance.
     """
     return estimate_less_bias(panel, specification, horizons, units or {}, None)
 
@@ -108,7 +116,8 @@ def estimate_less_bias(
     fit = without_bias(uncorrected, bias)
     names, lags = list(grid.variables), specification.lags
     with np.errstate(over="ignore", invalid="ignore"):
-        values, covariance = impulse_responses(fit, horizons), delta_covariance(fit, horizons)
+        values = impulse_responses(fit, sample.scheme, horizons)
+        covariance = delta_covariance(fit, sample.scheme, horizons)
     if not np.isfinite(covariance).all():
         raise InputError(f"The VAR is explosive and overflows within {horizons} horizons.")
     rows = pd.MultiIndex.from_product([range(1, lags + 1), names], names=["lag", "variable"])

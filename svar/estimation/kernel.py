@@ -88,11 +88,6 @@ class ReducedForm:
     omega: np.ndarray | None = None  # (draws, units, units): GLS's covariance across units
 
     @property
-    def impact(self) -> np.ndarray:
-        """The first variable's unit innovation, to which the others may react at once."""
-        return self.sigma[..., 0] / self.sigma[..., :1, 0]
-
-    @property
     def intercepts(self) -> np.ndarray:
         lagged = self.slopes.shape[-2]
         explained = self.means[..., None, :lagged] @ self.slopes

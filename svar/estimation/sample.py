@@ -10,6 +10,8 @@ from svar.estimation.grid import Grid, to_grid
 from svar.estimation.kernel import Design, ReducedForm, fit_panels, residuals
 from svar.estimation.specification import Specification
 from svar.estimation.trends import Trend
+from svar.identification.choice import scheme_for
+from svar.identification.scheme import Scheme
 
 OBSERVATIONS_PER_COEFFICIENT = 2
 # Below this eigenvalue of the correlations, the normal equations keep under five digits.
@@ -22,6 +24,7 @@ class Sample:
     trend: Trend
     design: Design
     estimator: str
+    scheme: Scheme
 
     def fit(self) -> ReducedForm:
         return fit_panels(self.trend.cycles[None], self.design, self.estimator)
@@ -40,7 +43,9 @@ def prepare(panel: pd.DataFrame, specification: Specification) -> Sample:
         )
     trend = Trend(grid, specification.detrend)
     design = Design(trend.defined.all(axis=-1), lags, variables)
-    sample = Sample(grid, trend, design, specification.estimator)
+    sample = Sample(
+        grid, trend, design, specification.estimator, scheme_for(specification.identification)
+    )
     gram = design.moments(trend.cycles[None])[0][0]
     _require_each_unit(sample)
     separate = specification.estimator == "mean-group" and len(grid.units) > 1

@@ -1,8 +1,9 @@
 """The choices that define an estimate, repeated unchanged in every draw."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from svar.errors import InputError, require_choice, require_count
+from svar.identification.choice import Identification
 
 TRENDS = ("quadratic", "linear", "hp", "hamilton", "none")
 ESTIMATORS = ("pooled", "gls", "mean-group")
@@ -10,7 +11,7 @@ ESTIMATORS = ("pooled", "gls", "mean-group")
 
 @dataclass(frozen=True)
 class Specification:
-    """Lags, the trend removed from each unit's series, periods left out, and the estimator.
+    """Lags, each series' trend, periods left out, the estimator and the identification.
 
     `exclude` holds windows such as `(("2020Q1", "2021Q4"),)`, both ends included. They are
     kept out of the trend, and out of the regression both as outcome and as lag.
@@ -20,6 +21,7 @@ class Specification:
     detrend: str = "quadratic"
     exclude: tuple[tuple[str, str], ...] = ()
     estimator: str = "pooled"
+    identification: Identification = field(default_factory=Identification)
 
     def __post_init__(self) -> None:
         require_count("lags", self.lags)

@@ -83,12 +83,13 @@ def bands(var: PanelVar, draws: Draws, *, method: str = "date", level: float = 0
         se = var.responses.se.to_numpy()
         lower, upper = values + ndtri(tails)[:, None, None] * se
     else:
-        drawn, explosive = draw_responses(Resampler(var, method).fits, len(values), draws, method)
+        drawn, explosive = draw_responses(Resampler(var, method), len(values), draws, method)
         drawn += values - np.median(drawn, axis=0)
         se = drawn.std(axis=0)
         lower, upper = _percentiles(drawn, tails)
+    shocked = var.sigma.columns.get_loc(var.shocked)
     joint_lower, joint_upper = _simultaneous(drawn, level)
-    ratio_lower, ratio_upper = _percentiles(_cumulative_ratios(drawn), tails)
+    ratio_lower, ratio_upper = _percentiles(_cumulative_ratios(drawn, shocked), tails)
     label = partial(by_horizon, variables=var.responses.values.columns)
     return Bands(
         method=method,
@@ -103,7 +104,7 @@ def bands(var: PanelVar, draws: Draws, *, method: str = "date", level: float = 0
         upper=label(upper),
         joint_lower=label(np.minimum(joint_lower, lower)),
         joint_upper=label(np.maximum(joint_upper, upper)),
-        ratio=label(_cumulative_ratios(values)),
+        ratio=label(_cumulative_ratios(values, shocked)),
         ratio_lower=label(ratio_lower),
         ratio_upper=label(ratio_upper),
     )
@@ -114,9 +115,9 @@ def _percentiles(drawn: np.ndarray, tails: np.ndarray) -> np.ndarray:
     return np.quantile(drawn, tails, axis=0, method="weibull")
 
 
-def _cumulative_ratios(responses: np.ndarray) -> np.ndarray:
+def _cumulative_ratios(responses: np.ndarray, shocked: int) -> np.ndarray:
     totals = responses.cumsum(axis=-2)
-    return totals / totals[..., :1]
+    return totals / totals[..., [shocked]]
 
 
 def _simultaneous(drawn: np.ndarray, level: float) -> tuple[np.ndarray, np.ndarray]:

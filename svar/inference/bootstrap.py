@@ -1,8 +1,9 @@
 """Panels resampled from an estimated VAR, and the same specification fitted to each."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from svar.estimation.dynamics import delta_covariance, impulse_responses, is_sta
 from svar.estimation.estimate import PanelVar, by_lag, estimate_less_bias, mean_coefficients
 from svar.estimation.kernel import ReducedForm, fit_panels
 from svar.estimation.sample import prepare
+from svar.identification.scheme import Scheme
 from svar.inference.draws import CHUNK, Draws, batch_sizes, cache_batch
 from svar.inference.innovations import Innovations
 from svar.inference.methods import BOOTSTRAPS
@@ -56,7 +58,9 @@ class Bootstrap:
     @property
     def truth(self) -> Responses:
         """The responses of the process that is drawn from."""
-        values = impulse_responses(self._resampler.process, self._horizons)[0]
+        values = impulse_responses(self._resampler.process, self._resampler.scheme, self._horizons)[
+            0
+        ]
         return labelled_responses(values, self._resampler.sample.grid.variables, self._units)
 
     def panels(self, rng: np.random.Generator, count: int) -> list[pd.DataFrame]:
@@ -74,17 +78,17 @@ class Bootstrap:
     ) -> list[Reestimate]:
         """What `estimate` gives on each of `panels(rng, count)`, at a fraction of the cost."""
         require_count("horizons", horizons)
-        names = self._resampler.sample.grid.variables
+        names, scheme = self._resampler.sample.grid.variables, self._resampler.scheme
         return [
             Reestimate(
                 labelled_responses(values, names, self._units, covariance),
-                by_lag(mean_coefficients(slopes)[..., 0], names),
+                by_lag(mean_coefficients(slopes)[..., scheme.shocked], names),
                 bool(stable.all()),
             )
             for fit in self._resampler.fits(rng, count)
             for values, covariance, slopes, stable in zip(
-                impulse_responses(fit, horizons),
-                delta_covariance(fit, horizons),
+                impulse_responses(fit, scheme, horizons),
+                delta_covariance(fit, scheme, horizons),
                 fit.slopes,
                 is_stable(fit.slopes),
                 strict=True,
@@ -105,12 +109,14 @@ class Resampler:
     ) -> None:
         require_choice("bootstrap method", method, BOOTSTRAPS)
         self.sample, self.bias = prepare(var.panel, var.specification), var.bias
-        self.detrend_again = detrend_again
+        self.scheme, self.detrend_again = self.sample.scheme, detrend_again
         fit = self.sample.fit()
         self.process = without_bias(fit, var.bias)
         errors = self.sample.residuals(fit)
         if imposing is not None:
-            self.process, errors = impose(self.process, errors, whole_path(var, imposing))
+            self.process, errors = impose(
+                self.process, self.scheme, errors, whole_path(var, imposing)
+            )
         self.innovations = Innovations(self.sample, self.process, errors, method)
 
     def cycles(self, rng: np.random.Generator, count: int) -> Iterator[np.ndarray]:
@@ -140,23 +146,28 @@ class Resampler:
             yield without_bias(fit, self.bias)
 
 
-Fitter = Callable[[np.random.Generator, int], Iterator[ReducedForm]]
+class Sampler(Protocol):
+    """A source of random samples, each fitted, and how their shock is identified."""
+
+    scheme: Scheme
+
+    def fits(self, rng: np.random.Generator, count: int) -> Iterator[ReducedForm]: ...
 
 
 def draw_responses(
-    fits: Fitter, horizons: int, draws: Draws, stream: str
+    sampler: Sampler, horizons: int, draws: Draws, stream: str
 ) -> tuple[np.ndarray, int]:
     """Responses (draws, horizons, K), and how many came from an explosive VAR; all are kept."""
-    chunks = draws.map(partial(_responses, fits, horizons), stream=stream, chunk=CHUNK)
+    chunks = draws.map(partial(_responses, sampler, horizons), stream=stream, chunk=CHUNK)
     return np.concatenate([values for values, _ in chunks]), sum(count for _, count in chunks)
 
 
 def _responses(
-    fits: Fitter, horizons: int, rng: np.random.Generator, count: int
+    sampler: Sampler, horizons: int, rng: np.random.Generator, count: int
 ) -> tuple[np.ndarray, int]:
     values, explosive = [], 0
-    for fit in fits(rng, count):
-        values.append(impulse_responses(fit, horizons))
+    for fit in sampler.fits(rng, count):
+        values.append(impulse_responses(fit, sampler.scheme, horizons))
         explosive += int((~is_stable(fit.slopes)).any(axis=1).sum())
     return np.concatenate(values), explosive
 

@@ -10,6 +10,7 @@ from svar.errors import InputError
 from svar.estimation.dynamics import without_bias
 from svar.estimation.estimate import PanelVar
 from svar.estimation.kernel import ReducedForm
+from svar.identification.scheme import Scheme
 
 
 def whole_path(var: PanelVar, given: pd.DataFrame) -> np.ndarray:
@@ -28,12 +29,12 @@ def whole_path(var: PanelVar, given: pd.DataFrame) -> np.ndarray:
 
 
 def impose(
-    fit: ReducedForm, errors: np.ndarray, wanted: np.ndarray
+    fit: ReducedForm, scheme: Scheme, errors: np.ndarray, wanted: np.ndarray
 ) -> tuple[ReducedForm, np.ndarray]:
     """`fit` and its `errors`, changed so that the first responses are `wanted` (horizons, K).
 
     Each response must be the forecast from those before it, which is linear in the slopes, so
-    this is restricted least squares. The impact is set by how the errors load on the first one.
+    this is restricted least squares. The impact is set by how the errors load on the shock.
     """
     lagged, variables = fit.slopes.shape[-2:]
     path = np.concatenate([np.zeros(lagged), wanted.ravel()])
@@ -43,7 +44,7 @@ def impose(
     whitened = np.linalg.solve(factor, histories.T).mT
     change = np.linalg.solve(factor.mT, np.linalg.pinv(whitened, rcond=1e-10) @ misses)
 
-    mixing = np.broadcast_to(np.eye(variables), fit.sigma.shape).copy()
-    mixing[..., 0, 1:] = (wanted[0] - fit.impact)[..., 1:]
+    loading = (wanted[0] - scheme.impact(fit))[..., None, :]
+    mixing = np.eye(variables) + scheme.weights(fit)[..., None] * loading
     restricted = replace(without_bias(fit, -change), sigma=mixing.mT @ fit.sigma @ mixing)
     return restricted, errors @ mixing[0]

@@ -10,7 +10,7 @@ from svar.responses import Responses, labelled_responses
 
 
 def local_projections(var: PanelVar) -> Responses:
-    """Regress y_{i,t+h} on the first variable at t, p lags of all variables and unit effects.
+    """Regress y_{i,t+h} on the shock at t, p lags of all variables and unit effects.
 
     The data, lags, detrending and horizons are `var`'s; the estimator is pooled least squares.
     An observation needs every period from t - p to t + h, so none spans a gap or an excluded
@@ -20,7 +20,9 @@ def local_projections(var: PanelVar) -> Responses:
     sample = prepare(var.panel, replace(var.specification, estimator="pooled"))
     design, cycles, names = sample.design, sample.trend.cycles, sample.grid.variables
     horizons, lagged = len(var.responses.values), design.lags * design.variables
-    regressors = design.windows(cycles[None])[0, ..., : lagged + 1]
+    # Beside the lags, w'y_t has the same coefficient as the shock w'u_t.
+    shock = cycles @ sample.scheme.weights(sample.fit())[0, 0]
+    regressors = np.dstack([design.windows(cycles[None])[0, ..., :lagged], shock])
     periods = cycles.shape[1]
     values = np.empty((horizons, len(names)))
     influence = np.zeros((periods, horizons, len(names)))
@@ -41,7 +43,8 @@ def local_projections(var: PanelVar) -> Responses:
         correction = np.sqrt(len(x) / (len(x) - lagged - 1 - units))
         scores = correction * weights[-1][:, None] * (y - x @ coefficients)
         np.add.at(influence[:, horizon], date, scores)
-    values[0, 0], influence[:, 0, 0] = 1, 0  # the shock on itself, less rounding error
+    own = sample.scheme.shocked
+    values[0, own], influence[:, 0, own] = 1, 0  # the shock on itself, less rounding error
     bandwidth = int(4 * (design.usable.any(axis=0).sum() / 100) ** (2 / 9))
     covariance = _newey_west(influence.reshape(periods, -1), bandwidth)
     return labelled_responses(values, names, var.responses.units, covariance)

@@ -5,8 +5,8 @@ import pytest
 
 import pipeline
 import reports
+from model import LinePanel
 from reports.charts import drawing
-from reports.charts.panels import Line, Panel
 from reports.document import typeset
 from tests.reports.reading import pages
 
@@ -34,7 +34,7 @@ def results(sample_run):
 
 @cache
 def _any_figure():
-    return drawing.render([Panel("", "", [Line("", pd.Series([0.0, 1.0]))])], ["pdf"])
+    return drawing.render([LinePanel("", pd.DataFrame({"": [0.0, 1.0]}), "", "")], ["pdf"])
 
 
 @pytest.fixture

@@ -8,28 +8,28 @@ from model.estimation.guards import require_fitted
 from model.language.economy import Economy
 from model.language.spending_rule import under_rule
 from model.papers.experiments.results import Mechanism
+from model.papers.spending_study import DEFAULT_STUDY
 from model.solution.solve import solve
+from model.study import Study
 from svar import InputError
 
 _QUARTERS_AHEAD = (2, 4, 8)
-_SUPERFICIAL = {"superficial habits": {"deep": 0.0}}
-_TWO_COUNTRY = {"home bias": {"omega": 0.7}, "less persistent habits": {"rho": 0.85}}
 
 
-def trace_mechanism(economy: Economy, fit: Fit) -> Mechanism:
-    """The responses at `fit`'s estimates, under the paper's variants, and to news.
+def trace_mechanism(economy: Economy, fit: Fit, *, study: Study = DEFAULT_STUDY) -> Mechanism:
+    """The responses at `fit`'s estimates, under the study's variants, and to news.
 
-    An economy with a parameter `deep` is also solved with superficial habits. One that has
-    `omega` and `rho` besides is taken to be the paper's, and gets ω = 0.7 and ρ = 0.85 too.
+    Names such as `rho` mean many things, so an economy takes the variants only if it has all of
+    their parameters. Otherwise it takes the first alone, if it can.
     """
     require_fitted(economy, fit)
     ruled, horizons = under_rule(economy, fit.rule), len(fit.responses.values)
-    changes: dict[str, dict[str, float]] = {}
-    if "deep" in economy.parameters:
-        changes |= _SUPERFICIAL
-        if {"omega", "rho"} <= economy.parameters.keys():
-            changes |= _TWO_COUNTRY
+    known = [k for k, v in study.variants.items() if v.keys() <= economy.parameters.keys()]
+    if len(known) < len(study.variants):
+        known = [name for name in list(study.variants)[:1] if name in known]
+    changes = {name: dict(study.variants[name]) for name in known}
     changes = {k: v for k, v in changes.items() if fit.parameters | v != fit.parameters}
+
     responses, failures = {"estimated": fit.responses}, {}
     for name, change in changes.items():
         try:
@@ -45,4 +45,4 @@ def trace_mechanism(economy: Economy, fit: Fit) -> Mechanism:
         for ahead in _QUARTERS_AHEAD
     }
     announced = pd.concat(news, names=["quarters_ahead"]).reset_index(0).reset_index(drop=True)
-    return Mechanism(responses, {k: dict(v) for k, v in changes.items()}, failures, announced)
+    return Mechanism(responses, changes, failures, announced)

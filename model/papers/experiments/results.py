@@ -1,15 +1,13 @@
 """What the robustness checks find, as plain tables that can be stored."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 from model.estimation.fit import Fit
 from model.estimation.intervals import ParameterInference
+from model.papers.spending_study import DEFAULT_STUDY
 from svar import Responses, VarChecks
-
-# The paper's four findings, as the sign of each variable's response on impact.
-FINDINGS = {"y": 1, "c": 1, "nxy": -1, "e": 1}
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +21,7 @@ class SpecificationTable:
 
     `responses`: specification, variable, horizon, response, se, and the economy's as `fitted`.
     `estimates`: specification, parameter, estimate, se, flag.
-    `hp` and `hp_fit` are the HP-filtered responses and their fit, the paper's Figure 3.
+    `hp` and `hp_fit` are the HP-filtered responses and their fit. `signs` are the study's.
     """
 
     rows: pd.DataFrame
@@ -31,10 +29,11 @@ class SpecificationTable:
     estimates: pd.DataFrame
     hp: Responses | None
     hp_fit: Fit | None
+    signs: dict[str, int] = field(default_factory=lambda: dict(DEFAULT_STUDY.signs))
 
     def to_frame(self) -> pd.DataFrame:
         """A row per specification, with the findings' impact responses and the estimates."""
-        impacts = self.responses.query("horizon == 0 and variable in @FINDINGS")
+        impacts = self.responses.query("horizon == 0 and variable in @self.signs")
         parts = [self.rows.drop(columns=["distance", "failure"])]
         for name, part in impacts.set_index("specification").groupby("variable", sort=False):
             parts.append(part[["response", "se"]].set_axis([name, f"{name}_se"], axis=1))
@@ -46,9 +45,9 @@ class SpecificationTable:
         return pd.concat([*parts, self.rows[["distance", "failure"]]], axis=1)
 
     def findings(self, *, alone: bool = False) -> pd.DataFrame:
-        """How each of the paper's findings fares over the estimated VARs, or the single countries.
+        """How each expected sign fares over the estimated VARs, or the single countries.
 
-        By variable: the paper's sign; how many are estimated, have the same_sign on impact, and
+        By variable: that sign; how many are estimated, have the same_sign on impact, and
         have it by two standard errors (significant); and the names of the opposite and the
         insignificant ones. Weights and the bias correction leave the impact as it is, and are
         not counted.
@@ -58,7 +57,7 @@ class SpecificationTable:
         impacts = self.responses[self.responses["horizon"] == 0].set_index("specification")
         impacts = impacts[impacts.index.isin(counted)]
         found = {}
-        for name, sign in FINDINGS.items():
+        for name, sign in self.signs.items():
             own = impacts[impacts["variable"] == name]
             same, clear = sign * own["response"] > 0, sign * own["response"] > 2 * own["se"]
             if len(own):

@@ -6,24 +6,18 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import block_diag
 
-from model.economies.two_country import PUBLISHED_RULE
-from model.economies.two_country_capital import ECONOMY
+from model.economies import ECONOMIES
 from model.estimation.fit import Fit, fit_responses
 from model.estimation.match import FitOptions
 from model.language.economy import Economy
 from model.language.spending_rule import under_rule
+from model.papers.spending_study import DEFAULT_STUDY, PUBLISHED, SIMULATION
 from model.solution.moments import moments
 from model.solution.solve import Solution, solve
 from svar import Draws, Responses, SimulatedResponses, simulated_responses
 
-_VARIABLES = ("g", "y", "c", "nxy", "e", "i")
-_PERIODS = 512
-# Each kind of shock: the parameter that sizes it, and its share of the variance of output.
-_KINDS = {
-    "spending": ("sd_g", 0.2),
-    "preference": ("sd_preference", 0.2),
-    "productivity": ("sd_z", 0.6),
-}
+_ECONOMY, _KINDS = ECONOMIES[SIMULATION.economy], SIMULATION.shocks
+_VARIABLES = (*DEFAULT_STUDY.variables, SIMULATION.added)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,12 +57,12 @@ def check_by_simulation(
     """
     options = options or FitOptions()
     if investment is None:
-        fit, economy, values = None, ECONOMY, {}
+        fit, economy, values = None, _ECONOMY, {}
         # With fewer lags than its rule, the VAR would miss for a reason that is not the model's.
-        lags = max(len(rule), len(PUBLISHED_RULE))
+        lags = max(len(rule), len(PUBLISHED.rule))
         estimates = pd.DataFrame(
-            {"estimate": [ECONOMY.defaults[name] for name in ECONOMY.estimated], "flag": ""},
-            index=pd.Index(ECONOMY.estimated, name="parameter"),
+            {"estimate": [_ECONOMY.defaults[name] for name in _ECONOMY.estimated], "flag": ""},
+            index=pd.Index(_ECONOMY.estimated, name="parameter"),
         )
         warnings: tuple[str, ...] = (
             "The data has no investment, so the simulated economy uses the paper's estimates and "
@@ -76,7 +70,7 @@ def check_by_simulation(
         )
     else:
         fit = _fit_with_investment(target, investment, rule, options)
-        economy, values, lags = under_rule(ECONOMY, rule), fit.parameters, len(rule)
+        economy, values, lags = under_rule(_ECONOMY, rule), fit.parameters, len(rule)
         estimates = fit.estimate.table[["estimate", "flag"]]
         warnings = tuple(f"In the economy with capital: {text}" for text in fit.warnings)
 
@@ -88,7 +82,7 @@ def check_by_simulation(
     )
     simulated = simulated_responses(
         solution.state_space(_VARIABLES),
-        periods=_PERIODS,
+        periods=SIMULATION.periods,
         lags=lags,
         horizons=horizons,
         draws=draws or Draws(),
@@ -104,7 +98,9 @@ def check_by_simulation(
             "variance_share": _output_shares(solution),
         }
     )
-    return SimulationCheck(fit, estimates, shocks, true, simulated, table, _PERIODS, lags, warnings)
+    return SimulationCheck(
+        fit, estimates, shocks, true, simulated, table, SIMULATION.periods, lags, warnings
+    )
 
 
 def calibrate_shocks(economy: Economy, values: dict[str, float]) -> Solution:
@@ -151,5 +147,5 @@ def _fit_with_investment(
         joined = replace(joined, covariance=covariance.loc[labels, labels])
     if options.variables is not None:
         options = replace(options, variables=(*options.variables, "i"))
-    fit = fit_responses(ECONOMY, joined, rule=rule, options=options)
+    fit = fit_responses(_ECONOMY, joined, rule=rule, options=options)
     return replace(fit, estimate=fit.estimate.without_errors())

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,9 @@ from model.estimation.fit import Fit, conditioning_warnings, fit_responses
 from model.estimation.guards import require_fitted
 from model.language.economy import Economy
 from model.papers.experiments.results import SpecificationTable
-from svar import Draws, InputError, PanelVar, Responses, Specification, SvarError
+from model.papers.spending_study import DEFAULT_STUDY
+from model.study import Study
+from svar import Draws, InputError, PanelVar, Responses, SvarError
 
 _ESTIMATORS = {"pooled": "Pooled least squares", "gls": "GLS", "mean-group": "Mean group"}
 _LAGS = {3: "Three lags", 4: "Four lags"}
@@ -28,26 +31,17 @@ _WEIGHTS: dict[Weights, str] = {"efficient": "Efficient weights", "diagonal": "D
 _BIAS_DRAWS = 1000
 
 
-@dataclass(frozen=True)
-class _Choice:
-    """Everything that defines a row. `bias_draws` is 0 for no correction."""
+@dataclass(frozen=True, eq=False)
+class _Alternative:
+    """A row. `var` is None if it has no estimate; `bias_draws` is 0 for no correction."""
 
     name: str
     group: str
-    specification: Specification
-    countries: tuple[str, ...]
-    variables: tuple[str, ...]
-    bias_draws: int
-    weights: Weights | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class _Row:
-    responses: Responses | None = None
-    observations: int | None = None
-    largest_root: float = np.nan
-    fit: Fit | None = None
+    var: PanelVar | None
     failure: str = ""
+    bias_draws: int = 0
+    weights: Weights | None = None
+    fit: Fit | None = None
 
 
 def compare_specifications(
@@ -59,6 +53,7 @@ def compare_specifications(
     fit: Fit | None = None,
     extra: Sequence[str] = (),
     pandemic: tuple[str, str] | None = None,
+    study: Study = DEFAULT_STUDY,
 ) -> SpecificationTable:
     """Estimate every alternative to `var`; given `economy` and its `fit` to `var`, refit it too.
 
@@ -71,115 +66,102 @@ def compare_specifications(
         raise InputError("Give both the economy and its fit, or neither.")
     if economy and fit:
         require_fitted(economy, fit, var)
-    sizes = pd.Series(_countries(var.panel)).value_counts()
-    shares = pd.Series(government_share, index=sizes.index)
+    shares = pd.Series(government_share, index=_countries(var.panel).unique())
     if not shares.between(0, 1, inclusive="neither").all():
         raise InputError("government_share must lie between 0 and 1 for every country of the VAR.")
 
-    baseline = _Choice(
-        "Baseline",
-        "baseline",
-        var.specification,
-        tuple(sizes.index),
-        tuple(var.panel.columns),
-        min(draws.count, _BIAS_DRAWS) if var.bias_corrected else 0,
-    )
-    choices = [baseline, *_alternatives(baseline, var, fit, draws.count, extra, pandemic)]
-    work = partial(_estimate, var, economy, fit, draws.seed)
-    rows = dict(zip(choices, draws.workers.map(work, choices), strict=True))
-
-    summaries, responses, estimates = [], {}, {}
-    for choice, row in rows.items():
-        kept = list(choice.countries)
-        summaries.append(_summary(choice, row, np.average(shares[kept], weights=sizes[kept])))
-        if row.responses:
-            responses[choice.name] = _beside_fitted(row.responses, row.fit)
-        if row.fit:
-            estimates[choice.name] = row.fit.estimate.table.reset_index()
-    hp = next(row for choice, row in rows.items() if choice.specification.detrend == "hp")
+    rows = [_Alternative("Baseline", "baseline", var, fit=fit)]
+    alternatives = _alternatives(var, fit, draws.count, extra, pandemic)
+    rows += draws.workers.map(partial(_completed, economy, fit, draws.seed), alternatives)
+    summaries = pd.DataFrame([_summary(row, shares) for row in rows]).set_index("specification")
+    responses = {row.name: _beside_fitted(row.var.responses, row.fit) for row in rows if row.var}
+    estimates = {row.name: row.fit.estimate.table.reset_index() for row in rows if row.fit}
+    hp = next((row for row in rows if row.var and row.var.specification.detrend == "hp"), None)
     return SpecificationTable(
-        rows=pd.DataFrame(summaries).set_index("specification").astype({"observations": "Int64"}),
+        rows=summaries.astype({"observations": "Int64"}),
         responses=_stacked(responses, ["variable", "horizon", "response", "se", "fitted"]),
         estimates=_stacked(estimates, ["parameter", "estimate", "se", "flag"]),
-        hp=hp.responses,
-        hp_fit=hp.fit,
+        hp=hp.var.responses if hp and hp.var else None,
+        hp_fit=hp.fit if hp else None,
+        signs=dict(study.signs),
     )
 
 
 def _alternatives(
-    baseline: _Choice,
     var: PanelVar,
     fit: Fit | None,
     draws: int,
     extra: Sequence[str],
     pandemic: tuple[str, str] | None,
-) -> Iterator[_Choice]:
-    usual, countries = baseline.specification, list(var.coverage.index)
-    changed = partial(replace, baseline)
+) -> Iterator[_Alternative]:
+    usual, countries = var.specification, list(var.coverage.index)
+    bias_draws = min(draws, _BIAS_DRAWS) if var.bias_corrected else 0
+    estimate = partial(svar.estimate, horizons=len(var.responses.values), units=var.responses.units)
+
+    def changed(
+        name: str, group: str, panel: pd.DataFrame = var.panel, **changes: Any
+    ) -> _Alternative:
+        try:
+            return _Alternative(
+                name, group, estimate(panel, replace(usual, **changes)), "", bias_draws
+            )
+        except SvarError as error:
+            return _Alternative(name, group, None, str(error))
+
+    def by_country(label: str, group: str, parts: svar.Subsamples) -> Iterator[_Alternative]:
+        for country in countries:
+            found, failure = parts.estimates.get(country), parts.failures.get(country, "")
+            yield _Alternative(label.format(country), group, found, failure, bias_draws)
+
     for estimator, name in _ESTIMATORS.items():
         if estimator != usual.estimator and len(countries) > 1:
-            other = replace(usual, estimator=estimator)
-            yield changed(name=name, group="estimator", specification=other)
+            yield changed(name, "estimator", estimator=estimator)
     if var.bias_corrected:
-        yield changed(name="Not bias-corrected", group="bias", bias_draws=0)
+        yield replace(changed("Not bias-corrected", "bias"), bias_draws=0)
     else:
-        yield changed(name="Bias-corrected", group="bias", bias_draws=draws)
-    for lags, name in _LAGS.items():
-        if lags != usual.lags:
-            yield changed(name=name, group="lags", specification=replace(usual, lags=lags))
-    for trend, name in _TRENDS.items():
-        if trend != usual.detrend:
-            yield changed(name=name, group="trend", specification=replace(usual, detrend=trend))
+        yield _Alternative("Bias-corrected", "bias", var, bias_draws=draws)
+    yield from (changed(name, "lags", lags=x) for x, name in _LAGS.items() if x != usual.lags)
+    yield from (
+        changed(name, "trend", detrend=x) for x, name in _TRENDS.items() if x != usual.detrend
+    )
     if usual.exclude:
-        other = replace(usual, exclude=())
-        yield changed(name="No quarters excluded", group="sample", specification=other)
+        yield changed("No quarters excluded", "sample", exclude=())
     used = var.residuals.index.get_level_values(-1).unique().astype(str)
     if pandemic and ((pandemic[0] <= used) & (used <= pandemic[1])).any():
-        other = replace(usual, exclude=(*usual.exclude, pandemic))
-        yield changed(name="Pandemic excluded", group="sample", specification=other)
-    core = tuple(name for name in baseline.variables if name not in extra)
-    if core != baseline.variables:
-        yield changed(name="No extra variables", group="variables", variables=core)
+        yield changed("Pandemic excluded", "sample", exclude=(*usual.exclude, pandemic))
+    if present := [name for name in extra if name in var.panel]:
+        yield changed("No extra variables", "variables", var.panel.drop(columns=present))
     for weights, name in _WEIGHTS.items():
         if fit and weights != fit.options.weights:
-            yield changed(name=name, group="weights", weights=weights)
+            yield _Alternative(name, "weights", var, weights=weights)
     # Of two countries, leaving one out is taking the other alone.
-    for country in countries if len(countries) > 2 else ():
-        others = tuple(other for other in countries if other != country)
-        yield changed(name=f"Without {country}", group="without", countries=others)
-    own = replace(usual, estimator="pooled")
-    for country in countries if len(countries) > 1 else ():
-        yield changed(
-            name=f"{country} alone", group="alone", countries=(country,), specification=own
-        )
+    if len(countries) > 2:
+        yield from by_country("Without {}", "without", svar.leave_one_out(var))
+    if len(countries) > 1:
+        yield from by_country("{} alone", "alone", svar.unit_by_unit(var))
 
 
-def _estimate(
-    var: PanelVar, economy: Economy | None, fit: Fit | None, seed: int, choice: _Choice
-) -> _Row:
-    if choice.group not in ("baseline", "weights"):
+def _completed(
+    economy: Economy | None, fit: Fit | None, seed: int, row: _Alternative
+) -> _Alternative:
+    """The slow part of a row: its bias correction and its fit."""
+    if row.var and row.bias_draws:
         try:
-            var = svar.estimate(
-                var.panel.loc[_countries(var.panel).isin(choice.countries), list(choice.variables)],
-                choice.specification,
-                horizons=len(var.responses.values),
-                units=var.responses.units,
-            )
-            if choice.bias_draws:
-                var = svar.correct_bias(var, Draws(choice.bias_draws, seed))
+            row = replace(row, var=svar.correct_bias(row.var, Draws(row.bias_draws, seed)))
         except SvarError as error:
-            return _Row(failure=str(error))
-    row = _Row(var.responses, var.observations, var.largest_root)
-    if economy is None or fit is None or choice.group == "baseline":
-        return replace(row, fit=fit)
+            return replace(row, var=None, failure=str(error))
+    if row.var is None or economy is None or fit is None:
+        return row
     options = replace(
         fit.options,
-        variables=tuple(name for name in fit.options.variables or () if name in choice.variables),
-        weights=choice.weights or fit.options.weights,
+        variables=tuple(name for name in fit.options.variables or () if name in row.var.sigma),
+        weights=row.weights or fit.options.weights,
     )
-    rule = None if fit.rule is None else var.first_equation
+    rule = None if fit.rule is None else row.var.first_equation
     try:
-        refit = fit_responses(economy, var.responses, rule=rule, shock=fit.shock, options=options)
+        refit = fit_responses(
+            economy, row.var.responses, rule=rule, shock=fit.shock, options=options
+        )
     except SvarError as error:
         return replace(row, failure=f"The model cannot be fitted: {error}")
     # A table has no room for a warning, so what is unreliable is not shown.
@@ -195,17 +177,18 @@ def _countries(panel: pd.DataFrame) -> pd.Index:
     return panel.index.get_level_values(0).astype(str)
 
 
-def _summary(choice: _Choice, row: _Row, share: float) -> dict[str, object]:
-    output = se = np.nan
-    if row.responses and "y" in row.responses.values:
-        output, se = row.responses.values.at[0, "y"], row.responses.se.at[0, "y"]
+def _summary(row: _Alternative, shares: pd.Series) -> dict[str, object]:
+    var, multiplier, se = row.var, np.nan, np.nan
+    if var and "y" in var.sigma:
+        share = shares[_countries(var.panel)].mean()
+        multiplier, se = (x.at[0, "y"] / share for x in (var.responses.values, var.responses.se))
     return {
-        "specification": choice.name,
-        "group": choice.group,
-        "observations": row.observations,
-        "largest_root": row.largest_root,
-        "multiplier": output / share,
-        "multiplier_se": se / share,
+        "specification": row.name,
+        "group": row.group,
+        "observations": var.observations if var else None,
+        "largest_root": var.largest_root if var else np.nan,
+        "multiplier": multiplier,
+        "multiplier_se": se,
         "distance": row.fit.estimate.distance if row.fit else np.nan,
         "failure": row.failure,
     }

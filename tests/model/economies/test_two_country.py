@@ -6,9 +6,10 @@ from hypothesis import strategies as st
 
 from model import ECONOMIES, NoSteadyState, NoUniqueSolution, solve
 from model.economies import open_economy, pricing_to_habits
-from model.economies.two_country import PUBLISHED_RULE
+from model.economies.countries import symmetric
 from model.language.spending_rule import under_rule
 from model.language.terms import Values
+from model.papers.spending_study import PUBLISHED
 
 TWO_COUNTRY = ECONOMIES["two-country"]
 CAPITAL = ECONOMIES["two-country-capital"]
@@ -60,7 +61,7 @@ def test_no_steady_state_names_the_cause(changes, cause):
 
 @pytest.mark.parametrize("lags", [1, 4, 6])
 def test_spending_follows_the_rule_at_any_length(lags):
-    rule = PUBLISHED_RULE.reindex(range(lags), fill_value=0.01)
+    rule = PUBLISHED.rule.reindex(range(lags), fill_value=0.01)
     path = solve(under_rule(TWO_COUNTRY, rule)).responses("g").values[rule.columns].to_numpy()
     for quarter in range(1, len(path)):
         past = path[:quarter][::-1][:lags]
@@ -100,7 +101,7 @@ def test_the_appendix_steady_state_by_both_closed_forms():
 def test_the_numerical_steady_state_finds_the_closed_form(g_level):
     p = Values(APPENDIX.defaults | {"g_level": g_level})
     exact = pricing_to_habits.symmetric_allocation(p)
-    rough = open_economy.split(p, "c", 0.2) | open_economy.split(p, "g", 0.07)
+    rough = symmetric(open_economy.split(p, "c", 0.2) | open_economy.split(p, "g", 0.07))
     assert pricing_to_habits.rebalance(p, rough) == pytest.approx(exact, rel=1e-10)
 
 

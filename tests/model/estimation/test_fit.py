@@ -5,14 +5,14 @@ import pandas as pd
 import pytest
 
 from model import ECONOMIES, FitOptions, fit_responses, solve
-from model.economies.two_country import PUBLISHED_RULE
 from model.estimation.match import Match
 from model.language.spending_rule import under_rule
+from model.papers.spending_study import PUBLISHED
 from svar import EstimationError, InputError, Responses
 from tests.model.toys import GROWTH, linear
 
 TWO_COUNTRY = ECONOMIES["two-country"]
-RULE = PUBLISHED_RULE.iloc[:3] * 0.9
+RULE = PUBLISHED.rule.iloc[:3] * 0.9
 
 
 def as_measured(responses, variables):

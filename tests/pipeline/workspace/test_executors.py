@@ -45,7 +45,7 @@ def test_a_task_that_always_kills_its_worker_is_an_error():
 
 def test_no_process_starts_before_there_is_work(monkeypatch):
     started = []
-    monkeypatch.setattr("pipeline.workspace.executors._new_pool", started.append)
+    monkeypatch.setattr("loky.get_reusable_executor", started.append)
     with open_executor(jobs=2, scheduler=None):
         pass
     assert not started

@@ -8,13 +8,17 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
+from model import LinePanel, RegionPanel
 from reports import draw_responses
 from reports.charts import drawing
-from reports.charts.panels import ESTIMATE, Band, Line, Panel, Regions, Shading
 from svar import InputError, Responses
 from tests.reports.reading import pages
 
 PATH = pd.Series(0.8 ** np.arange(21))
+
+
+def plot(lines, **more):
+    return LinePanel("", pd.DataFrame(lines), drawing.AFTER_SHOCK, "", **more)
 
 
 def overlaps(panels):
@@ -36,9 +40,12 @@ def overlaps(panels):
 
 @pytest.mark.parametrize(("count", "scale"), [(1, 1), (5, -0.0004), (6, -3e7)])
 def test_labels_never_overlap(count, scale):
-    marks = [Line(f"A rather long label, number {k}", scale * PATH / k) for k in range(1, 5)]
-    marks.append(Band("Two standard errors", -scale * PATH, scale * PATH))
-    panel = Panel("A title that is too long for one line of a panel", "Points of GDP", marks)
+    lines = pd.DataFrame(
+        {f"A rather long label, number {k}": scale * PATH / k for k in range(1, 5)}
+    )
+    bands = {"Two standard errors": (-scale * PATH, scale * PATH)}
+    title = "A title that is too long for one line of a panel"
+    panel = LinePanel(title, lines, drawing.AFTER_SHOCK, "Points of GDP", bands=bands)
     assert overlaps([panel] * count) == []
 
 
@@ -48,14 +55,14 @@ def test_no_two_lines_differ_by_colour_alone():
 
 
 def test_a_label_keeps_its_look_and_the_estimate_takes_the_first():
-    first = Panel("", "", [Line("Model", PATH)])
-    second = Panel("", "", [Line(ESTIMATE, PATH), Line("Model", PATH)])
+    first = plot({"Model": PATH})
+    second = plot({drawing.ESTIMATE: PATH, "Model": PATH})
     left, right = drawing.draw([first, second]).axes
     assert [line.get_marker() for line in (left.lines[0], *right.lines[:2])] == ["x", "None", "x"]
 
 
 def test_rounding_error_is_not_drawn_as_a_response():
-    (axes,) = drawing.draw([Panel("", "", [Line("", 1e-16 * PATH)])]).axes
+    (axes,) = drawing.draw([plot({"": 1e-16 * PATH})]).axes
     assert axes.get_ylim() == (-0.1, 0.1)
 
 
@@ -64,8 +71,8 @@ def test_dates_regions_and_shading_land_on_their_coordinates():
     grid = pd.DataFrame([["unique", "explosive"], ["unique", "unique"]], [1.0, 2.0], [0.1, 0.3])
     figure = drawing.draw(
         [
-            Panel("", "", [Line("", dated), Shading([(1975.5, 1975.6)])], ""),
-            Panel("", "", [Regions(grid)], ""),
+            plot({"": dated}, shaded=((1975.5, 1975.6),)),
+            RegionPanel("", grid, "", ""),
         ]
     )
     series, regions = figure.axes

@@ -1,6 +1,6 @@
 import pandas as pd
 
-from reports.charts.panels import Line, Panel
+from model import LinePanel
 from reports.document.blocks import (
     Column,
     Document,
@@ -19,7 +19,9 @@ MARKUP = r'R&D #pagebreak() $x^2$ *b* _i_ <l> @r "q" \ // ]'
 
 
 def document(text="Words", front_page=(), rows=1):
-    figure = Figure("f", text, [Panel(text, "Unit", [Line(text, pd.Series([1.0, 2.0]))])], text)
+    figure = Figure(
+        "f", text, [LinePanel(text, pd.DataFrame({text: [1.0, 2.0]}), "", "Unit")], text
+    )
     cells = [(f"row{k}end", text) for k in range(rows)]
     table = Table("t", text, [Column("Heading"), Column(text, width=1)], cells, text)
     body = [Paragraph(text, code(text), " See ", see("f"), " and ", see("t"), "."), figure, table]

@@ -25,7 +25,7 @@ def test_samples_have_the_stationary_autocovariances_from_the_first_period():
 
 def test_each_draw_is_what_statsmodels_estimates_on_its_sample():
     simulator = Simulator(StateSpace(SLOPES, FACTOR, np.eye(3), NAMES), 101, 4)
-    ours = impulse_responses(next(simulator.fits(np.random.default_rng(0), 3)), 8)
+    ours = impulse_responses(next(simulator.fits(np.random.default_rng(0), 3)), simulator.scheme, 8)
     for found, sample in zip(ours, simulator.samples(np.random.default_rng(0), 3), strict=True):
         theirs = VAR(pd.DataFrame(sample[0])).fit(4).orth_ma_rep(7)[:, :, 0]
         assert_allclose(found, theirs / theirs[0, 0], atol=1e-10)

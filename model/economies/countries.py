@@ -1,0 +1,37 @@
+"""A second country by renaming the first: home's `c_a` is abroad's `c_b_foreign`, and back."""
+
+from collections.abc import Callable
+from functools import cache
+
+from model.language.terms import Equations, Symbols, Values
+
+# Symbols, or their steady-state numbers: most formulas serve both.
+Terms = Symbols | Values
+
+
+@cache
+def mirror(name: str) -> str:
+    stem = name.removesuffix("_foreign")
+    swapped = stem[:-2] + {"_a": "_b", "_b": "_a"}.get(stem[-2:], stem[-2:])
+    return swapped if stem != name else f"{swapped}_foreign"
+
+
+def abroad(v: Terms) -> Symbols:
+    """Variables or shocks as the foreign country sees them."""
+    return Symbols(lambda name: v[mirror(name)])
+
+
+def parameters_abroad(p: Terms) -> Symbols:
+    """The countries share every parameter that has no foreign twin."""
+    return Symbols(lambda name: p[mirror(name)] if mirror(name) in p else p[name], p)
+
+
+def both_countries(
+    country: Callable[[Symbols, Symbols, Symbols], Equations], v: Symbols, p: Symbols, e: Symbols
+) -> Equations:
+    foreign = country(abroad(v), parameters_abroad(p), abroad(e))
+    return country(v, p, e) | {f"{label}, abroad": sides for label, sides in foreign.items()}
+
+
+def symmetric(home: dict[str, float]) -> dict[str, float]:
+    return home | {mirror(name): value for name, value in home.items()}

@@ -1,0 +1,1 @@
+"""From a VAR's residuals to the impact of one shock: a file for each method."""
