@@ -45,3 +45,13 @@ class PaperFigure:
     note: str
     panels: tuple[LinePanel, ...] = ()
     maps: tuple[RegionPanel, ...] = ()
+
+
+def compared(paths: Mapping[str, pd.DataFrame], titles: Mapping[str, str]) -> tuple[LinePanel, ...]:
+    """A panel for each variable in `titles`, with a line for each table of responses."""
+    return tuple(
+        LinePanel(
+            title, pd.DataFrame({k: x[name] for k, x in paths.items()}), "quarters", "percent"
+        )
+        for name, title in titles.items()
+    )

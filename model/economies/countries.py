@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import cache
 
+from model.language.economy import Shock
 from model.language.terms import Equations, Symbols, Values
 
 # Symbols, or their steady-state numbers: most formulas serve both.
@@ -35,3 +36,12 @@ def both_countries(
 
 def symmetric(home: dict[str, float]) -> dict[str, float]:
     return home | {mirror(name): value for name, value in home.items()}
+
+
+def shocks_in_both(**kinds: tuple[str, str]) -> dict[str, Shock]:
+    """Home's and the foreign shock of each name, from the parameter that sizes them and words."""
+    return {
+        name + suffix: Shock(sd, f"{where} {description}")
+        for name, (sd, description) in kinds.items()
+        for suffix, where in (("", "home"), ("_foreign", "foreign"))
+    }

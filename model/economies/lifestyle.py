@@ -6,9 +6,9 @@ country makes good a and the foreign country good b; they trade these and one ri
 `chi = 0` gives the paper's time-separable (KPR) preferences.
 """
 
-from model.economies.countries import abroad, both_countries, symmetric
+from model.economies.countries import abroad, both_countries, shocks_in_both, symmetric
 from model.errors import NoSteadyState
-from model.language.economy import Economy, Parameter, Shock
+from model.language.economy import Economy, Parameter
 from model.language.terms import Equations, Expression, Symbols, Values, log
 
 
@@ -214,10 +214,7 @@ ECONOMY = Economy(
         "sd_z": Parameter(0.00852, "standard deviation of technology innovations", 0),
         "corr_z": Parameter(0.25, "correlation of the two innovations", -0.999, 0.999),
     },
-    shocks={
-        "z": Shock("sd_z", "home technology"),
-        "z_foreign": Shock("sd_z", "foreign technology"),
-    },
+    shocks=shocks_in_both(z=("sd_z", "technology")),
     correlations={("z", "z_foreign"): "corr_z"},
     equations=equations,
     steady_state=steady_state,

@@ -9,9 +9,16 @@ import math
 import numpy as np
 
 from model.economies import open_economy as world
-from model.economies.countries import Terms, abroad, both_countries, parameters_abroad, symmetric
+from model.economies.countries import (
+    Terms,
+    abroad,
+    both_countries,
+    parameters_abroad,
+    shocks_in_both,
+    symmetric,
+)
 from model.errors import NoSteadyState
-from model.language.economy import Economy, Parameter, Shock
+from model.language.economy import Economy, Parameter
 from model.language.terms import Equations, Expression, Symbols, Values, log
 
 MARKETS = ("a", "b", "a_foreign", "b_foreign")
@@ -143,12 +150,7 @@ ECONOMY = Economy(
         "rho_g": Parameter(0.87, "persistence of spending", -1, 1),
         "sd_g": Parameter(0.016, "s.d. of spending innovations", 0, 1),
     },
-    shocks={
-        "g": Shock("sd_g", "home government spending"),
-        "g_foreign": Shock("sd_g", "foreign government spending"),
-        "z": Shock("sd_z", "home productivity"),
-        "z_foreign": Shock("sd_z", "foreign productivity"),
-    },
+    shocks=shocks_in_both(g=("sd_g", "government spending"), z=("sd_z", "productivity")),
     correlations={("z", "z_foreign"): "corr_z"},
     equations=equations,
     steady_state=steady_state,

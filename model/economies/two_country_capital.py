@@ -5,9 +5,9 @@ technical notes: utility is U(x - need, h), with `need` measured as a share of s
 """
 
 from model.economies import open_economy as world
-from model.economies.countries import abroad, both_countries, symmetric
+from model.economies.countries import abroad, both_countries, shocks_in_both, symmetric
 from model.economies.two_country import habit_parameters, home_spending
-from model.language.economy import Economy, Parameter, Shock
+from model.language.economy import Economy, Parameter
 from model.language.spending_rule import rule_parameters, rule_steady_state
 from model.language.terms import Equations, Expression, Symbols, Values, log
 from model.papers.spending_study import PUBLISHED
@@ -97,14 +97,11 @@ ECONOMY = Economy(
         "sd_preference": Parameter(0.077, "s.d. of preference innovations", 0),
     }
     | rule_parameters(PUBLISHED.rule),
-    shocks={
-        "g": Shock("sd_g", "home government spending"),
-        "g_foreign": Shock("sd_g", "foreign government spending"),
-        "z": Shock("sd_z", "home productivity"),
-        "z_foreign": Shock("sd_z", "foreign productivity"),
-        "preference": Shock("sd_preference", "home households' need to consume"),
-        "preference_foreign": Shock("sd_preference", "foreign households' need to consume"),
-    },
+    shocks=shocks_in_both(
+        g=("sd_g", "government spending"),
+        z=("sd_z", "productivity"),
+        preference=("sd_preference", "households' need to consume"),
+    ),
     correlations={("z", "z_foreign"): "corr_z"},
     equations=equations,
     steady_state=steady_state,

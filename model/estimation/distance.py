@@ -251,10 +251,9 @@ def _overidentification(
     """What is left of the efficiently weighted miss after the parameters' best linear move."""
     from scipy.special import chdtrc
 
-    scale, eigenvalues, vectors = _factorise(covariance)
-    if eigenvalues[0] * ILL_CONDITIONED <= eigenvalues[-1]:
+    if condition_number(covariance) >= ILL_CONDITIONED:
         return None
-    whiten = (vectors / np.sqrt(eigenvalues)).T / scale
+    whiten = whitener(covariance, "efficient", len(miss))
     moves, sizes, _ = np.linalg.svd(whiten @ jacobian, full_matrices=False)
     moves = moves[:, sizes > _UNIDENTIFIED_BELOW * sizes.max(initial=math.hypot(*(whiten @ level)))]
     miss, degrees = whiten @ miss, len(miss) - moves.shape[1]

@@ -16,7 +16,7 @@ from model.estimation.match import STRATA, FitOptions, Match
 from model.language.economy import Economy
 from model.language.spending_rule import rule_variables, under_rule
 from model.solution.solve import solve
-from svar import Responses
+from svar import InputError, PanelVar, Responses
 
 _MEANINGS = {
     "lower bound": "is on its lower bound",
@@ -103,6 +103,19 @@ def fit_responses(
         responses=solution.responses(shock, horizons=len(target.values)),
         warnings=(*conditioning_warnings(target, estimate), *_warnings(economy, rule, estimate)),
     )
+
+
+def require_fitted(economy: Economy, fit: Fit, var: PanelVar | None = None) -> None:
+    """A fit keeps neither its economy nor its data, so those given beside it are checked."""
+    if economy.name != fit.economy:
+        raise InputError(
+            f"The fit is of {fit.economy}, not of {economy.name}. Give the economy that was fitted."
+        )
+    if var is not None and not var.responses.values.equals(fit.target.values):
+        raise InputError(
+            "The fit matched other responses than this VAR's. Give the VAR that it matched, or "
+            "fit the economy to this one first."
+        )
 
 
 def conditioning_warnings(target: Responses, estimate: Estimate) -> list[str]:

@@ -7,8 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from model.estimation.fit import Fit
-from model.estimation.guards import require_fitted
+from model.estimation.fit import Fit, require_fitted
 from model.estimation.intervals import ParameterInference, Refits
 from model.estimation.profiles import profile, stretches_below
 from model.estimation.refits import Refit, refit

@@ -1,7 +1,7 @@
 """Which responses a fit matches, the economy's prediction of them, and where to start looking."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -139,13 +139,7 @@ def _resolve(economy: Economy, target: Responses, options: FitOptions) -> FitOpt
             f"The fit asks for {options.horizons} horizons and the target has "
             f"{len(target.values)}. Match from 1 to {len(target.values)}."
         )
-    return FitOptions(
-        parameters=parameters,
-        horizons=options.horizons,
-        variables=variables,
-        weights=options.weights,
-        fixed=dict(options.fixed),
-    )
+    return replace(options, parameters=parameters, variables=variables, fixed=dict(options.fixed))
 
 
 def _shocked_variable(target: Responses, shock: str) -> str | None:

@@ -96,13 +96,12 @@ def _figure(solution: Solution) -> PaperFigure:
         for shock, kind in {"g": "spending", "z": "technology"}.items()
         for title, lines in groups.items()
     )
-    return PaperFigure(
+    return APPENDIX.figure(
         "appendix-law-of-one-price",
-        APPENDIX.name,
         "Deviations from the law of one price, good by good",
         "Shocks of 1% at home. A price gap is the price abroad over that at home: for one good the "
         "law of one price would hold it at zero, and for consumer prices it is the real exchange "
         "rate. Markups are those on the home good. The appendix prints no figure: these responses "
         "follow from its equations and Table 1.",
-        panels,
+        *panels,
     )

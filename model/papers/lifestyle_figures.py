@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from model.charts import LinePanel, PaperFigure
+from model.charts import LinePanel, PaperFigure, compared
 from model.economies.lifestyle import ECONOMY
 from model.papers.lifestyle import LIFESTYLE, NAMES, NO_HABITS, comovements
 from model.solution.solve import solve
@@ -30,13 +30,13 @@ def _wealth_effects() -> PaperFigure:
         frame = pd.DataFrame(lines | {"No habits": elasticity(NO_HABITS)}, index=GRID)
         return LinePanel(f"By {AXES[name]}", frame, AXES[name], "wealth elasticity")
 
-    return PaperFigure(
+    return LIFESTYLE.figure(
         "lifestyle-wealth-effects",
-        LIFESTYLE.name,
         "Habits weaken the wealth effect on labour supply (its Figure 1)",
         "The elasticity of hours to the marginal utility of consumption, equation (15) with trend "
         "growth, at a Frisch elasticity of 1.5.",
-        (panel("chi", "persistence", (0, 0.9)), panel("persistence", "chi", (0.5, 0.9))),
+        panel("chi", "persistence", (0, 0.9)),
+        panel("persistence", "chi", (0.5, 0.9)),
     )
 
 
@@ -51,43 +51,32 @@ def _responses() -> tuple[PaperFigure, PaperFigure]:
         for name, title in (_TITLES | {"lifestyle": "Lifestyle"}).items()
         for suffix, where in (("", "home"), ("_foreign", "abroad"))
     } | {"terms_of_trade": "Terms of trade", "e": "Real exchange rate"}
-    panels = tuple(
-        LinePanel(
-            title,
-            pd.DataFrame({label: path[name] for label, path in paths.items()}),
-            "quarters",
-            "percent",
-        )
-        for name, title in titles.items()
-    )
+    panels = compared(paths, titles)
     note = f"A shock of one standard deviation, {deviation:.3%}. The paper's Figures 2 to 5."
     return (
-        PaperFigure(
+        LIFESTYLE.figure(
             "lifestyle-responses",
-            LIFESTYLE.name,
             "Spending and output after a technology shock at home",
             note,
-            panels[:6],
+            *panels[:6],
         ),
-        PaperFigure(
+        LIFESTYLE.figure(
             "lifestyle-work-and-prices",
-            LIFESTYLE.name,
             "Work, lifestyle and prices after a technology shock at home",
             f"{note} Lifestyle is the composite of consumption and leisure. A rise in the terms of "
             "trade makes imports dearer, and a rise in the real exchange rate is a depreciation.",
-            panels[6:],
+            *panels[6:],
         ),
     )
 
 
 def _sensitivity() -> PaperFigure:
-    return PaperFigure(
+    return LIFESTYLE.figure(
         "lifestyle-sensitivity",
-        LIFESTYLE.name,
         "Habits and cross-country correlations (its Figures 6 and 7)",
         "Population correlations of HP-filtered variables. The other habit parameter is at its "
         "baseline (χ = 1, λ = 0), and ν and ψ are recalibrated at each point.",
-        tuple(
+        *(
             LinePanel(
                 f"By {label}",
                 pd.DataFrame([comovements({name: x}) for x in GRID], GRID).rename(columns=_TITLES),

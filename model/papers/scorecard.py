@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import pandas as pd
 
-from model.charts import PaperFigure
+from model.charts import LinePanel, PaperFigure
 
 VERDICTS = ("reproduced", "differs", "not computed")
 UNEXPLAINED = "UNEXPLAINED: no reason for this difference is known."
@@ -72,6 +72,9 @@ class Paper:
             tolerance = float(Decimal("0.5").scaleb(int(Decimal(printed).as_tuple().exponent)))
         ours = None if computed is None or not math.isfinite(computed) else float(computed)
         return ScorecardRow(self.name, item, float(printed), ours, tolerance, reason, remark)
+
+    def figure(self, name: str, title: str, note: str, *panels: LinePanel) -> PaperFigure:
+        return PaperFigure(name, self.name, title, note, panels)
 
     def claim(
         self, item: str, holds: bool | None, *, reason: str = "", remark: str = ""

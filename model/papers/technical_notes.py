@@ -1,8 +1,6 @@
 """The technical notes of 2004: they print a calibration, and no responses."""
 
-import pandas as pd
-
-from model.charts import LinePanel, PaperFigure
+from model.charts import LinePanel, compared
 from model.economies.closed_economy import ECONOMY
 from model.papers.scorecard import Paper, Scorecard
 from model.solution.solve import solve
@@ -27,24 +25,15 @@ def scorecard() -> Scorecard:
         NOTES.number("Section 5: markup, superficial habits", "1.23", superficial["markup"]),
         NOTES.number("Section 5: markup, no habits", "1.23", none["markup"]),
     )
-    panels = tuple(
-        LinePanel(
-            f"{title}, {kind} shock",
-            pd.DataFrame(
-                {label: s.responses(shock).values[name] for label, s in solutions.items()}
-            ),
-            "quarters",
-            "percent",
-        )
-        for shock, kind in SHOCKS.items()
-        for name, title in VARIABLES.items()
-    )
-    figure = PaperFigure(
+    panels: list[LinePanel] = []
+    for shock, kind in SHOCKS.items():
+        paths = {label: each.responses(shock).values for label, each in solutions.items()}
+        panels += compared(paths, {k: f"{title}, {kind} shock" for k, title in VARIABLES.items()})
+    figure = NOTES.figure(
         "notes-responses",
-        NOTES.name,
         "The closed economy's responses to its three shocks",
         "Shocks of 1%; the preference shock is 1% of steady-state consumption above habit. "
         "The notes print no figure: these responses follow from their equations and Table 1.",
-        panels,
+        *panels,
     )
     return Scorecard(rows, (figure,))

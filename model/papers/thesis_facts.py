@@ -149,12 +149,11 @@ def _cycle_figures(levels: pd.DataFrame, cycle: Moments, origin: str) -> tuple[P
     gap["minus the wage markup"] = -gap["wage markup"]
     source = f"United States, 1964Q1–2004Q4, from {origin}."
     return (
-        PaperFigure(
+        THESIS.figure(
             "thesis-cross-correlations",
-            THESIS.name,
             "Correlations of GDP with other series, earlier and later",
             f"{source} HP-filtered. A peak left of 0 leads GDP. The thesis's Figure 1.",
-            tuple(
+            *(
                 LinePanel(
                     name.capitalize(),
                     cycle.cross_correlation("GDP", name).to_frame("correlation with GDP"),
@@ -164,22 +163,19 @@ def _cycle_figures(levels: pd.DataFrame, cycle: Moments, origin: str) -> tuple[P
                 for name in TABLE_3
             ),
         ),
-        PaperFigure(
+        THESIS.figure(
             "thesis-labour-share",
-            THESIS.name,
             "The labour share and the inefficiency gap",
             f"{source} Recessions are shaded. The thesis's Figures 2 and 3.",
-            (
-                over_time(
-                    "Labour share, nonfarm business",
-                    levels.PRS85006173.set_axis(years).to_frame("labour share"),
-                    y_label="Index",
-                ),
-                over_time(
-                    "Inefficiency gap, HP-filtered",
-                    gap[["inefficiency gap", "minus the wage markup"]],
-                    y_label="Percent",
-                ),
+            over_time(
+                "Labour share, nonfarm business",
+                levels.PRS85006173.set_axis(years).to_frame("labour share"),
+                y_label="Index",
+            ),
+            over_time(
+                "Inefficiency gap, HP-filtered",
+                gap[["inefficiency gap", "minus the wage markup"]],
+                y_label="Percent",
             ),
         ),
     )
@@ -204,13 +200,12 @@ def asset_markets(shiller: pd.DataFrame | None) -> Scorecard:
     if returns.isna().any(axis=None):
         return Scorecard(rows)
     premium = (returns.stocks - returns.riskless).to_frame("equity premium")
-    figure = PaperFigure(
+    figure = THESIS.figure(
         "thesis-equity-premium",
-        THESIS.name,
         "The equity premium, 1871–2004",
         "The real return on the S&P Composite less the real one-year rate, from Robert Shiller's "
         "annual data. The thesis's Figure 4.",
-        (LinePanel("Equity premium", premium, "Year", "Percent"),),
+        LinePanel("Equity premium", premium, "Year", "Percent"),
     )
     return Scorecard(rows, (figure,))
 

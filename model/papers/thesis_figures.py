@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
-from model.charts import LinePanel, PaperFigure, RegionPanel
+from model.charts import LinePanel, PaperFigure, RegionPanel, compared
 from model.economies import sticky_price
 from model.papers.thesis_models import NAMES, STICKY, THESIS, Solutions
 from model.solution.determinacy import determinacy_map
 
-HORIZONS = 33
+HORIZONS, AXES = 33, ("quarters", "percent")
 SHOCK = "Responses to a 1% rise in technology."
 REAL = ("y", "c", "i", "h", "wage", "markup")
 EFFECTS = {
@@ -25,13 +24,8 @@ def figures(solutions: Solutions) -> tuple[PaperFigure, ...]:
     paths = {name: x.responses("z", horizons=HORIZONS).values for name, x in solutions.items()}
 
     def compare(labels: dict[str, str], variables: Sequence[str] = REAL) -> tuple[LinePanel, ...]:
-        return tuple(
-            _panel(
-                NAMES[name].capitalize(),
-                pd.DataFrame({x: paths[of][name] for x, of in labels.items()}),
-            )
-            for name in variables
-        )
+        titles = {name: NAMES[name].capitalize() for name in variables}
+        return compared({label: paths[variant] for label, variant in labels.items()}, titles)
 
     adjustment = {"no adjustment cost": "deep habits", "ξ = 2": "ξ = 2", "ξ = 0.23": "ξ = 0.23"}
     preferences = {
@@ -40,45 +34,40 @@ def figures(solutions: Solutions) -> tuple[PaperFigure, ...]:
         "deep, separable": "ξ = 2",
     }
     return (
-        PaperFigure(
+        THESIS.figure(
             "thesis-habits",
-            THESIS.name,
             "Deep habits, superficial habits and none",
             f"{SHOCK} The thesis's Figures 6 and 7.",
-            compare({name: name for name in ("deep habits", "superficial habits", "no habits")}),
+            *compare({name: name for name in ("deep habits", "superficial habits", "no habits")}),
         ),
-        PaperFigure(
+        THESIS.figure(
             "thesis-markup-effects",
-            THESIS.name,
             "The three effects on the markup",
             f"{SHOCK} Each effect moves one term of the thesis's equation (46), with deep habits "
             "and separable utility. They add up to the markup.",
-            tuple(
-                _panel(title, paths[variant][list(EFFECTS)].rename(columns=EFFECTS))
-                for title, variant in (("No adjustment cost", "deep habits"), ("ξ = 2", "ξ = 2"))
+            *(
+                LinePanel(title, paths[of][list(EFFECTS)].rename(columns=EFFECTS), *AXES)
+                for title, of in (("No adjustment cost", "deep habits"), ("ξ = 2", "ξ = 2"))
             ),
         ),
-        PaperFigure(
+        THESIS.figure(
             "thesis-adjustment-costs",
-            THESIS.name,
             "Deep habits with a cost of adjusting capital",
             f"{SHOCK} A lower ξ is a higher cost. The thesis's Figure 8.",
-            compare(adjustment),
+            *compare(adjustment),
         ),
-        PaperFigure(
+        THESIS.figure(
             "thesis-preferences",
-            THESIS.name,
             "Habits, and utility that is not separable in leisure",
             f"{SHOCK} In all three, ξ = 2. The thesis's Figures 9 to 11.",
-            compare(preferences),
+            *compare(preferences),
         ),
-        PaperFigure(
+        THESIS.figure(
             "thesis-sticky-prices",
-            THESIS.name,
             "Sticky prices",
             f"{SHOCK} The superficial case is the thesis's Figure 12. Its Figure 13 has no unique "
             "solution, so the deep cases, with a quadratic cost of changing prices, lower θ or ξ.",
-            compare(
+            *compare(
                 {name.removeprefix("sticky, "): name for name in STICKY},
                 ("y", "c", "h", "markup", "inflation", "nominal_rate"),
             ),
@@ -91,10 +80,6 @@ def figures(solutions: Solutions) -> tuple[PaperFigure, ...]:
             maps=tuple(_determinacy(xi, lag) for xi in (2, 0.23) for lag in (1, 0)),
         ),
     )
-
-
-def _panel(title: str, lines: pd.DataFrame) -> LinePanel:
-    return LinePanel(title, lines, "Quarters", "Percent")
 
 
 def _determinacy(xi: float, rule_lag: int) -> RegionPanel:

@@ -36,13 +36,13 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
+_VERSION = typer.Option(
+    "--version", callback=_print_version, is_eager=True, help="Show the version."
+)
+
+
 @app.callback()
-def _version(
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
-    ] = False,
-) -> None:
+def _version(version: Annotated[bool, _VERSION] = False) -> None:
     pass
 
 
@@ -61,15 +61,8 @@ def run(
     quiet: Quiet = False,
 ) -> None:
     """The main job: from data to an estimated model and a PDF."""
-    run_stages(
-        list(STAGES) if everything else _MAIN_JOB,
-        request,
-        out=out,
-        screen=Screen(quiet=quiet),
-        refresh=refresh,
-        jobs=jobs,
-        scheduler=scheduler,
-    )
+    goals, screen = list(STAGES) if everything else _MAIN_JOB, Screen(quiet=quiet)
+    run_stages(goals, request, out, screen, refresh=refresh, jobs=jobs, scheduler=scheduler)
 
 
 @app.command()
@@ -141,7 +134,7 @@ def _add_stage(stage: str) -> None:
         quiet: Quiet = False,
     ) -> None:
         screen = Screen(quiet=quiet)
-        run_stages([stage], request, out=out, screen=screen, jobs=jobs, scheduler=scheduler)
+        run_stages([stage], request, out, screen, jobs=jobs, scheduler=scheduler)
 
 
 for _stage in STAGES:

@@ -11,6 +11,7 @@ import typer
 from pipeline.errors import UsageError
 from pipeline.settings.choices import Request, flag_of
 from pipeline.settings.fields import FIELDS
+from pipeline.workspace.graph import STAGES
 
 MAX_JOBS = 256
 
@@ -32,46 +33,7 @@ _Reset = Annotated[
     typer.Option(metavar="NAMES", help="Forget remembered flags: their names, config, or all."),
 ]
 
-# Each panel of `--help`, with the settings that have a flag and the placeholder of each.
-_PANELS = {
-    "Data": {
-        "data": "SOURCE",
-        "store": "DIR",
-        "countries": "A,B",
-        "start": "QUARTER",
-        "end": "QUARTER",
-        "exclude": "FIRST:LAST",
-        "extra": "A,B",
-        "replicate.shiller": "FILE",
-    },
-    "Estimation": {
-        "detrend": "METHOD",
-        "lags": "N",
-        "estimator": "NAME",
-        "horizons": "N",
-        "bands": "METHOD",
-        "bias_correct": "",
-        "government_share": "SHARE",
-        "draws": "N",
-        "seed": "N",
-        "robustness.refits": "N",
-        "title": "TEXT",
-    },
-    "Fit": {
-        "fit.economy": "MODEL",
-        "fit.parameters": "A,B",
-        "fit.horizons": "N",
-        "fit.variables": "A,B",
-        "fit.shock": "S",
-        "fit.weights": "KIND",
-        "fit.set": "P=V",
-        "fit.target": "FILE",
-        "fit.covariance": "FILE",
-        "fit.rule": "SOURCE",
-    },
-}
-_LAYOUT = {name: (panel, word) for panel, names in _PANELS.items() for name, word in names.items()}
-ALL = {name: (flag_of(name),) for name in _LAYOUT}
+ALL = {name: (flag_of(name),) for name, field in FIELDS.items() if field.title is not None}
 
 Command = Callable[..., None]
 
@@ -122,16 +84,22 @@ def parameter_values(assignments: Sequence[str] | None) -> dict[str, float]:
 
 def _option(name: str, spellings: Sequence[str]) -> Any:
     """Flags arrive as text, and the settings' own types parse them."""
-    field, (panel, placeholder) = FIELDS[name], _LAYOUT[name]
+    field = FIELDS[name]
     default = "" if field.default in (None, (), {}) else f" Default: {field.default}."
     kind: Any = list[str] if name == "fit.set" else str
     if field.annotation is bool:
         kind, default, spellings = bool, "", [f"{flag}/--no-{flag[2:]}" for flag in spellings]
     option = typer.Option(
         *spellings,
-        metavar=placeholder or None,
+        metavar=field.title or None,
         show_default=False,
         help=f"{field.description}{default}",
-        rich_help_panel=panel,
+        rich_help_panel=_panel(name),
     )
     return Annotated[kind | None, option]
+
+
+def _panel(name: str) -> str:
+    if name.startswith("fit."):
+        return "Fit"
+    return "Data" if name in ("store", *STAGES["prepare"].settings) else "Estimation"

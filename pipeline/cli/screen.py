@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import cache
 from typing import Any
 
 Reporter = Callable[[int, int], None]
@@ -31,19 +32,14 @@ class Screen:
     def progress(self) -> Iterator[Callable[[str], Reporter]]:
         """Gives `bar(label)`, which makes a `report(done, total)` shown from its first call."""
         with ExitStack() as stack:
-            displays: list[Any] = []
+            display = cache(lambda: stack.enter_context(_display()))
 
             def bar(label: str) -> Reporter:
-                tasks: list[Any] = []
+                task = cache(lambda: display().add_task(label))
 
                 def report(done: int, total: int) -> None:
-                    if self.quiet:
-                        return
-                    if not displays:
-                        displays.append(stack.enter_context(_display()))
-                    if not tasks:
-                        tasks.append(displays[0].add_task(label))
-                    displays[0].update(tasks[0], completed=done, total=total)
+                    if not self.quiet:
+                        display().update(task(), completed=done, total=total)
 
                 return report
 

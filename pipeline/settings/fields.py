@@ -74,9 +74,12 @@ SomeNames = Annotated[Names, Field(min_length=1)]
 Windows = Annotated[tuple[str, ...], BeforeValidator(_windows)]
 
 
-def _setting(default: Any, description: str, *, example: Any = None, **limits: Any) -> Any:
+def _setting(
+    default: Any, description: str, value: str | None = None, *, example: Any = None, **limits: Any
+) -> Any:
+    """A setting has a flag if it says what `--help` is to call the flag's `value`."""
     examples = None if example is None else [example]
-    return Field(default, description=description, examples=examples, **limits)
+    return Field(default, title=value, description=description, examples=examples, **limits)
 
 
 class _SettingsTable(BaseModel):
@@ -84,15 +87,19 @@ class _SettingsTable(BaseModel):
 
 
 class FitSettings(_SettingsTable):
-    economy: str = _setting("two-country", "The economy to estimate: a name, or your own .py file.")
+    economy: str = _setting(
+        "two-country", "The economy to estimate: a name, or your own .py file.", "MODEL"
+    )
     parameters: SomeNames | None = _setting(
         None,
         "Parameters to estimate. Default: those the economy names.",
+        "A,B",
         example=["theta_c", "theta_g", "rho"],
     )
     horizons: Count | None = _setting(
         None,
         "Horizons to match, from 0. Default: 9, or all if there are fewer.",
+        "N",
         example=9,
         ge=1,
         le=MAX_HORIZONS,
@@ -100,25 +107,30 @@ class FitSettings(_SettingsTable):
     variables: SomeNames | None = _setting(
         None,
         "Responses to match. Default: all that the target and the economy share.",
+        "A,B",
         example=["g", "y", "c", "nxy", "e"],
     )
-    shock: str = _setting("g", "The economy's shock whose responses are matched.")
+    shock: str = _setting("g", "The economy's shock whose responses are matched.", "S")
     weights: Annotated[Literal["efficient", "diagonal", "identity"], AnyCase] = _setting(
-        "efficient", "Weights of the distance: efficient, diagonal or identity."
+        "efficient", "Weights of the distance: efficient, diagonal or identity.", "KIND"
     )
     set: dict[str, Number] = _setting(
-        {}, "Values for parameters that are not estimated.", example={"omega": 0.7}
+        {}, "Values for parameters that are not estimated.", "P=V", example={"omega": 0.7}
     )
     target: Path | None = _setting(
-        None, "Your own responses to match, laid out like svar/irf.csv.", example="irf.csv"
+        None, "Your own responses to match, laid out like svar/irf.csv.", "FILE", example="irf.csv"
     )
     covariance: Path | None = _setting(
-        None, "Their covariance, laid out like svar/irf_covariance.csv.", example="covariance.csv"
+        None,
+        "Their covariance, laid out like svar/irf_covariance.csv.",
+        "FILE",
+        example="covariance.csv",
     )
     rule: Annotated[Literal["estimated", "economy"], AnyCase] | None = _setting(
         None,
         "The spending rule: estimated (the VAR's) or economy (its own). Default: estimated, "
         "unless you give a target and name no data.",
+        "SOURCE",
         example="estimated",
     )
 
@@ -131,13 +143,13 @@ class FitSettings(_SettingsTable):
 
 class RobustnessSettings(_SettingsTable):
     refits: Count = _setting(
-        199, "Draws of the bootstrap that refits the model.", ge=0, le=MAX_DRAWS
+        199, "Draws of the bootstrap that refits the model.", "N", ge=0, le=MAX_DRAWS
     )
 
 
 class ReplicateSettings(_SettingsTable):
     shiller: Path | None = _setting(
-        None, "Shiller's annual workbook, for the equity premium.", example="chapt26.xlsx"
+        None, "Shiller's annual workbook, for the equity premium.", "FILE", example="chapt26.xlsx"
     )
 
 
@@ -146,46 +158,62 @@ class Settings(_SettingsTable):
         None,
         "A panel file, a vintage's id, latest or sample. "
         "Default: the newest vintage, else the sample.",
+        "SOURCE",
         example="panel.csv",
         min_length=1,
     )
-    store: Path = _setting(Path("vintages"), "The folder of downloaded vintages.")
+    store: Path = _setting(Path("vintages"), "The folder of downloaded vintages.", "DIR")
     countries: SomeNames | None = _setting(
         None,
         "Countries, by code or name. Default: all that the data holds.",
+        "A,B",
         example=["AUS", "CAN", "GBR", "USA"],
     )
-    start: Quarter | None = _setting(None, "First quarter. Default: the data's.", example="1975Q1")
-    end: Quarter | None = _setting(None, "Last quarter. Default: the data's.", example="2005Q4")
+    start: Quarter | None = _setting(
+        None, "First quarter. Default: the data's.", "QUARTER", example="1975Q1"
+    )
+    end: Quarter | None = _setting(
+        None, "Last quarter. Default: the data's.", "QUARTER", example="2005Q4"
+    )
     exclude: Windows | None = _setting(
         None,
         f"Quarters kept out of the trend and the regression, or none. Default: {PANDEMIC}.",
+        "FIRST:LAST",
         example=[PANDEMIC],
     )
     detrend: Annotated[Literal["quadratic", "linear", "hp", "hamilton", "none"], AnyCase] = (
-        _setting("quadratic", "The trend removed: quadratic, linear, hp, hamilton or none.")
+        _setting(
+            "quadratic", "The trend removed: quadratic, linear, hp, hamilton or none.", "METHOD"
+        )
     )
-    extra: Names = _setting((), "More columns of your file to add to the VAR.", example=["tax"])
-    lags: Count = _setting(4, "Lags of the VAR.", ge=1, le=MAX_LAGS)
+    extra: Names = _setting(
+        (), "More columns of your file to add to the VAR.", "A,B", example=["tax"]
+    )
+    lags: Count = _setting(4, "Lags of the VAR.", "N", ge=1, le=MAX_LAGS)
     estimator: Annotated[Literal["pooled", "gls", "mean-group"], AnyCase] = _setting(
-        "pooled", "The VAR's estimator: pooled, gls or mean-group."
+        "pooled", "The VAR's estimator: pooled, gls or mean-group.", "NAME"
     )
-    horizons: Count = _setting(21, "Horizons of the responses, from 0.", ge=1, le=MAX_HORIZONS)
+    horizons: Count = _setting(21, "Horizons of the responses, from 0.", "N", ge=1, le=MAX_HORIZONS)
     bands: Annotated[str, AnyCase, AfterValidator(_band_method)] = _setting(
-        "delta", f"Bands: {', '.join(BAND_METHODS)}. All but delta are bootstraps."
+        "delta", f"Bands: {', '.join(BAND_METHODS)}. All but delta are bootstraps.", "METHOD"
     )
-    bias_correct: bool = _setting(False, "Take the small-sample bias out of the VAR's slopes.")
+    bias_correct: bool = _setting(False, "Take the small-sample bias out of the VAR's slopes.", "")
     government_share: Number | None = _setting(
         None,
         "Spending as a share of GDP, for multipliers. Default: the data's mean.",
+        "SHARE",
         example=0.2,
         gt=0,
         lt=1,
     )
-    draws: Count = _setting(10_000, "Draws of each Monte Carlo check.", ge=2, le=MAX_DRAWS)
-    seed: Count = _setting(0, "Seed of all random draws.", ge=0)
+    draws: Count = _setting(10_000, "Draws of each Monte Carlo check.", "N", ge=2, le=MAX_DRAWS)
+    seed: Count = _setting(0, "Seed of all random draws.", "N", ge=0)
     title: str | None = _setting(
-        None, "The report's title.", example="Spending shocks in four countries", max_length=300
+        None,
+        "The report's title.",
+        "TEXT",
+        example="Spending shocks in four countries",
+        max_length=300,
     )
     file: FileOptions = _setting(FileOptions(), "How to read your panel file.")
     feeds: FeedSettings = _setting(FeedSettings(), "What a refresh downloads.")

@@ -29,9 +29,9 @@ _ABOUT_THE_DATA = ("countries", "start", "end", "extra")
 def run_stages(
     goals: Sequence[str],
     request: Request,
-    *,
     out: Path,
     screen: Screen,
+    *,
     refresh: bool = False,
     jobs: int = 1,
     scheduler: str | None = None,

@@ -100,3 +100,12 @@ def sentence(text: str) -> str:
     """A message from elsewhere, closed with a full stop."""
     text = text.strip()
     return text if text.endswith((".", "?", "!")) else f"{text}."
+
+
+def how_many(count: int, total: int) -> str:
+    """ "all four", "none of the four", "three of the four"."""
+    if count == total > 1:
+        return "both" if total == 2 else f"all {in_words(total)}"
+    if total > 10:
+        return f"{count or 'none'} of the {total:,}"
+    return f"{in_words(count) if count else 'none'} of the {in_words(total)}"

@@ -50,13 +50,7 @@ def _compile(document: Document, images: dict[str, bytes]) -> bytes:
     import matplotlib
     import typst
 
-    content = {
-        "title": document.title,
-        "subtitle": document.subtitle,
-        "front_page": _encode_all(document.front_page),
-        "sections": _encode_all(document.sections),
-        "appendices": _encode_all(document.appendices),
-    }
+    content = {k: x if isinstance(x, str) else _encode_all(x) for k, x in vars(document).items()}
     with tempfile.TemporaryDirectory() as folder:
         root = Path(folder)
         template = root / "report.typ"
@@ -80,14 +74,10 @@ def _encode(block: Block) -> dict[str, Any]:
         case Paragraph():
             spans = [("plain", s) if isinstance(s, str) else (s.style, s.text) for s in block.spans]
             return {"spans": spans}
-        case Bullets():
-            return {"items": _encode_all(block.items)}
-        case Notice():
-            return {"title": block.title, "items": _encode_all(block.items)}
-        case Equation():
-            return {"name": block.name}
-        case Figure():
-            return {"name": block.name, "title": block.title, "note": block.note}
+        case Bullets() | Notice():
+            return vars(block) | {"items": _encode_all(block.items)}
+        case Equation() | Figure():
+            return {key: text for key, text in vars(block).items() if isinstance(text, str)}
         case Section():
             return {"name": block.name, "title": block.title, "blocks": _encode_all(block.blocks)}
         case Table():

@@ -6,9 +6,17 @@ from model import Study
 from reports.charts.drawing import ESTIMATE
 from reports.charts.responses import response_panels
 from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, see
-from reports.document.numbers import capitalised, counted, decimals_for, fixed, listed, percent
+from reports.document.numbers import (
+    capitalised,
+    counted,
+    decimals_for,
+    fixed,
+    how_many,
+    listed,
+    percent,
+)
 from reports.document.vocabulary import variable_name, variable_title
-from reports.sections.evidence import Evidence, how_many, movement
+from reports.sections.evidence import Evidence, movement
 from reports.sections.responses import units_note
 from svar import BAND_METHODS, Bands, PanelVar, VarChecks
 

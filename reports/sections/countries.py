@@ -7,8 +7,8 @@ import pandas as pd
 from model import LinePanel, SpecificationTable
 from reports.charts.responses import response_panels
 from reports.document.blocks import Figure, Paragraph, Section, see
-from reports.document.numbers import counted, listed, p_clause
-from reports.sections.evidence import how_many, movement
+from reports.document.numbers import counted, how_many, listed, p_clause
+from reports.sections.evidence import movement
 from svar import PanelVar, VarChecks
 
 _MOST_NAMED_LINES = 6

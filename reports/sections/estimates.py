@@ -14,6 +14,7 @@ from reports.document.numbers import (
     capitalised,
     counted,
     fixed,
+    how_many,
     listed,
     p_clause,
     plain,
@@ -27,7 +28,7 @@ from reports.document.vocabulary import (
     variable_title,
 )
 from reports.results import Results
-from reports.sections.evidence import Evidence, how_many
+from reports.sections.evidence import Evidence
 
 _FLAGS = {
     "lower bound": "on its lower bound",

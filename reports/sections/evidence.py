@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from model import LinePanel, Study
-from reports.charts.drawing import ESTIMATE
+from reports.charts.drawing import AFTER_SHOCK, ESTIMATE
 from reports.charts.responses import BAND, response_panels
-from reports.document.numbers import counted, in_words, listed, percent, quarters
-from reports.document.vocabulary import variable_name
+from reports.document.blocks import Column, Table
+from reports.document.numbers import counted, fixed, listed, percent, quarters
+from reports.document.vocabulary import variable_name, variable_title
 from svar import BAND_METHODS, Bands, Responses
 
 _SHOWN_HORIZONS = (0, 1, 2, 4, 8, 12, 16, 20, 40, 80)
@@ -70,22 +71,11 @@ class Evidence:
             return "Its band covers zero in every quarter."
         return f"Its band lies {', and '.join(sides)}."
 
-    def outside(self, other: pd.DataFrame) -> dict[str, list[int]]:
-        """By shared variable, the horizons at which `other` leaves the band."""
-        slack = 1e-9  # The shocked variable's band has no width on impact.
-        return {
-            name: list(
-                other.index[
-                    ~other[name].between(self.lower[name] - slack, self.upper[name] + slack)
-                ]
-            )
-            for name in self.lower
-            if name in other
-        }
-
     def containment(self, other: pd.DataFrame, subject: str) -> str:
         """A sentence on where `subject`, a plural, lie inside the band."""
-        outside = self.outside(other)
+        # The shocked variable's band has no width on impact.
+        within = other.ge(self.lower - 1e-9) & other.le(self.upper + 1e-9)
+        outside = {x: list(within.index[~within[x]]) for x in self.lower if x in other}
         inside = [variable_name(name) for name, horizons in outside.items() if not horizons]
         misses = [
             f"{variable_name(name)} ({quarters(horizons)})"
@@ -108,16 +98,17 @@ def movement(variable: str, sign: int) -> str:
     return f"{variable_name(variable)} {verbs.get(sign, 'does not move')}"
 
 
-def how_many(count: int, total: int) -> str:
-    """ "all four", "none of the four", "three of the four"."""
-    if count == total > 1:
-        return "both" if total == 2 else f"all {in_words(total)}"
-    if total > 10:
-        return f"{count or 'none'} of the {total:,}"
-    return f"{in_words(count) if count else 'none'} of the {in_words(total)}"
-
-
 def shown_horizons(horizons: Iterable[int], wanted: Iterable[int] = _SHOWN_HORIZONS) -> list[int]:
     """The horizons that a table prints: the usual ones that exist, and the last."""
     last = max(horizons)
     return [*(horizon for horizon in wanted if horizon < last), last]
+
+
+def by_horizon(name: str, title: str, values: pd.DataFrame, decimals: int, note: str) -> Table:
+    """A row per variable, and a column for each of the usual horizons."""
+    horizons = shown_horizons(values.index)
+    columns = [Column("Variable"), *(Column(str(h), AFTER_SHOCK) for h in horizons)]
+    rows = [
+        (variable_title(x), *(fixed(values.at[h, x], decimals) for h in horizons)) for x in values
+    ]
+    return Table(name, title, columns, rows, note)

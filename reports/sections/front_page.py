@@ -7,6 +7,7 @@ from reports.document.numbers import (
     counted,
     decimals_for,
     fixed,
+    how_many,
     listed,
     percent,
     sentence,
@@ -28,7 +29,7 @@ from reports.sections.estimates import (
     fixed_sentence,
     verdict_sentence,
 )
-from reports.sections.evidence import Evidence, how_many, movement
+from reports.sections.evidence import Evidence, movement
 from reports.sections.parameters import bootstrap_verdict, recommended_sentence
 from reports.sections.sample import countries, sample_span
 from reports.sections.specifications import survival

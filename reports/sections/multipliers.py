@@ -4,11 +4,11 @@ import pandas as pd
 
 from model import LinePanel
 from reports.charts.drawing import AFTER_SHOCK, ESTIMATE
-from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, see
+from reports.document.blocks import Block, Figure, Paragraph, Section, see
 from reports.document.numbers import decimals_for, fixed, listed, percent
-from reports.document.vocabulary import variable_name, variable_title
+from reports.document.vocabulary import variable_name
 from reports.sections.bands import RECOMMENDED
-from reports.sections.evidence import shown_horizons
+from reports.sections.evidence import by_horizon, shown_horizons
 from svar import BAND_METHODS, VarChecks
 
 
@@ -37,6 +37,8 @@ def multiplier_section(checks: VarChecks) -> Section:
             f"{values}. These are the {BAND_METHODS.get(method, method)} figures. "
         )
     panels.append(_shock_panel(checks.shocks))
+    title = "The spending shock’s share of the variance of forecast errors"
+    note = "Percent. Quarter 0 is the error of a forecast one quarter ahead."
     blocks: list[Block] = [
         Paragraph(
             *text,
@@ -52,7 +54,7 @@ def multiplier_section(checks: VarChecks) -> Section:
             panels,
             "A shock is the part of spending that the VAR does not predict.",
         ),
-        _share_table(shares),
+        by_horizon("variance_shares", title, 100 * shares, 1, note),
     ]
     return Section("size", "Multipliers, and how much the shock explains", blocks)
 
@@ -69,17 +71,3 @@ def _shock_panel(shocks: pd.Series) -> LinePanel:
     by_country = by_country.reindex(pd.period_range(by_country.index[0], by_country.index[-1]))
     label = "The shock" if by_country.shape[1] == 1 else "One country’s shock"
     return LinePanel("Spending shocks", pd.DataFrame(), "", "Percent", faint={label: by_country})
-
-
-def _share_table(shares: pd.DataFrame) -> Table:
-    horizons = shown_horizons(shares.index)
-    return Table(
-        "variance_shares",
-        "The spending shock’s share of the variance of forecast errors",
-        [Column("Variable"), *(Column(str(h), "Quarters after the shock") for h in horizons)],
-        [
-            (variable_title(name), *(fixed(100 * shares.at[h, name], 1) for h in horizons))
-            for name in shares
-        ],
-        "Percent. Quarter 0 is the error of a forecast one quarter ahead.",
-    )

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, see
-from reports.document.numbers import counted, fixed
-from reports.document.vocabulary import variable_name, variable_title
+from reports.document.blocks import Block, Figure, Paragraph, Section, see
+from reports.document.numbers import counted, fixed, how_many
+from reports.document.vocabulary import variable_name
 from reports.results import Results
-from reports.sections.evidence import Evidence, how_many, shown_horizons
+from reports.sections.evidence import Evidence, by_horizon
 from reports.sections.simulation import explosive_sentence
 
 
@@ -25,6 +25,7 @@ def nickell_section(results: Results) -> Section:
         if var.bias_corrected
         else "The draws are not detrended again, so any bias from detrending is not included."
     )
+    note = "The median over the draws less the estimate, divided by the estimate’s standard error."
     blocks: list[Block] = [
         Paragraph(
             f"{cause} beside lagged variables biases the coefficients in a finite sample (Nickell, "
@@ -43,7 +44,7 @@ def nickell_section(results: Results) -> Section:
             Evidence.of(var.responses).panels(**{"Median of the draws": median}),
             "Responses to a 1% rise in government spending. The gap between the lines is the bias.",
         ),
-        _table(bias),
+        by_horizon("nickell_bias", "The bias of the responses, in standard errors", bias, 2, note),
     ]
     return Section("bias", "Small-sample bias: the Nickell check", blocks)
 
@@ -63,15 +64,4 @@ def _verdict(bias: pd.DataFrame) -> str:
         f"where the median is {fixed(largest, 2)} standard errors "
         f"{'below' if bias.at[horizon, name] < 0 else 'above'} the estimate, and it exceeds half a "
         f"standard error for {how_many(int((sizes > 0.5).sum()), len(sizes))} responses."
-    )
-
-
-def _table(bias: pd.DataFrame) -> Table:
-    horizons = shown_horizons(bias.index)
-    return Table(
-        "nickell_bias",
-        "The bias of the responses, in standard errors",
-        [Column("Variable"), *(Column(str(h), "Quarters after the shock") for h in horizons)],
-        [(variable_title(name), *(fixed(bias.at[h, name], 2) for h in horizons)) for name in bias],
-        "The median over the draws less the estimate, divided by the estimate’s standard error.",
     )

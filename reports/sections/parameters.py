@@ -11,6 +11,7 @@ from reports.document.numbers import (
     counted,
     decimals_for,
     fixed,
+    how_many,
     listed,
     p_clause,
     percent,
@@ -18,7 +19,6 @@ from reports.document.numbers import (
     short_of_one,
 )
 from reports.document.vocabulary import parameter_symbol, variable_name, variable_title
-from reports.sections.evidence import how_many
 
 # Times the ordinary cut-off's height: drawing one above this would flatten the profile.
 _HIGHEST_DRAWN = 5

@@ -105,13 +105,8 @@ def _reasons(causes: Counter[Cause]) -> Table:
         (source, str(number), reason, verdict, str(count))
         for number, ((source, verdict, reason), count) in enumerate(causes.items(), start=1)
     ]
-    columns = [
-        Column("Paper"),
-        Column("No."),
-        Column("Reason", width=1),
-        Column("Verdict"),
-        Column("Rows"),
-    ]
+    titles = ("Paper", "No.", "Reason", "Verdict", "Rows")
+    columns = [Column(title, width=1 if title == "Reason" else None) for title in titles]
     return Table(
         "scorecard_reasons", "Why numbers differ or are not computed", columns, rows, grouped=True
     )

@@ -10,6 +10,7 @@ from reports.document.numbers import (
     counted,
     decimals_for,
     fixed,
+    how_many,
     listed,
     percent,
     with_error,
@@ -17,7 +18,7 @@ from reports.document.numbers import (
 from reports.document.vocabulary import amount, variable_name, variable_title
 from reports.results import Results
 from reports.sections.estimates import estimate_list, flag_note, printed_list
-from reports.sections.evidence import Evidence, how_many, movement, shown_horizons
+from reports.sections.evidence import Evidence, movement, shown_horizons
 from reports.sections.responses import units_note
 
 

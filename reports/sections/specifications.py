@@ -21,6 +21,7 @@ from reports.document.numbers import (
     counted,
     decimals_for,
     fixed,
+    how_many,
     in_words,
     listed,
     sentence,
@@ -28,7 +29,7 @@ from reports.document.numbers import (
 )
 from reports.document.vocabulary import parameter_symbol, variable_name
 from reports.sections.estimates import estimate_list, flag_note, printed_list
-from reports.sections.evidence import Evidence, how_many, movement
+from reports.sections.evidence import Evidence, movement
 
 _GROUPS = {"without": "One country left out", "alone": "One country alone"}
 _WHOLE = "The whole sample"

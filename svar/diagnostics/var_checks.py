@@ -77,18 +77,14 @@ def check_var(var: PanelVar, draws: Draws, *, government_share: float) -> VarChe
     for name, kind in kinds.items():
         if band := attempt(f"{name} band", partial(kind, draws)):
             made[name] = band
-    multipliers = [
-        band.multipliers("y", share=government_share).reset_index().assign(band=name)
-        for name, band in made.items()
-        if "y" in band.values
-    ]
-    columns = ["band", "horizon", "multiplier", "lower", "upper"]
+    multipliers = pd.DataFrame(columns=["band", "horizon", "multiplier", "lower", "upper"])
+    if made and "y" in var.sigma:
+        tables = {k: band.multipliers("y", share=government_share) for k, band in made.items()}
+        multipliers = pd.concat(tables, names=["band"]).reset_index()
     longest = max(_LONGEST_LAG, var.specification.lags)
     return VarChecks(
         bands=made,
-        multipliers=pd.concat(multipliers or [pd.DataFrame()], ignore_index=True).reindex(
-            columns=columns
-        ),
+        multipliers=multipliers,
         lag_test=attempt("lag test", partial(lag_test, var, max_lags=longest)),
         pooling=attempt("pooling test", lambda: pooling_test(var, draws)) if several else None,
         projections=attempt("local projections", partial(local_projections, var)),

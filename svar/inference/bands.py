@@ -41,14 +41,8 @@ class Bands:
     ratio_upper: pd.DataFrame
 
     def to_frame(self) -> pd.DataFrame:
-        return long_frame(
-            response=self.values,
-            se=self.se,
-            lower=self.lower,
-            upper=self.upper,
-            joint_lower=self.joint_lower,
-            joint_upper=self.joint_upper,
-        )
+        names = ("se", "lower", "upper", "joint_lower", "joint_upper")
+        return long_frame(response=self.values, **{name: getattr(self, name) for name in names})
 
     def multipliers(self, variable: str, *, share: float) -> pd.DataFrame:
         """Cumulative multipliers by horizon: multiplier, lower, upper.
@@ -90,23 +84,18 @@ def bands(var: PanelVar, draws: Draws, *, method: str = "date", level: float = 0
     shocked = var.sigma.columns.get_loc(var.shocked)
     joint_lower, joint_upper = _simultaneous(drawn, level)
     ratio_lower, ratio_upper = _percentiles(_cumulative_ratios(drawn, shocked), tails)
-    label = partial(by_horizon, variables=var.responses.values.columns)
+    tables = (
+        values,
+        se,
+        lower,
+        upper,
+        np.minimum(joint_lower, lower),
+        np.maximum(joint_upper, upper),
+    )
+    ratios = (_cumulative_ratios(values, shocked), ratio_lower, ratio_upper)
+    labelled = (by_horizon(table, var.sigma.columns) for table in (*tables, *ratios))
     return Bands(
-        method=method,
-        level=level,
-        bias_corrected=var.bias_corrected,
-        bias_share=var.bias_share,
-        draws=draws.count,
-        explosive=explosive,
-        values=label(values),
-        se=label(se),
-        lower=label(lower),
-        upper=label(upper),
-        joint_lower=label(np.minimum(joint_lower, lower)),
-        joint_upper=label(np.maximum(joint_upper, upper)),
-        ratio=label(_cumulative_ratios(values, shocked)),
-        ratio_lower=label(ratio_lower),
-        ratio_upper=label(ratio_upper),
+        method, level, var.bias_corrected, var.bias_share, draws.count, explosive, *labelled
     )
 
 

@@ -17,6 +17,8 @@ def local_projections(var: PanelVar) -> Responses:
     window. The joint covariance is Driscoll and Kraay's: scores are summed over units at each of
     the T dates, and weighted by Bartlett's kernel over 4 (T / 100)^(2/9) lags.
     """
+    from statsmodels.stats.sandwich_covariance import S_hac_simple
+
     sample = prepare(var.panel, replace(var.specification, estimator="pooled"))
     design, cycles, names = sample.design, sample.trend.cycles, sample.grid.variables
     horizons, lagged = len(var.responses.values), design.lags * design.variables
@@ -46,18 +48,10 @@ def local_projections(var: PanelVar) -> Responses:
     own = sample.scheme.shocked
     values[0, own], influence[:, 0, own] = 1, 0  # the shock on itself, less rounding error
     bandwidth = int(4 * (design.usable.any(axis=0).sum() / 100) ** (2 / 9))
-    covariance = _newey_west(influence.reshape(periods, -1), bandwidth)
+    covariance = S_hac_simple(influence.reshape(periods, -1), bandwidth)
     return labelled_responses(values, names, var.responses.units, covariance)
 
 
 def _within(rows: np.ndarray, unit: np.ndarray) -> np.ndarray:
     _, first, counts = np.unique(unit, return_index=True, return_counts=True)
     return rows - np.repeat(np.add.reduceat(rows, first) / counts[:, None], counts, axis=0)
-
-
-def _newey_west(scores: np.ndarray, bandwidth: int) -> np.ndarray:
-    covariance = scores.T @ scores
-    for lag in range(1, bandwidth + 1):
-        product = scores[lag:].T @ scores[:-lag]
-        covariance += (1 - lag / (bandwidth + 1)) * (product + product.T)
-    return covariance

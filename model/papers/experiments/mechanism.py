@@ -3,8 +3,7 @@
 import pandas as pd
 
 from model.errors import Unsolvable
-from model.estimation.fit import Fit
-from model.estimation.guards import require_fitted
+from model.estimation.fit import Fit, require_fitted
 from model.language.economy import Economy
 from model.language.spending_rule import under_rule
 from model.papers.experiments.results import Mechanism

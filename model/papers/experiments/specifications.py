@@ -10,8 +10,7 @@ import pandas as pd
 
 import svar
 from model.estimation.distance import Weights
-from model.estimation.fit import Fit, conditioning_warnings, fit_responses
-from model.estimation.guards import require_fitted
+from model.estimation.fit import Fit, conditioning_warnings, fit_responses, require_fitted
 from model.language.economy import Economy
 from model.papers.experiments.results import SpecificationTable
 from model.papers.spending_study import DEFAULT_STUDY

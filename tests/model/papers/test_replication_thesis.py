@@ -3,13 +3,16 @@ import pandas as pd
 import pytest
 
 import data
-from model import ECONOMIES, moments, solve
-from model.papers import thesis, thesis_facts, thesis_models
+from model import ECONOMIES, Scorecard, moments, solve
+from model.papers import thesis_facts, thesis_figures, thesis_models
 
 
 @pytest.fixture(scope="module")
 def card():
-    return thesis.scorecard(data.us_series(), None, us_origin="the bundled series")
+    solutions = thesis_models.solve_variants()
+    facts = thesis_facts.business_cycle(data.us_series(), "the bundled series")
+    models = Scorecard(thesis_models.rows(solutions), thesis_figures.figures(solutions))
+    return facts + thesis_facts.asset_markets(None) + models
 
 
 @pytest.fixture(scope="module")
