@@ -6,8 +6,7 @@ from model.economies.lookup import get_economy
 from model.errors import NoSteadyState, NotConverged, NoUniqueSolution, Unsolvable
 from model.estimation.distance import Estimate, Overidentification, minimum_distance
 from model.estimation.fit import Fit, fit_responses
-from model.estimation.inference import infer_parameters
-from model.estimation.intervals import ParameterInference, Refits
+from model.estimation.inference import ParameterInference, Refits, infer_parameters
 from model.estimation.match import FitOptions
 from model.language.dynare_export import to_dynare
 from model.language.economy import Economy, Parameter, Shock

@@ -1,8 +1,8 @@
 """A fit's distance as a function of its parameters, searched quickly from known good points."""
 
 import copy
-from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,8 +21,7 @@ _TOLERANCE = 2e-4
 _APART = 0.3
 
 
-@dataclass(frozen=True)
-class Held:
+class Held(NamedTuple):
     """One parameter, by position, kept at a value while the others move."""
 
     position: int

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -49,17 +48,13 @@ def read_target(
             se.at[0, shock] = 0.0
         _require_whole(se, path, "se")
         covariance = pd.DataFrame(np.diag(se.to_numpy().ravel() ** 2), labels, labels)
-    return _respelt(Responses(values, units, covariance), variables), notes
-
-
-def _respelt(target: Responses, variables: Sequence[str]) -> Responses:
     spelling = {_name(name): name for name in variables}
-    values = target.values.rename(columns=spelling)
-    renamed = Responses(values, dict(zip(values, target.units.values(), strict=True)))
-    if target.covariance is None:
-        return renamed
-    labels = renamed.stacked().index
-    return replace(renamed, covariance=pd.DataFrame(target.covariance.to_numpy(), labels, labels))
+    values = values.rename(columns=spelling)
+    units = dict(zip(values, units.values(), strict=True))
+    if covariance is not None:
+        labels = Responses(values, units).stacked().index
+        covariance = pd.DataFrame(covariance.to_numpy(), labels, labels)
+    return Responses(values, units, covariance), notes
 
 
 def _read_responses(path: Path) -> tuple[pd.DataFrame, pd.DataFrame | None]:

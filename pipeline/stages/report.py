@@ -1,7 +1,6 @@
 """The PDF, with its figures and tables, from the results of all the other stages."""
 
 import json
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +31,10 @@ def run(job: Job) -> Outcome:
         previous = reports.PreviousVintage(
             changes=prepared.changes, var=estimated.previous, fit=fitted.previous
         )
+    # Page 1 has room for only the first warnings, so those about the estimates lead.
+    by_weight = [
+        job.earlier[x] for x in sorted(job.earlier, key=lambda x: x not in ("svar", "fit"))
+    ]
     results = reports.Results(
         variables=prepared.variables,
         var=estimated.var,
@@ -48,23 +51,12 @@ def run(job: Job) -> Outcome:
         robustness=job.load("robustness", model.Robustness) if job.has("robustness") else None,
         scorecard=job.load("replicate", model.Scorecard) if job.has("replicate") else None,
         provenance=_provenance(job, prepared),
-        warnings=_distinct(
-            text for stage in _by_weight(job) for text in job.earlier[stage].warnings
-        ),
-        notes=_distinct(text for record in job.earlier.values() for text in record.notes),
+        warnings=list(dict.fromkeys(text for record in by_weight for text in record.warnings)),
+        notes=list(dict.fromkeys(text for record in job.earlier.values() for text in record.notes)),
     )
     files = reports.build_report(results, title=job.settings.title, progress=job.bar("Figures"))
     figures, tables = (sum(path.endswith(kind) for path in files) for kind in (".png", ".tex"))
     return Outcome(summary=f"{figures} figures and {tables} tables", files=files)
-
-
-def _by_weight(job: Job) -> list[str]:
-    """Page 1 has room for only the first warnings, so those about the estimates lead."""
-    return sorted(job.earlier, key=lambda stage: stage not in ("svar", "fit"))
-
-
-def _distinct(texts: Iterable[str]) -> list[str]:
-    return list(dict.fromkeys(texts))
 
 
 def _provenance(job: Job, prepared: Prepared) -> reports.Provenance:

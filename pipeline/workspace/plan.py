@@ -98,12 +98,7 @@ class Plan:
 
     def provenance(self, stages: Collection[str]) -> dict[str, Any]:
         """What someone needs to reproduce these stages' results."""
-        files = {
-            name: path
-            for stage in STAGES
-            if stage in stages
-            for name, path in self._files(stage).items()
-        }
+        files = {k: path for x in STAGES if x in stages for k, path in self._files(x).items()}
         return {
             "version": product_version(),
             "settings": self.settings.model_dump(mode="json"),

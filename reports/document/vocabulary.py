@@ -15,17 +15,33 @@ _VARIABLES = {
     "wage": "the real wage",
 }
 _SYMBOLS = {"theta_c": "θᶜ", "theta_g": "θᵍ", "rho": "ρ", "omega": "ω", "xi": "ξ", "eta": "η"}
-_TRENDS = {
-    "quadratic": "a quadratic trend removed",
-    "linear": "a linear trend removed",
-    "hp": "the Hodrick–Prescott trend removed",
-    "hamilton": "Hamilton’s regression trend removed",
-    "none": "no trend removed",
+# Each method in a phrase, and as the appendix explains it.
+_RESIDUAL = "Each country’s series is regressed on {}, and the residual is kept.".format
+_HP = "the Hodrick–Prescott filter, with a smoothing parameter of 1,600"
+_PAST = "a constant and its own values 8 to 11 quarters earlier"
+TRENDS = {
+    "quadratic": ("a quadratic trend", _RESIDUAL("a constant, time and time squared")),
+    "linear": ("a linear trend", _RESIDUAL("a constant and time")),
+    "hp": ("the Hodrick–Prescott trend", f"Each country’s series is passed through {_HP}."),
+    "hamilton": ("Hamilton’s regression trend", _RESIDUAL(_PAST)),
+    "none": ("no trend", "No trend is removed."),
 }
-_ESTIMATORS = {
-    "pooled": "pooled least squares with country effects",
-    "gls": "feasible GLS with country effects",
-    "mean-group": "the mean-group estimator",
+ESTIMATORS = {
+    "pooled": ("pooled least squares with country effects", "All countries share the slopes."),
+    "gls": (
+        "feasible GLS with country effects",
+        "All countries share the slopes, and their errors may be correlated within a quarter.",
+    ),
+    "mean-group": (
+        "the mean-group estimator",
+        "Each country has its own slopes, and the results are averaged over countries.",
+    ),
+}
+_V = "the measured responses’ covariance V"
+WEIGHTS = {
+    "efficient": ("weighted by the inverse of their covariance", f"the inverse of {_V}"),
+    "diagonal": ("weighted by the inverse of their variances", f"the inverse of {_V}’s diagonal"),
+    "identity": ("weighted equally", "the identity matrix"),
 }
 
 
@@ -64,11 +80,11 @@ def amount(number: str, unit: str) -> str:
 
 
 def estimator_name(specification: Specification, countries: int) -> str:
-    return _ESTIMATORS[specification.estimator] if countries > 1 else "least squares"
+    return ESTIMATORS[specification.estimator][0] if countries > 1 else "least squares"
 
 
 def trend_and_lags(specification: Specification) -> str:
     """ "four lags and a quadratic trend removed", and the quarters left out."""
     windows = listed(f"{first}–{last}" for first, last in specification.exclude)
-    parts = [counted(specification.lags, "lag"), _TRENDS[specification.detrend]]
+    parts = [counted(specification.lags, "lag"), f"{TRENDS[specification.detrend][0]} removed"]
     return listed([*parts, f"{windows} left out"] if windows else parts)

@@ -16,7 +16,7 @@ from reports.document.numbers import (
     percent,
 )
 from reports.document.vocabulary import variable_name, variable_title
-from reports.sections.evidence import Evidence, movement
+from reports.sections.evidence import Evidence
 from reports.sections.responses import units_note
 from svar import BAND_METHODS, Bands, PanelVar, VarChecks
 
@@ -26,11 +26,7 @@ RECOMMENDED = "bias-corrected"
 def corrected_sentence(var: PanelVar, bands: Bands, study: Study) -> str:
     """What is significant on impact by the recommended band."""
     evidence = Evidence.of(replace(var.responses, values=bands.values), bands)
-    held = [
-        movement(name, evidence.sign(name))
-        for name in evidence.findings(study)
-        if evidence.significant(name)
-    ]
+    held = [name for name in evidence.findings(study) if evidence.significant(name)]
     lost = [
         variable_name(name) for name in evidence.findings(study) if not evidence.significant(name)
     ]
@@ -96,13 +92,8 @@ def band_sections(var: PanelVar, checks: VarChecks, study: Study) -> list[Sectio
                 f"{best.explosive or 'none'} of them.",
             ),
         ]
-    return [
-        Section(
-            "other_bands",
-            "Bootstrap bands and bias correction",
-            [*blocks, _band_table(var, checks, study)],
-        )
-    ]
+    blocks.append(_band_table(var, checks, study))
+    return [Section("other_bands", "Bootstrap bands and bias correction", blocks)]
 
 
 def _band_table(var: PanelVar, checks: VarChecks, study: Study) -> Table:
@@ -121,11 +112,5 @@ def _band_table(var: PanelVar, checks: VarChecks, study: Study) -> Table:
     columns = [Column("Horizon"), Column("Method")]
     columns += [Column(edge, variable_title(name)) for name in names for edge in ("From", "To")]
     level = percent(next(iter(checks.bands.values())).level)
-    return Table(
-        "band_methods",
-        f"{level} bands by method",
-        columns,
-        rows,
-        units_note(responses),
-        grouped=True,
-    )
+    title = f"{level} bands by method"
+    return Table("band_methods", title, columns, rows, units_note(responses), grouped=True)

@@ -119,13 +119,9 @@ def _comparison(results: Results, previous: PreviousVintage, before: Responses) 
     def cells(old: float, new: float, se: float) -> list[str]:
         return [fixed(x, decimals_for(se)) for x in (old, new, new - old, se)]
 
+    impacts = pd.concat([table.loc[0] for table in (before.values, now.values, now.se)], axis=1)
     rows = [
-        (
-            "Impact responses",
-            variable_title(name),
-            *cells(before.values.at[0, name], now.values.at[0, name], now.se.at[0, name]),
-        )
-        for name in now.values.columns[1:]
+        ("Impact responses", variable_title(x), *cells(*row)) for x, row in impacts[1:].iterrows()
     ]
     note = "The standard error is this vintage’s."
     if previous.fit is not None:

@@ -22,6 +22,7 @@ from reports.document.numbers import (
     with_error,
 )
 from reports.document.vocabulary import (
+    WEIGHTS,
     economy_name,
     parameter_symbol,
     variable_name,
@@ -36,13 +37,6 @@ _FLAGS = {
     "edge": "at the edge of the region with a unique stable solution",
     "not identified": "not identified",
 }
-_WEIGHTS = {
-    "efficient": "weighted by the inverse of their covariance",
-    "diagonal": "weighted by the inverse of their variances",
-    "identity": "weighted equally",
-}
-
-
 _RULE_ESTIMATED = (
     "The model’s spending rule comes from the same data as the responses, which makes the χ² test "
     "reject too seldom. "
@@ -111,19 +105,16 @@ def estimates_table(fit: Fit, descriptions: Mapping[str, str], study: Study) -> 
 def estimate_sentences(fit: Fit, study: Study) -> str:
     """Which estimates are near the paper's, and which have no ordinary standard error."""
     table, published = fit.estimate.table, study.published_estimates(fit.economy)
-    near: dict[bool, list[str]] = {True: [], False: []}
-    for name, row in table.iterrows():
-        if name in published and math.isfinite(row["se"]):
-            gap = abs(row["estimate"] - float(published[name]))
-            near[bool(gap <= 2 * row["se"])].append(parameter_symbol(name))
+    known = table.loc[table.index.isin(list(published)) & table["se"].notna()]
+    near = (known["estimate"] - known.index.map(published).astype(float)).abs() <= 2 * known["se"]
     sentences = [
-        f"The {'estimates' if len(names) > 1 else 'estimate'} of {listed(names)} "
+        f"The estimate{'s' * (len(names) > 1)} of {listed(map(parameter_symbol, names))} "
         f"{'are' if len(names) > 1 else 'is'} {relation} the paper’s."
-        for names, relation in (
-            (near[True], "within two standard errors of"),
-            (near[False], "more than two standard errors from"),
+        for relation, names in (
+            ("within two standard errors of", known.index[near]),
+            ("more than two standard errors from", known.index[~near]),
         )
-        if names
+        if len(names)
     ]
     sentences += [
         f"The estimate of {parameter_symbol(name)} is {_FLAGS[flag]} and has no standard error."
@@ -164,7 +155,7 @@ def model_section(results: Results) -> Section:
             see("estimates"),
             f"). The fit covers {listed(map(variable_name, options.variables or ()))} up to "
             f"quarter {options.horizons - 1}: {counted(len(fit.estimate.target), 'response')}, "
-            f"{_WEIGHTS[options.weights]}. {fixed_sentence(fit)}The smallest distance is "
+            f"{WEIGHTS[options.weights][0]}. {fixed_sentence(fit)}The smallest distance is "
             f"{plain(fit.estimate.distance)}. {_search(fit)}",
         ),
         Paragraph(_signs(fit), *_closeness(results), verdict_sentence(fit)),
@@ -214,12 +205,11 @@ def _signs(fit: Fit) -> str:
     # A response that the model rules out comes back as rounding error of either sign.
     missed = [name for name in shared if np.sign(round(ours[name], 9)) != np.sign(theirs[name])]
     matched = listed(variable_name(name) for name in shared if name not in missed)
-    if not missed:
-        return f"On impact the model matches the sign for {matched}. " if matched else ""
-    missed_names = listed(map(variable_name, missed))
+    others = listed(map(variable_name, missed))
     if not matched:
-        return f"On impact the model misses the sign for {missed_names}. "
-    return f"On impact the model matches the sign for {matched}, but not for {missed_names}. "
+        return f"On impact the model misses the sign for {others}. " if missed else ""
+    exceptions = others and f", but not for {others}"
+    return f"On impact the model matches the sign for {matched}{exceptions}. "
 
 
 def _closeness(results: Results) -> list[str | Span]:

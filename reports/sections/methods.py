@@ -1,37 +1,9 @@
 """How the numbers were obtained, for the settings of this run."""
 
 from reports.document.blocks import Block, Equation, Paragraph, Section, strong
-from reports.document.vocabulary import estimator_name
+from reports.document.vocabulary import ESTIMATORS, TRENDS, WEIGHTS, estimator_name
 from reports.results import Results
 
-_TRENDS = {
-    "quadratic": (
-        "Each country’s series is regressed on a constant, time and time squared, and the "
-        "residual is kept."
-    ),
-    "linear": (
-        "Each country’s series is regressed on a constant and time, and the residual is kept."
-    ),
-    "hp": (
-        "Each country’s series is passed through the Hodrick–Prescott filter, with a smoothing "
-        "parameter of 1,600."
-    ),
-    "hamilton": (
-        "Each country’s series is regressed on a constant and its own values 8 to 11 quarters "
-        "earlier, and the residual is kept."
-    ),
-    "none": "No trend is removed.",
-}
-_ESTIMATORS = {
-    "pooled": "All countries share the slopes.",
-    "gls": "All countries share the slopes, and their errors may be correlated within a quarter.",
-    "mean-group": "Each country has its own slopes, and the results are averaged over countries.",
-}
-_WEIGHTS = {
-    "efficient": "the inverse of the measured responses’ covariance V",
-    "diagonal": "the inverse of the diagonal of the measured responses’ covariance V",
-    "identity": "the identity matrix",
-}
 _HABITS = (
     "Households and governments in two countries form habits good by good. Part of the demand for "
     "each good is then insensitive to its price, and that part matters less when demand is high. "
@@ -84,7 +56,7 @@ def _var(results: Results) -> list[Block]:
             "The trade balance is exports less imports over GDP. The exchange rate is minus the "
             "log of the effective index. All are multiplied by 100. Variables supplied ready-built "
             "are used as they are. "
-            f"{_TRENDS[specification.detrend]}{excluded if specification.exclude else ''}",
+            f"{TRENDS[specification.detrend][1]}{excluded if specification.exclude else ''}",
         ),
         Paragraph(
             strong("The VAR. "), "For country i and quarter t, with spending first in the vector x,"
@@ -93,7 +65,7 @@ def _var(results: Results) -> list[Block]:
         Paragraph(
             f"with p = {specification.lags}, estimated by "
             f"{estimator_name(specification, countries)}. "
-            + (f"{_ESTIMATORS[specification.estimator]} " if countries > 1 else "")
+            + (f"{ESTIMATORS[specification.estimator][1]} " if countries > 1 else "")
             + "Spending is taken not to react to anything else within the quarter (Blanchard and "
             "Perotti, 2002), so the impact b of a unit shock is the first column of the errors’ "
             "covariance Σ over its first element. No other shock is identified, and the order of "
@@ -118,7 +90,7 @@ def _fit(results: Results) -> list[Block]:
         ),
         Equation("distance"),
     ]
-    text = f"where W is {_WEIGHTS[weights]}."
+    text = f"where W is {WEIGHTS[weights][1]}."
     if fit.target.covariance is None:
         blocks.append(Paragraph(text))
     else:

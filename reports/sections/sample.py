@@ -45,15 +45,8 @@ def sample_section(results: Results) -> Section:
 def _coverage(results: Results) -> Table:
     used = results.var.coverage["observations"]
     rows = [
-        (
-            country_name(row.country),
-            row.country,
-            str(row.first),
-            str(row.last),
-            f"{row.quarters:,}",
-            f"{used.get(row.country, 0):,}",
-        )
-        for row in results.variables.coverage.itertuples()
+        (country_name(code), code, str(first), str(last), f"{count:,}", f"{used.get(code, 0):,}")
+        for code, first, last, count, *_ in results.variables.coverage.itertuples(index=False)
     ]
     titles = ("Country", "Code", "First", "Last", "Quarters", "Observations")
     note = "Observations are the quarters that enter the regression, each with all its lags."

@@ -135,16 +135,9 @@ def _table(check: SimulationCheck) -> Table:
     columns = [Column("Variable")]
     for horizon in horizons:
         columns += [Column("True", f"Quarter {horizon}"), Column("Mean", f"Quarter {horizon}")]
-    rows = [
-        (
-            variable_title(name),
-            *(
-                fixed(table.at[h, name], _decimals(check, name))
-                for h in horizons
-                for table in (true, mean)
-            ),
-        )
-        for name in true
-    ]
+    rows = []
+    for name in true:
+        values = [table.at[h, name] for h in horizons for table in (true, mean)]
+        rows.append((variable_title(name), *(fixed(x, _decimals(check, name)) for x in values)))
     title = "The model’s true responses, and the VAR’s mean estimate of them"
     return Table("simulated_values", title, columns, rows, units_note(check.true))

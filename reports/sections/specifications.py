@@ -58,12 +58,8 @@ def survival(table: SpecificationTable) -> str:
 
 def specifications_section(table: SpecificationTable) -> Section:
     failed = int((table.rows["failure"].fillna("") != "").sum())
-    failures = (
-        f" {capitalised(counted(failed, 'row'))} could not be estimated in full; the table says "
-        "why."
-        if failed
-        else ""
-    )
+    count = capitalised(counted(failed, "row"))
+    failures = f" {count} could not be estimated in full; the table says why." if failed else ""
     blocks: list[Block] = [
         Paragraph(
             see("specifications"), f" changes one choice at a time. {survival(table)}{failures}"
@@ -95,26 +91,18 @@ def _table(table: SpecificationTable) -> Table:
     decimals = {name: min(3, decimals_for(frame[f"{name}_se"].median())) for name in shown}
 
     def cell(row: pd.Series, name: str) -> str:
-        if name in parameters:
-            flag = row[f"{name}_flag"]
-            return (
-                f"{short_of_one(row[name], 3)}†"
-                if isinstance(flag, str) and flag
-                else short_of_one(row[name], decimals[name])
+        if name not in parameters:
+            return fixed(row[name], decimals[name]) + "*" * int(
+                abs(row[name]) > 2 * row[f"{name}_se"]
             )
-        return fixed(row[name], decimals[name]) + (
-            "*" if abs(row[name]) > 2 * row[f"{name}_se"] else ""
-        )
+        if isinstance(flag := row[f"{name}_flag"], str) and flag:
+            return f"{short_of_one(row[name], 3)}†"
+        return short_of_one(row[name], decimals[name])
 
     rows: list[tuple[str, ...]] = []
     for label, row in frame.iterrows():
-        start = (
-            _GROUPS.get(row["group"], _WHOLE),
-            label + ("‡" if row["largest_root"] >= 1 else ""),
-        )
-        failure = (
-            sentence(row["failure"]) if isinstance(row["failure"], str) and row["failure"] else ""
-        )
+        start = _GROUPS.get(row["group"], _WHOLE), label + "‡" * int(row["largest_root"] >= 1)
+        failure = row["failure"] and sentence(row["failure"])
         if not math.isfinite(row["observations"]):
             rows.append((*start, f"Not estimated. {failure}"))
             continue

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from model.estimation.fit import Fit
-from model.estimation.intervals import ParameterInference
+from model.estimation.inference import ParameterInference
 from model.papers.spending_study import DEFAULT_STUDY
 from svar import Responses, VarChecks
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from model import ECONOMIES, check_by_simulation, moments, solve
-from model.economies.two_country import PUBLISHED_RULE
 from model.language.spending_rule import under_rule
+from model.papers.spending_study import PUBLISHED
 from svar import Draws
 from tests.model.estimation.test_fit import RULE, as_measured, own_responses
 
@@ -15,7 +15,7 @@ CAPITAL = ECONOMIES["two-country-capital"]
 
 @pytest.fixture(scope="module")
 def without_investment():
-    return check_by_simulation(own_responses(), PUBLISHED_RULE, investment=None, draws=Draws(400))
+    return check_by_simulation(own_responses(), PUBLISHED.rule, investment=None, draws=Draws(400))
 
 
 def test_without_investment_the_papers_estimates_stand_in(without_investment):

@@ -16,7 +16,7 @@ from tests.reports.variants import PAPER, responses, with_var
 def drawn(results, name):
     """The lines of a figure's first panel, by label."""
     (figure,) = (b for b in compose(results).blocks() if isinstance(b, Figure) and b.name == name)
-    return {mark.label: mark for mark in figure.panels[0].marks}
+    return figure.panels[0].lines
 
 
 def test_the_body_follows_the_numbers(results, read_whole):
