@@ -2,8 +2,9 @@
 
 The series are US federal statistics, as FRED held them in October 2022 and as Debian's gretl-data
 2022c carries them: national accounts from the Bureau of Economic Analysis; hours, pay,
-productivity and consumer prices from the Bureau of Labor Statistics; population from the Census
-Bureau; the dollar index from the Federal Reserve Board. Recession dates are the NBER's.
+productivity, consumer prices and unemployment from the Bureau of Labor Statistics; population from
+the Census Bureau; the dollar index and the bill rate from the Federal Reserve Board; potential GDP
+from the Congressional Budget Office. Recession dates are the NBER's.
 """
 
 import re
@@ -21,6 +22,7 @@ BUSINESS_CYCLE_IDS = (
     *("OPHNFB", "COMPRNFB", "COMPNFB", "OUTNFB", "HOANBS", "CPIAUCSL", "PRS85006173"),
     *("EXPGS", "IMPGS", "EXPGSC1", "IMPGSC1", "POP"),
 )
+_SAMPLE_IDS = ("GCE", "TWEXMMTH", "GRECPT", "UNRATE", "GDPPOT", "TB3MS")
 _ENTRY = re.compile(r"^(\S+) .*\n([AQM]) +(\d{4})\.?(\d*) - \S+ +n = (\d+)", re.MULTILINE)
 
 
@@ -33,7 +35,7 @@ def read_database(gretl: Path) -> dict[str, pd.Series]:
         raise ValueError("fedstl.idx does not describe fedstl.bin")
     series = {}
     for (name, frequency, year, part, count), end in zip(entries, ends, strict=True):
-        if name.upper() not in (*BUSINESS_CYCLE_IDS, "GCE", "TWEXMMTH"):
+        if name.upper() not in (*BUSINESS_CYCLE_IDS, *_SAMPLE_IDS):
             continue
         # By way of the shortest decimal, which is the figure that the agency published.
         values = numbers[end - int(count) : end].astype(str).astype(float)
@@ -70,6 +72,10 @@ def build(gretl: Path) -> dict[Path, str]:
             "imports_nominal": fred["IMPGS"],
             "population": fred["POP"],
             "reer": fred["TWEXMMTH"],
+            "receipts_nominal": fred["GRECPT"],
+            "unemployment_rate": fred["UNRATE"],
+            "potential_gdp_real": fred["GDPPOT"],
+            "bill_rate": fred["TB3MS"],
         }
     ).dropna()
     cycle = pd.DataFrame({name: fred[name] for name in BUSINESS_CYCLE_IDS})

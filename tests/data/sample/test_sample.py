@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 import data
@@ -7,7 +8,8 @@ from data.sample import rebuild
 def test_the_sample_is_a_clean_panel():
     variables = data.build_variables(data.read_panel(data.SAMPLE_PATH))
     assert variables.coverage.iloc[:, :4].to_numpy().tolist() == [["USA", "1973Q1", "2019Q4", 188]]
-    assert variables.notes == variables.warnings == ()
+    assert variables.warnings == ()
+    assert all(note.startswith("Columns not used") for note in variables.notes)
     assert list(variables.frame) == ["g", "y", "c", "nxy", "e", "i"]
 
 
@@ -18,6 +20,16 @@ def test_the_series_keep_their_identities():
     assert productivity.to_numpy() == pytest.approx(series.OPHNFB.to_numpy(), rel=1e-3)
     sample = data.read_panel(data.SAMPLE_PATH).frame.loc["USA"]
     assert (sample.gdp_real == series.GDPC1[sample.index]).all()
+
+
+def test_the_columns_for_own_studies_are_in_the_units_of_the_others():
+    sample = pd.read_csv(data.SAMPLE_PATH, index_col="quarter")
+    assert sample.notna().all(axis=None)
+    assert (sample.receipts_nominal / sample.gdp_nominal).between(0.23, 0.32).all()
+    gap = 100 * (sample.gdp_real / sample.potential_gdp_real - 1)
+    assert gap.abs().max() < 9
+    assert gap.corr(sample.unemployment_rate) < -0.8  # Okun's law
+    assert (sample.unemployment_rate.idxmax(), sample.bill_rate.idxmax()) == ("1982Q4", "1981Q3")
 
 
 def test_recessions_run_from_after_the_peak_to_the_trough():
