@@ -8,7 +8,9 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, JsonValue, ValidationError, model_validator
 
+from data.feeds import added
 from data.sample import SERIES_PATH
+from data.vintages import Kind
 from data.wording import closest
 
 _CODES = r"[A-Za-z0-9_@.,+-]*"  # all that may go into an address
@@ -38,16 +40,19 @@ class Source(_CatalogueTable):
 
 
 class Catalogue(_CatalogueTable):
+    """`added` gives the kind of each column that the user added."""
+
     datasets: dict[str, Dataset]
     sources: dict[str, Source]
     columns: dict[str, dict[str, tuple[str, ...]]]
+    added: dict[str, Kind] = {}
 
     def choices(self, column: str, country: str) -> list[str]:
         """The sources of a column that cover a country, best first."""
         lists = self.columns[column]
         return [
             name
-            for name in lists.get(country, lists["default"])
+            for name in lists.get(country, lists.get("default", ()))
             if all(
                 country in (self.dataset(part).countries or [country]) for part in self.parts(name)
             )
@@ -111,12 +116,35 @@ class FeedSettings(_CatalogueTable):
     columns: dict[str, dict[str, tuple[str, ...]]] = Field(
         default={}, description="The sources of each column, best first"
     )
+    add: dict[str, dict[str, JsonValue]] = Field(
+        default={},
+        description="Further columns, each from a FRED id or an OECD key",
+        examples=[{"bill_rate": {"kind": "rate", "USA": "TB3MS"}}],
+    )
+    required: tuple[str, ...] = Field(
+        default=(
+            *("government_nominal", "consumption_real", "exports_nominal", "imports_nominal"),
+            *("population", "reer"),
+        ),
+        description="The columns besides GDP that a refresh cannot do without",
+    )
 
     @model_validator(mode="after")
     def _overrides_fit(self) -> Self:
-        if self.datasets or self.sources or self.columns:
+        usual = self.required == FeedSettings.model_fields["required"].default
+        if self.datasets or self.sources or self.columns or self.add or not usual:
             load_catalogue(self)
         return self
+
+
+def flow_id(flow: str) -> str:
+    """A dataflow as a reply names it, without its version."""
+    return ":".join(flow.split(",")[:2]).upper()
+
+
+def settings_table(table: str, name: str) -> str:
+    """Where the settings state one of the catalogue's datasets or sources."""
+    return f"feeds.{name}" if name.startswith(added.PREFIX) else f"feeds.{table}.{name}"
 
 
 def us_sources() -> dict[str, str]:
@@ -131,12 +159,16 @@ def load_catalogue(settings: FeedSettings) -> Catalogue:
     tables: dict[str, Any] = tomllib.loads(text)
     for column, name in us_sources().items():
         tables["sources"][name] = {"dataset": "fred", "key": column}
-    for column in settings.columns:
-        _require("feeds.columns", "column", column, tables["columns"])
-    _overlay(tables["datasets"], settings.datasets, "feeds.datasets", Dataset)
-    _overlay(tables["sources"], settings.sources, "feeds.sources", Source)
+    _overlay(tables["datasets"], settings.datasets, "datasets", Dataset)
+    for column, entry in settings.add.items():
+        _add_column(tables, column, entry)
+    _overlay(tables["sources"], settings.sources, "sources", Source)
     for column, lists in settings.columns.items():
+        _require("feeds.columns", "column", column, tables["columns"], "[feeds.add] adds one.")
         tables["columns"][column].update(lists)
+    in_panel = [column for column in tables["columns"] if column != "nondurables_services"]
+    for column in settings.required:
+        _require("feeds", "column to require named", column, in_panel)
     catalogue = Catalogue(**tables)
     for name in catalogue.sources:
         _check_source(catalogue, name)
@@ -150,23 +182,59 @@ def load_catalogue(settings: FeedSettings) -> Catalogue:
     return catalogue
 
 
+def _add_column(tables: dict[str, Any], column: str, fields: Mapping[str, Any]) -> None:
+    """Enter a column as a dataset, its sources and their lists.
+
+    With a dataset of its own it has a request of its own, and a wrong key spoils no other.
+    """
+    name, datasets = added.PREFIX + column, tables["datasets"]
+    added.check_name(column, tables["columns"])
+    entry = added.read_entry(column, fields, Dataset.model_fields)
+    family = entry.dataset or _dataset_with_flow(datasets, entry.overrides.get("flow", ""))
+    _require(f"feeds.{name}", "dataset", family, datasets)
+    datasets[name] = Dataset.model_validate(datasets[family]).model_dump(exclude_unset=True)
+    # A dataset's countries limit `each`, but not a series that is given to a country by name.
+    covered = datasets[name].get("countries") if "each" in entry.keys else ()
+    datasets[name]["countries"] = (*covered, *entry.keys) if covered else ()
+    _overlay(datasets, {name: entry.overrides}, "datasets", Dataset)
+    if not datasets[name].flow:
+        added.check_units(column, entry.kind, stated=datasets[name].model_fields_set)
+    tables["columns"][column] = {}
+    tables.setdefault("added", {})[column] = entry.kind
+    for who, key in entry.keys.items():
+        is_default = who in ("each", "all")
+        source = name if is_default else f"{name}.{who}"
+        tables["sources"][source] = {"dataset": name, "key": key}
+        tables["columns"][column]["default" if is_default else who] = [source]
+
+
+def _dataset_with_flow(datasets: Mapping[str, Any], flow: object) -> str:
+    """What the catalogue knows of a dataflow, such as its forecasts, holds however it is named."""
+    for name, fields in datasets.items():
+        known = Dataset.model_validate(fields).flow
+        if known and flow_id(known) == flow_id(str(flow)) and not name.startswith(added.PREFIX):
+            return name
+    return "fred"
+
+
 def _overlay(
     entries: dict[str, Any], changes: Mapping[str, Any], table: str, kind: type[_CatalogueTable]
 ) -> None:
     for name, fields in changes.items():
+        where = settings_table(table, name)
         for field in fields:
-            _require(f"{table}.{name}", "setting", field, kind.model_fields)
+            _require(where, "setting", field, kind.model_fields)
         if name not in entries and kind is Source and not {"dataset", "parts"} & set(fields):
-            _require(table, "source", name, entries)
+            _require(f"feeds.{table}", "source", name, entries)
         try:
             entries[name] = kind(**entries.get(name, {}) | fields)
         except ValidationError as error:
             first = error.errors()[0]
-            raise ValueError(f"[{table}.{name}] {first['loc'][0]}: {first['msg']}.") from None
+            raise ValueError(f"[{where}] {first['loc'][0]}: {first['msg']}.") from None
 
 
 def _check_source(catalogue: Catalogue, name: str) -> None:
-    source, where = catalogue.sources[name], f"feeds.sources.{name}"
+    source, where = catalogue.sources[name], settings_table("sources", name)
     if source.parts:
         if source.key:
             raise ValueError(f"[{where}] is made of parts, so mend the key of one of those.")
@@ -181,17 +249,23 @@ def _check_source(catalogue: Catalogue, name: str) -> None:
         raise ValueError(
             f"[{where}]: {source.key!r} is not a series key. Give codes only, with {{country}} "
             "or {cc} where the country goes."
+            + (
+                " An OECD key needs its `flow` or `dataset`."
+                if "." in key and not dataset.flow
+                else ""
+            )
         )
-    if dataset.flow and len(key.split(".")) != len(dataset.dimensions):
+    if dataset.flow and dataset.dimensions and len(key.split(".")) != len(dataset.dimensions):
         raise ValueError(
             f"[{where}]: the key has {len(key.split('.'))} positions, but "
-            f"[feeds.datasets.{source.dataset}] lists {len(dataset.dimensions)} dimensions."
+            f"[{settings_table('datasets', source.dataset)}] has {len(dataset.dimensions)} "
+            f"dimensions: {'.'.join(dataset.dimensions)}."
         )
 
 
-def _require(where: str, kind: str, name: str, known: Iterable[str]) -> None:
+def _require(where: str, kind: str, name: str, known: Iterable[str], advice: str = "") -> None:
     known = list(known)
     if name not in known:
         close = closest(name, known)
         hint = f"Did you mean {close}?" if close else f"Choose from {', '.join(known)}."
-        raise ValueError(f"[{where}]: there is no {kind} {name!r}. {hint}")
+        raise ValueError(f"[{where}]: there is no {kind} {name!r}. {hint} {advice}".strip())

@@ -1,7 +1,7 @@
 """One country's columns: choosing a primary source for each, and extending it backwards."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -9,16 +9,17 @@ from typing import NamedTuple
 import pandas as pd
 
 from data.feeds import series
+from data.feeds.catalogue import Catalogue
 from data.feeds.series import Absent, SourceError
 from data.feeds.supply import Quarterly, Supply
 from data.variables.checks import largest_move
+from data.vintages import FLOWS, IN_MILLIONS, Kind, kind_by_name
 
 
 class Rule(NamedTuple):
-    unit: float = 1e6  # the panel holds millions
-    flow: bool = True
     share: tuple[float, float] | None = None  # the usual share of GDP lies well inside this
     drift: float = 0.10  # see `series.splice_factor`
+    unit: float = 1.0  # of a column that is not in millions
 
 
 RULES = {
@@ -29,10 +30,21 @@ RULES = {
     "investment_nominal": Rule(share=(0.10, 0.48), drift=0.25),
     "exports_nominal": Rule(share=(0.03, 2.5)),
     "imports_nominal": Rule(share=(0.03, 2.5)),
-    "population": Rule(unit=1e3, flow=False),
-    "reer": Rule(unit=1.0, flow=False, drift=0.25),  # publishers weight partners differently
+    "population": Rule(unit=1e3),
+    "reer": Rule(drift=0.25),  # publishers weight partners differently
 }
-_MONEY = [column for column in RULES if column.endswith("_nominal")]
+GDP = ("gdp_nominal", "gdp_real")
+_MONEY = [column for column in RULES if kind_by_name(column) == "nominal-flow"]
+_ADDED_SHARES = (0.001, 10.0)  # a slip of a thousand takes any large sum outside these
+
+
+def kind_of(column: str, catalogue: Catalogue) -> Kind:
+    return catalogue.added.get(column) or kind_by_name(column)
+
+
+def columns_of(country: str, catalogue: Catalogue) -> list[str]:
+    """The catalogue's own columns, then the added ones that have a source for the country."""
+    return [*RULES, *(name for name in catalogue.added if catalogue.choices(name, country))]
 
 
 class Stretch(NamedTuple):
@@ -42,6 +54,7 @@ class Stretch(NamedTuple):
     series: str
     role: str
     factor: float
+    estimated: frozenset[pd.Period] = frozenset()
 
 
 @dataclass
@@ -54,17 +67,26 @@ class SplicedSeries:
     remarks: list[str] = field(default_factory=list)
     primary: str = ""
 
-    def prepend(self, earlier: pd.Series, source: str, label: str, role: str, by: float) -> None:
+    def prepend(self, earlier: pd.Series, stretch: Stretch) -> None:
+        """Add what `earlier` has before the first quarter, scaled by the stretch's factor."""
         added = earlier.loc[: self.values.index[0] - 1]
-        self.stretches.insert(0, Stretch(added.index[0], added.index[-1], source, label, role, by))
-        self.values = pd.concat([added * by, self.values])
+        self.stretches.insert(0, stretch._replace(first=added.index[0], last=added.index[-1]))
+        self.values = pd.concat([added * stretch.factor, self.values])
 
 
 class Country:
-    """Builds a country's columns, nominal GDP first, since the others are checked against it."""
+    """Builds a country's columns, GDP first, since the others are checked against it.
 
-    def __init__(self, code: str, supply: Supply, *, start: pd.Period) -> None:
+    It cannot do without those in `required`. `bounding` are those of them that set its sample.
+    """
+
+    def __init__(
+        self, code: str, supply: Supply, *, start: pd.Period, required: Collection[str]
+    ) -> None:
         self.code, self.supply, self.catalogue, self.start = code, supply, supply.catalogue, start
+        self.names = columns_of(code, self.catalogue)
+        self.required = [name for name in self.names if name in (*GDP, *required)]
+        self.bounding = [name for name in self.required if name in RULES]
         self.columns: dict[str, SplicedSeries] = {}
         self._read = functools.cache(self._read_source)
 
@@ -83,9 +105,7 @@ class Country:
         for name in names:
             try:
                 found = self._read(name, column)
-                self._check_current(name, found, frontier)
-                if RULES[column].share:
-                    self._check_units(name, column, found)
+                self._check_primary(name, column, found, frontier)
             except SourceError as error:
                 built.failures[name] = error
             else:
@@ -97,7 +117,8 @@ class Country:
             f"{self._failure(failed, error)}; {built.primary} is used in its place"
             for failed, error in built.failures.items()
         ]
-        for name in names:
+        # Scaling one series to meet another keeps growth rates, which a rate does not have.
+        for name in names if kind_of(column, self.catalogue) != "rate" else ():
             if name != built.primary and built.values.index[0] > self.start:
                 self._back_fill(built, name, column)
         return built
@@ -110,17 +131,31 @@ class Country:
         return f"source {self.catalogue.describe(name, self.code)} failed: {error}"
 
     def _read_source(self, name: str, column: str) -> Quarterly:
-        rule = RULES[column]
-        found = self.supply.quarterly(name, self.code, start=self.start, flow=rule.flow)
-        if found.frequency == "Y" and column != "population":
-            raise SourceError("it is annual, and only population is interpolated from years")
-        series.check_jumps(found.values, limit=largest_move(column))
-        return replace(found, values=found.values / rule.unit)
+        kind, is_added = kind_of(column, self.catalogue), column not in RULES
+        found = self.supply.quarterly(
+            name,
+            self.code,
+            start=self.start,
+            flow=kind in FLOWS,
+            level=kind == "level" or not is_added,
+        )
+        if not is_added:
+            if found.frequency == "Y" and column != "population":
+                raise SourceError("it is annual, and only population is interpolated from years")
+            series.check_jumps(found.values, limit=largest_move(column))
+        elif found.frequency == "Y":
+            how = "is interpolated" if kind == "level" else "has its year's value in each quarter"
+            found = replace(found, remarks=(*found.remarks, f"is annual, and {how}"))
+        unit = 1e6 if kind in IN_MILLIONS else RULES.get(column, Rule()).unit
+        return replace(found, values=found.values / unit)
+
+    def _stretch(self, name: str, found: Quarterly, role: str, factor: float) -> Stretch:
+        label = self.catalogue.label(name, self.code)
+        return Stretch(found.first, found.last, name, label, role, factor, found.estimated)
 
     def _begin(self, built: SplicedSeries, name: str, found: Quarterly) -> None:
-        label = self.catalogue.label(name, self.code)
         built.primary, built.values = name, found.values
-        built.stretches.append(Stretch(found.first, found.last, name, label, "primary", 1.0))
+        built.stretches.append(self._stretch(name, found, "primary", 1.0))
         built.remarks += [f"source {name} {remark}" for remark in found.remarks]
 
     def _back_fill(self, built: SplicedSeries, name: str, column: str) -> None:
@@ -128,20 +163,39 @@ class Country:
             found = self._read(name, column)
             if found.first >= built.values.index[0]:
                 raise Absent(f"it starts in {found.first}")
-            factor = series.splice_factor(built.values, found.values, drift=RULES[column].drift)
+            series.check_positive(pd.concat([built.values, found.values]))
+            drift = RULES.get(column, Rule()).drift
+            factor = series.splice_factor(built.values, found.values, drift=drift)
         except SourceError as error:
             if name not in built.failures and not isinstance(error, Absent):
                 built.remarks.append(f"as a back-fill, {self._failure(name, error)}")
             built.failures.setdefault(name, error)
             return
-        label = self.catalogue.label(name, self.code)
-        built.prepend(found.values, name, label, "back-fill", factor)
+        built.prepend(found.values, self._stretch(name, found, "back-fill", factor))
         built.failures.pop(name, None)
         built.remarks += [f"source {name} {remark}" for remark in found.remarks]
-        if column in _MONEY and not 0.8 < factor < 1.25:
+        if kind_of(column, self.catalogue) == "nominal-flow" and not 0.8 < factor < 1.25:
             built.remarks.append(
                 f"source {name} was scaled by {factor:.4g} to join {built.primary}, so the units "
                 "stated for one of them may be wrong"
+            )
+
+    def _check_primary(self, name: str, column: str, found: Quarterly, frontier: pd.Period) -> None:
+        if column in RULES:  # an added series may well be one that has ended
+            self._check_current(name, found, frontier)
+        gdp, kind = self.columns["gdp_nominal"], kind_of(column, self.catalogue)
+        if gdp.values.empty or kind not in ("nominal-flow", "stock"):
+            return
+        currency = self._read(gdp.primary, "gdp_nominal").currency
+        if currency and found.currency and currency != found.currency:
+            raise SourceError(f"it is in {found.currency}, and GDP is in {currency}")
+        if column in RULES:
+            self._check_units(name, column, found)
+            return
+        share, (low, high) = (found.values.abs() / gdp.values).median(), _ADDED_SHARES
+        if share < low or share > high:
+            self.columns[column].remarks.append(
+                f"it is {share:.3g} times GDP, so its `multiplier` may be wrong"
             )
 
     def _check_current(self, name: str, found: Quarterly, frontier: pd.Period) -> None:
@@ -154,11 +208,6 @@ class Country:
     def _check_units(self, name: str, column: str, found: Quarterly) -> None:
         """A value that will be divided by GDP must be in GDP's units."""
         gdp = self.columns["gdp_nominal"]
-        if gdp.values.empty:
-            return
-        currency = self._read(gdp.primary, "gdp_nominal").currency
-        if currency and found.currency and currency != found.currency:
-            raise SourceError(f"it is in {found.currency}, and GDP is in {currency}")
         ours, theirs = (self.catalogue.sources[n].dataset for n in (name, gdp.primary))
         mend = f"check `multiplier` and `annual_rate` under [feeds.datasets.{ours}]"
         low, high = RULES[column].share or (0, float("inf"))

@@ -4,15 +4,18 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 
 import pandas as pd
 
 from data.feeds import fred, oecd
 from data.feeds.catalogue import Catalogue, FeedSettings
-from data.feeds.series import Observations, SourceError
+from data.feeds.series import Absent, Observations, SourceError
 from data.feeds.supply import Supply
-from data.feeds.transport import Reply, Transport
+from data.feeds.transport import Reply, Transport, Unreachable
+
+_KEYED, _KEYLESS = "FRED's API", "FRED's download without a key"
+# FRED sends a stored series at once, whereas the OECD may think over a query.
+_FRED_PATIENCE = 1 / 3
 
 
 class Downloads(Supply):
@@ -28,38 +31,60 @@ class Downloads(Supply):
         super().__init__(catalogue)
         self._start, self._progress = start, progress
         self._key = os.environ.get("FRED_API_KEY", "").strip()
+        self._routes = [_KEYED, _KEYLESS] if self._key else [_KEYLESS]  # the last to work first
         if self._key and not re.fullmatch(r"[\w-]{8,}", self._key, re.ASCII):
             self._drop_key("does not look like a key")
-        self._fred = Transport(settings, secret=self._key)
+        self._fred = {
+            route: Transport(settings, secret=self._key, first_patience=_FRED_PATIENCE)
+            for route in self._routes
+        }
         self._oecd = Transport(settings, headers=oecd.HEADERS, secret=self._key)
         self._batches: dict[oecd.Wanted, oecd.Batch] = {}
         self._tables: dict[str, oecd.SdmxRows | SourceError] = {}
         self._plan([item for item in wanted if catalogue.dataset(item[0]).flow])
 
     def close(self) -> None:
-        self._fred.close()
-        self._oecd.close()
+        for transport in (*self._fred.values(), self._oecd):
+            transport.close()
 
     def from_fred(self, series_id: str) -> Observations:
         self._progress(f"FRED {series_id}")
-
-        def fetch(url: str) -> Reply:
-            kind = "json" if "api_key=" in url else "csv"
-            return self._fetch(self._fred, url, f"fred_{series_id}.{kind}")
-
-        if self._key:
-            with suppress(fred.KeyRejected):
-                return fred.download_with_key(series_id, self._key, fetch)
-            self._drop_key("was rejected by FRED")
-        return fred.download(series_id, fetch)
+        failures: dict[str, SourceError] = {}
+        for route in tuple(self._routes):
+            try:
+                found = self._by_route(route, series_id)
+            except fred.KeyRejected:
+                self._drop_key("was rejected by FRED")
+            except (fred.NoSuchSeries, Absent):
+                raise
+            except SourceError as error:
+                failures[route] = error
+            else:
+                for failed, why in failures.items():
+                    self._routes = [route, failed]
+                    if (
+                        text := f"{failed} failed ({why}), so {route} was used."
+                    ) not in self.warnings:
+                        self.warnings.append(text)
+                return found
+        if len(failures) > 1:
+            raise SourceError("; ".join(f"{way}: {failures[way]}" for way in sorted(failures)))
+        (failure,) = failures.values()
+        if isinstance(failure, Unreachable):
+            raise SourceError(f"{failure}; a free key in FRED_API_KEY opens a second way to FRED")
+        raise failure
 
     def from_oecd(self, name: str, country: str) -> Observations:
         batch = self._batches[name, country]
         if batch.address not in self._tables:
             self._progress(f"OECD {batch.dataset}")
             try:
-                reply = self._fetch(self._oecd, batch.address, f"oecd_{batch.dataset}.csv")
+                reply = self._oecd.get(batch.address)
+                if reply.status == 200:
+                    self.keep(f"oecd_{batch.dataset}.csv", reply.body, origin=batch.address)
                 self._tables[batch.address] = oecd.read_reply(reply, batch.dataset)
+            except Unreachable as error:
+                self._tables[batch.address] = SourceError(f"{error}{oecd.advice(error.status)}")
             except SourceError as error:
                 self._tables[batch.address] = error
         table = self._tables[batch.address]
@@ -82,12 +107,23 @@ class Downloads(Supply):
             self._plan(members)
         return len(by_source) > 1
 
-    def _fetch(self, transport: Transport, url: str, name: str) -> Reply:
-        reply = transport.get(url)
-        if reply.status == 200:
-            self.keep(name, reply.body, origin=re.sub(r"&api_key=[^&]*", "", url))
-        return reply
+    def _by_route(self, route: str, series_id: str) -> Observations:
+        """Replies are kept only once they have been read, so that `--from` can read them again."""
+        replies: dict[str, Reply] = {}
+
+        def fetch(url: str) -> Reply:
+            replies[url] = self._fred[route].get(url)
+            return replies[url]
+
+        if route == _KEYED:
+            found, suffix = fred.download_with_key(series_id, self._key, fetch), "json"
+        else:
+            found, suffix = fred.download(series_id, fetch), "csv"
+        for url, reply in replies.items():
+            origin = re.sub(r"&api_key=[^&]*", "", url)
+            self.keep(f"fred_{series_id}.{suffix}", reply.body, origin=origin)
+        return found
 
     def _drop_key(self, why: str) -> None:
-        self._key = ""
-        self.warnings.append(f"FRED_API_KEY {why}, so FRED's download without a key was used.")
+        self._key, self._routes = "", [_KEYLESS]
+        self.warnings.append(f"FRED_API_KEY {why}, so {_KEYLESS} was used.")

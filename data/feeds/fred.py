@@ -22,6 +22,10 @@ class KeyRejected(SourceError):
     """FRED does not accept the API key."""
 
 
+class NoSuchSeries(SourceError):
+    """FRED does not know the id, so its other address will not either."""
+
+
 def address(series_id: str) -> str:
     return f"{_download_url()}?id={series_id}"
 
@@ -75,15 +79,16 @@ def from_pages(rows: Sequence[tuple[str, str]], count: int) -> Observations:
 
 
 def to_observations(dates: pd.Index, values: pd.Series) -> Observations:
-    """FRED dates a period by its first day, so the dates alone tell the frequency."""
+    """FRED dates a month, quarter or year by its first day, so the dates tell the frequency."""
     try:
         days, numbers = pd.to_datetime(dates, format="%Y-%m-%d"), values.astype(float)
     except ValueError:
         raise SourceError("the reply holds text where a date or a number belongs") from None
     if (days.day != 1).any():
-        raise SourceError("the series is neither monthly, quarterly nor annual")
-    months = set(days.month)
-    frequency = "Y" if months == {1} else "Q" if months <= {1, 4, 7, 10} else "M"
+        frequency = "D"
+    else:
+        months = set(days.month)
+        frequency = "Y" if months == {1} else "Q" if months <= {1, 4, 7, 10} else "M"
     return Observations(ordered(days.to_period(frequency), numbers))
 
 
@@ -130,7 +135,7 @@ def _download_url() -> str:
 
 def _accepted(reply: Reply) -> bytes:
     if reply.status == 404 or (reply.status == 400 and b"does not exist" in reply.body):
-        raise SourceError(f"FRED has no such series (HTTP {reply.status})")
+        raise NoSuchSeries(f"FRED has no such series (HTTP {reply.status})")
     if reply.status != 200:
         raise SourceError(f"FRED answered {reply.excerpt}")
     return reply.body

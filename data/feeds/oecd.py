@@ -10,7 +10,7 @@ from operator import itemgetter
 
 import pandas as pd
 
-from data.feeds.catalogue import Catalogue, Dataset
+from data.feeds.catalogue import Catalogue, Dataset, flow_id, settings_table
 from data.feeds.series import PERIODS_A_YEAR, Absent, Observations, SourceError, ordered
 from data.feeds.transport import Reply, origin, reply_text
 from data.wording import fold, quoted
@@ -19,6 +19,7 @@ from data.wording import fold, quoted
 HEADERS = {"Accept-Language": "en"}
 # A batch asks for the cross product of its keys' codes. Keeping these apart keeps that small.
 _APART = ("FREQ", "UNIT_MEASURE", "TABLE_IDENTIFIER")
+_NO_DIMENSIONS = ("DATAFLOW", "STRUCTURE", "STRUCTURE_ID", "STRUCTURE_NAME", "ACTION")
 _PERIODS = {
     "Q": re.compile(r"([12]\d{3})[- ]?Q([1-4])"),
     "M": re.compile(r"([12]\d{3})-(0[1-9]|1[0-2])"),
@@ -57,17 +58,32 @@ class SdmxRows:
             raise SourceError("the reply has a header and no rows")
         at = self._at.get("dataflow", self._at.get("structureid"))
         self._flows = set() if at is None else {row[at].upper() for row in self._rows}
+        # The dimensions stand before the period, in the key's order. Labels are not in capitals.
+        heads = [cell.partition(":")[0].strip() for cell in rows[0][: self._at["timeperiod"]]]
+        self._dimensions = tuple(
+            head
+            for head in heads
+            if re.fullmatch(r"[A-Z\d_]+", head) and head not in _NO_DIMENSIONS
+        )
 
     def is_from(self, dataset: Dataset) -> bool:
-        """Whether the rows are from this dataset's dataflow, in any version."""
-        flow = ":".join(dataset.flow.split(",")[:2]).upper()
-        return all(fold(name) in self._at for name in dataset.dimensions) and (
-            not self._flows or any(flow == stated.partition("(")[0] for stated in self._flows)
-        )
+        """Whether the rows are from this dataset's dataflow, in any version, or a table of it.
+
+        The Data Explorer's tables have the flow's name and an ending, as DF_QNA_POP_EMPNC has.
+        """
+        if not all(fold(name) in self._at for name in dataset.dimensions):
+            return False
+        if not self._flows:
+            return bool(dataset.dimensions)
+        name = re.escape(flow_id(dataset.flow))
+        return any(re.match(rf"{name}($|[(_])", stated) for stated in self._flows)
 
     def select(self, dataset: Dataset, key: str) -> Observations:
         """The one series with this key, in units of one."""
-        found = self._matching(dataset, key)
+        if not self.is_from(dataset):
+            raise SourceError("the reply is from another dataflow, or has other dimensions")
+        dimensions = dataset.dimensions or self._dimensions
+        found = self._matching(dimensions, key)
         rows = [
             row
             for group in found
@@ -79,7 +95,7 @@ class SdmxRows:
             raise Absent("the OECD sent no rows with this key for the country")
         if several := [
             name
-            for name in dataset.dimensions
+            for name in dimensions
             if len({self._code(group[0], fold(name)) for group in found}) > 1
         ]:
             raise SourceError(f"the key matches series that differ in {', '.join(several)}")
@@ -88,20 +104,24 @@ class SdmxRows:
             ordered(periods, pd.Series(map(self._value, rows))),
             annual_rate=self._code(rows[0], "transformation") == "LA",
             currency=self._code(rows[0], "currency"),
+            estimated=tuple(periods[[self._code(row, "obsstatus") == "E" for row in rows]]),
         )
 
-    def _matching(self, dataset: Dataset, key: str) -> list[list[Sequence[str]]]:
-        if not self.is_from(dataset):
-            raise SourceError("the reply is from another dataflow, or has other dimensions")
-        if dataset.dimensions not in self._series:
-            groups = self._series[dataset.dimensions] = defaultdict(list)
-            codes_of = itemgetter(*(self._at[fold(name)] for name in dataset.dimensions))
+    def _matching(self, dimensions: tuple[str, ...], key: str) -> list[list[Sequence[str]]]:
+        wanted = [codes.split("+") for codes in key.upper().split(".")]
+        if len(wanted) != len(dimensions):
+            raise SourceError(
+                f"the key has {len(wanted)} positions, and the reply {len(dimensions)} "
+                f"({'.'.join(dimensions)}); mend the key, or give `dimensions`"
+            )
+        if dimensions not in self._series:
+            groups = self._series[dimensions] = defaultdict(list)
+            codes_of = itemgetter(*(self._at[fold(name)] for name in dimensions))
             for row in self._rows:
                 groups[codes_of(row)].append(row)
-        wanted = [codes.split("+") for codes in key.upper().split(".")]
         return [
             group
-            for cells, group in self._series[dataset.dimensions].items()
+            for cells, group in self._series[dimensions].items()
             if all(w == [""] or _code(cell) in w for cell, w in zip(cells, wanted, strict=True))
         ]
 
@@ -126,12 +146,12 @@ def plan(catalogue: Catalogue, wanted: Iterable[Wanted], start: pd.Period) -> li
     """The requests that cover these series."""
     groups = defaultdict(list)
     for name, country in wanted:
-        codes = _codes(catalogue.dataset(name), catalogue.key(name, country))
-        groups[catalogue.sources[name].dataset, *(codes.get(d, "") for d in _APART)].append(
-            (name, country)
-        )
+        parts = catalogue.key(name, country).split(".")
+        codes = dict(zip(catalogue.dataset(name).dimensions, parts, strict=False))
+        apart = tuple(codes.get(dimension, "") for dimension in _APART)
+        groups[catalogue.sources[name].dataset, apart, len(parts)].append((name, country))
     batches = []
-    for (dataset, frequency, *_), members in groups.items():
+    for (dataset, (frequency, *_), _), members in groups.items():
         positions = zip(*(catalogue.key(*member).split(".") for member in members), strict=True)
         key = ".".join("" if "" in codes else "+".join(sorted(set(codes))) for codes in positions)
         # The first half of a year is interpolated from the year before.
@@ -153,17 +173,20 @@ def read_reply(reply: Reply, dataset: str) -> SdmxRows:
             raise SourceError("the reply is not CSV") from None
     if b"NoResultsFound" in reply.body or b"NoRecordsFound" in reply.body:
         raise Absent("the OECD has no series with this key")
-    mend = f"under [feeds.datasets.{dataset}]"
+    mend = f"under [{settings_table('datasets', dataset)}]"
     if b"Could not find Dataflow" in reply.body:
         raise SourceError(f"the OECD has no such dataflow or version; mend `flow` {mend}")
     if b"key values" in reply.body:
-        raise SourceError(f"the key's length is wrong ({reply.excerpt}); mend `dimensions` {mend}")
+        raise SourceError(
+            f"the key's length is wrong ({reply.excerpt}); mend it, or `dimensions` {mend}"
+        )
     kind = KeyRefused if reply.status in (400, 404, 422) else SourceError
-    raise kind(f"the OECD answered {reply.excerpt}")
+    raise kind(f"the OECD answered {reply.excerpt}{advice(reply.status)}")
 
 
-def _codes(dataset: Dataset, key: str) -> dict[str, str]:
-    return dict(zip(dataset.dimensions, key.split("."), strict=True))
+def advice(status: int | None) -> str:
+    """What to add to the message of a refusal with this status."""
+    return "; the OECD refuses traffic from a VPN, so try without one" if status == 403 else ""
 
 
 def _code(cell: str) -> str:

@@ -1,8 +1,7 @@
 """The countries' columns as one panel, with its sources and warnings."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,17 +9,19 @@ import pandas as pd
 
 from data.errors import FeedError
 from data.feeds import series
-from data.feeds.catalogue import us_sources
-from data.feeds.columns import RULES, Country, SplicedSeries, Stretch
+from data.feeds.catalogue import FeedSettings, us_sources
+from data.feeds.columns import GDP, Country, kind_of
+from data.feeds.kept import keep_lost_column, keep_lost_history, stored_stretches
 from data.feeds.series import Absent, SourceError
 from data.feeds.supply import Supply, this_quarter
+from data.vintages import FLOWS
 from data.vintages.store import Vintage
-from data.vintages.tables import read_levels, read_us_series
+from data.vintages.tables import read_us_series, runs_text
 from data.wording import listing
 
 MEND = "Entries are mended under [feeds.sources.NAME] in the settings file."
-_OPTIONAL = "investment_nominal"
-_REQUIRED = [column for column in RULES if column != _OPTIONAL]
+_SOURCES = ("country", "column", "first", "last", "source", "series", "role", "factor")
+_MOST_QUARTERS_LATE = 3
 _LONGEST_EXTRAPOLATION = 8
 _US_START = pd.Period("1947Q1")
 
@@ -37,38 +38,46 @@ def assemble(
     codes: Sequence[str],
     *,
     start: pd.Period,
-    consumption: str,
+    settings: FeedSettings,
     earlier: Mapping[str, Vintage],
 ) -> Assembled:
     """The panel from `start` on. `earlier` holds each country's last comparable vintage."""
-    countries = [Country(code, supply, start=start) for code in codes]
+    countries = [Country(code, supply, start=start, required=settings.required) for code in codes]
     frontier = max((last for country in countries for last in country.newest()), default=start)
     for country in countries:
-        for name in RULES:
-            if name == "consumption_real" and consumption != "total":
+        for name in country.names:
+            if name == "consumption_real" and settings.consumption != "total":
                 _build_nondurables(country, frontier, earlier.get(country.code))
             else:
                 country.build(name, listed_as=name, frontier=frontier)
     _require_columns(countries)
-    frames, stretches, remarks = {}, [], defaultdict(list)
+    frames, remarks = {}, defaultdict(list)
     for country in countries:
-        if country.code in earlier:
-            _keep_lost_history(country, earlier[country.code])
+        before = earlier.get(country.code)
+        if before:
+            keep_lost_history(country, before)
         _extrapolate_population(country)
-        frame = frames[country.code] = _common_span(country)
+        span = _common_span(country)
         for name, column in country.columns.items():
+            if name not in country.required and before and not settings.accept_shorter:
+                keep_lost_column(country, name, before, span)
+            if name not in country.bounding:
+                _remark_on_coverage(country, name, span)
             for remark in dict.fromkeys(column.remarks):
                 remarks[name, remark].append(country.code)
-            for stretch in column.stretches:
-                first, last = max(stretch.first, frame.index[0]), min(stretch.last, frame.index[-1])
-                if first <= last:
-                    stretches.append((country.code, name, first, last, *stretch[2:]))
+        frames[country.code] = pd.DataFrame(
+            {name: column.values.reindex(span) for name, column in country.columns.items()}
+        )
     levels = pd.concat(frames, names=["country", "quarter"]).dropna(how="all", axis="columns")
+    rows = [row for each in countries for row in _source_rows(each, frames[each.code].index)]
     warnings = [f"{', '.join(where)} {name}: {text}." for (name, text), where in remarks.items()]
-    if frontier < this_quarter() - 8:
-        warnings.append(f"The newest data is for {frontier}: the sources seem to be frozen.")
-    sources = pd.DataFrame(stretches, columns=["country", "column", *Stretch._fields])
-    return Assembled(levels, sources, tuple(warnings))
+    warnings += [
+        f"{name} is left out: [feeds.add] gives it no series for {listing(codes)}."
+        for name in supply.catalogue.added
+        if not any(name in country.names for country in countries)
+    ]
+    sources = pd.DataFrame(rows, columns=[*_SOURCES, "estimated", "kind"])
+    return Assembled(levels, sources, (*warnings, *_stale_accounts(countries)))
 
 
 def collect_us_series(supply: Supply, earlier: Vintage | None) -> tuple[pd.DataFrame, list[str]]:
@@ -106,8 +115,8 @@ def _build_nondurables(country: Country, frontier: pd.Period, earlier: Vintage |
     if split.primary or not all(isinstance(error, Absent) for error in split.failures.values()):
         return
     if earlier:
-        used = _stretches(earlier, country.code, name)["source"]
-        if used.isin(list(split.failures)).any():
+        used = stored_stretches(earlier, country.code, name)
+        if any(stretch.source in split.failures for stretch in used):
             return
     reasons = "; ".join(country.reasons(name))
     country.build(name, listed_as=name, frontier=frontier).remarks.append(
@@ -117,8 +126,9 @@ def _build_nondurables(country: Country, frontier: pd.Period, earlier: Vintage |
 
 def _require_columns(countries: Sequence[Country]) -> None:
     missing, details = defaultdict(list), defaultdict(list)
-    for column in _REQUIRED:
-        lacking = [country for country in countries if not country.columns[column].primary]
+    required = list(dict.fromkeys(name for country in countries for name in country.required))
+    for column in required:
+        lacking = [c for c in countries if column in c.required and not c.columns[column].primary]
         if lacking:
             missing[listing([country.code for country in lacking])].append(column)
         for country in lacking:
@@ -127,7 +137,7 @@ def _require_columns(countries: Sequence[Country]) -> None:
     if not missing:
         return
     what = "; ".join(
-        f"{'any column' if columns == _REQUIRED else ', '.join(columns)} of {codes}"
+        f"{'any column' if columns == required else ', '.join(columns)} of {codes}"
         for codes, columns in missing.items()
     )
     # By cause, so that an outage takes a line and not one for each source.
@@ -135,52 +145,22 @@ def _require_columns(countries: Sequence[Country]) -> None:
         f"  {listing(list(dict.fromkeys(sources)), most=3)}: {cause}"
         for cause, sources in details.items()
     ]
+    if not any(column in GDP for columns in missing.values() for column in columns):
+        lines.append("A column that your study does not use can be left out of [feeds] required.")
     raise FeedError(
         "\n".join([f"Refresh failed, nothing stored: no source works for {what}.", *lines])
         + f"\n{MEND} Behind a firewall, see `deephabits refresh --dry-run`."
     )
 
 
-def _stretches(vintage: Vintage, country: str, column: str) -> pd.DataFrame:
-    sources = vintage.sources()
-    return sources[(sources["country"] == country) & (sources["column"] == column)]
-
-
-def _keep_lost_history(country: Country, earlier: Vintage) -> None:
-    """Where a back-fill that worked before fails now, splice on what it gave then."""
-    for name, column in country.columns.items():
-        if not column.primary or column.values.index[0] == country.start:
-            continue
-        before = read_levels(earlier.path).loc[country.code].loc[country.start :]
-        if name not in before:
-            continue
-        old = before[name].dropna()
-        for stretch in _stretches(earlier, country.code, name)[::-1].itertuples():
-            lost = old.loc[stretch.first :]
-            if lost.empty or lost.index[0] >= column.values.index[0]:
-                continue
-            # An entry that the user has since changed or removed must not live on.
-            if (
-                stretch.role == "primary"
-                or stretch.source not in column.failures
-                or stretch.series != country.catalogue.label(stretch.source, country.code)
-            ):
-                break
-            with suppress(SourceError):
-                factor = series.splice_factor(column.values, lost, drift=RULES[name].drift)
-                column.remarks.append(
-                    f"{lost.index[0]} to {column.values.index[0] - 1} is kept from vintage "
-                    f"{earlier.id}, because {stretch.source} no longer gives it"
-                )
-                column.prepend(lost, stretch.source, stretch.series, "kept", factor)
-
-
 def _extrapolate_population(country: Country) -> None:
     """Population is published late and moves slowly, so it should not hold back the accounts."""
     people = country.columns["population"]
+    if len(people.values) < 5:
+        return
     last = people.values.index[-1]
-    end = min(country.columns[name].values.index[-1] for name in _REQUIRED if name != "population")
-    if end <= last or len(people.values) < 5:
+    end = min(country.columns[n].values.index[-1] for n in country.bounding if n != "population")
+    if end <= last:
         return
     quarters = pd.period_range(last + 1, min(end, last + _LONGEST_EXTRAPOLATION))
     growth = (people.values[last] / people.values[last - 4]) ** 0.25
@@ -192,38 +172,63 @@ def _extrapolate_population(country: Country) -> None:
     people.remarks.append(f"after {last} it is extrapolated at the last year's growth rate")
 
 
-def _common_span(country: Country) -> pd.DataFrame:
-    """The quarters that have every required column. Those that cut the sample short say so."""
+def _common_span(country: Country) -> pd.PeriodIndex:
+    """The quarters that have every bounding column. Those that cut the sample short say so."""
     columns = country.columns
-    first = max(columns[name].values.index[0] for name in _REQUIRED)
-    last = min(columns[name].values.index[-1] for name in _REQUIRED)
+    first = max(columns[name].values.index[0] for name in country.bounding)
+    last = min(columns[name].values.index[-1] for name in country.bounding)
     if first > last:
         raise FeedError(
             f"Refresh failed, nothing stored: one column of {country.code} starts in {first} and "
             f"another ends in {last}. {MEND}"
         )
-    newest = columns["gdp_real"].values.index[-1]
-    for name in _REQUIRED:
+    oldest, newest = columns["gdp_real"].values.index[[0, -1]]
+    for name in country.bounding:
         index = columns[name].values.index
         if index[0] == first > country.start:
-            _remark(country, name, f"it shortens the sample to start in {first}")
+            why = ", as [feeds] required lists it" if name not in GDP and oldest < first else ""
+            _remark(country, name, f"it shortens the sample to start in {first}{why}")
         if index[-1] == last < newest - 1:
             columns[name].remarks.append(f"it ends the sample in {last}; GDP reaches {newest}")
-    quarters = pd.period_range(first, last)
-    frame = pd.DataFrame(
-        {name: column.values.reindex(quarters) for name, column in columns.items()}
-    )
-    _check_optional(country, columns[_OPTIONAL], frame[_OPTIONAL].dropna().index, quarters)
-    return frame
+    return pd.period_range(first, last)
 
 
-def _check_optional(
-    country: Country, column: SplicedSeries, held: pd.Index, span: pd.Index
-) -> None:
+def _remark_on_coverage(country: Country, name: str, span: pd.PeriodIndex) -> None:
+    column = country.columns[name]
+    held = column.values.reindex(span).dropna().index
     if held.empty:
-        _remark(country, _OPTIONAL, "this optional column is left empty")
+        _remark(country, name, "this optional column is left empty")
     elif len(held) < len(span):
-        column.remarks.append(f"this optional column covers only {held[0]} to {held[-1]}")
+        column.remarks.append(f"this column covers only {held[0]} to {held[-1]}")
+
+
+def _stale_accounts(countries: Sequence[Country]) -> list[str]:
+    """By the calendar, since a superseded dataflow holds back all of its series alike."""
+    stale = defaultdict(list)
+    for country in countries:
+        accounts = [
+            country.columns[name]
+            for name in country.bounding
+            if kind_of(name, country.catalogue) in FLOWS
+        ]
+        oldest = min(accounts, key=lambda column: column.values.index[-1])
+        stale[oldest.values.index[-1], oldest.primary].append(country.code)
+    return [
+        f"{', '.join(codes)}: the accounts end in {last}, {late} quarters before the refresh. "
+        f"Source {source} may be frozen, as a superseded dataflow or an old saved file is."
+        for (last, source), codes in stale.items()
+        if (late := (this_quarter() - last).n) > _MOST_QUARTERS_LATE
+    ]
+
+
+def _source_rows(country: Country, span: pd.Index) -> Iterator[tuple[object, ...]]:
+    for name, column in country.columns.items():
+        for stretch in column.stretches:
+            first, last = max(stretch.first, span[0]), min(stretch.last, span[-1])
+            if first <= last:
+                estimated = runs_text(q for q in stretch.estimated if first <= q <= last)
+                kind = kind_of(name, country.catalogue)
+                yield country.code, name, first, last, *stretch[2:-1], estimated, kind
 
 
 def _remark(country: Country, name: str, text: str) -> None:

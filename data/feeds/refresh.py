@@ -1,6 +1,7 @@
 """A refresh: from the providers, or files saved by hand, to a vintage in the store."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
@@ -12,8 +13,9 @@ import pandas as pd
 from data.countries import country_code
 from data.errors import DataError, FeedError
 from data.feeds.catalogue import Catalogue, FeedSettings, load_catalogue, us_sources
-from data.feeds.columns import RULES
-from data.feeds.panel import MEND, assemble, collect_us_series
+from data.feeds.columns import columns_of
+from data.feeds.kept import MOST_QUARTERS_LOST
+from data.feeds.panel import MEND, Assembled, assemble, collect_us_series
 from data.feeds.supply import Supply
 from data.quarters import parse_quarter
 from data.vintages import store as vintages
@@ -24,7 +26,6 @@ from data.wording import listing, quoted
 
 _COUNTRIES = ("AUS", "CAN", "GBR", "USA")
 _START = pd.Period("1975Q1")
-_MOST_QUARTERS_LOST = 4
 
 
 @dataclass(frozen=True)
@@ -117,11 +118,11 @@ def _wanted(
     catalogue: Catalogue, codes: Sequence[str], settings: FeedSettings
 ) -> list[tuple[tuple[str, str], int]]:
     """Each (source, country) that may be read, with 0 for a first choice, 1 later, 2 optional."""
-    columns = list(RULES) if settings.consumption == "total" else [*RULES, "nondurables_services"]
+    split = [] if settings.consumption == "total" else ["nondurables_services"]
     return [
         ((part, code), min(rank, 1))
-        for column in columns
         for code in codes
+        for column in (*columns_of(code, catalogue), *split)
         for rank, name in enumerate(catalogue.choices(column, code))
         for part in catalogue.parts(name)
     ] + [((name, "USA"), 2) for name in us_sources().values()]
@@ -134,20 +135,20 @@ def _store(
     with vintages.locked(store):
         last, earlier, damage = _look_back(store, codes, settings.consumption)
         try:
-            panel = assemble(
-                supply, codes, start=start, consumption=settings.consumption, earlier=earlier
-            )
+            panel = assemble(supply, codes, start=start, settings=settings, earlier=earlier)
         except FeedError as error:
             raise FeedError("\n".join([str(error), *supply.warnings])) from None
         if not settings.accept_shorter:
-            _refuse_losses(panel.levels, earlier, start, panel.warnings)
+            _refuse_losses(panel, earlier, start, supply.catalogue)
         us_series, us_warnings = collect_us_series(supply, last)
-        warnings = (*damage, *supply.warnings, *panel.warnings, *us_warnings)
+        unasked = _no_longer_asked(earlier, start, supply.catalogue)
+        warnings = (*damage, *supply.warnings, *unasked, *panel.warnings, *us_warnings)
         if (
             last
             and not damage
             and last.consumption == settings.consumption
             and _same(read_levels(last.path), panel.levels)
+            and _kinds(last.sources()) == _kinds(panel.sources)
             and _same(read_us_series(last.path), us_series)
         ):
             return Refreshed(last, False, None, warnings)
@@ -187,23 +188,45 @@ def _look_back(
     return last, earlier, damage
 
 
+def _no_longer_asked(
+    earlier: dict[str, Vintage], start: pd.Period, catalogue: Catalogue
+) -> list[str]:
+    """What was held and is not asked for now, as when a flag or the settings file is forgotten."""
+    dropped = defaultdict(list)
+    for code, vintage in sorted(earlier.items()):
+        was = read_levels(vintage.path).loc[code].dropna(how="all", axis="columns")
+        if was.index[0] < start:
+            dropped[f"the quarters before {start}", f"--start {was.index[0]}"].append(code)
+        for name in was.columns.difference(columns_of(code, catalogue)):
+            dropped[name, "an entry under [feeds.add]"].append(code)
+    return [
+        f"{', '.join(codes)}: this refresh leaves out {what}, which the last one held; {remedy} "
+        "asks for that."
+        for (what, remedy), codes in dropped.items()
+    ]
+
+
 def _refuse_losses(
-    levels: pd.DataFrame, earlier: dict[str, Vintage], start: pd.Period, warnings: Sequence[str]
+    panel: Assembled, earlier: dict[str, Vintage], start: pd.Period, catalogue: Catalogue
 ) -> None:
     losses = []
     for code, vintage in earlier.items():
-        was, now = read_levels(vintage.path).loc[code].loc[start:], levels.loc[code]
-        lost = (was.notna() & now.reindex_like(was).isna()).sum()
-        if lost.max() > _MOST_QUARTERS_LOST:
+        was = read_levels(vintage.path).loc[code].loc[start:].filter(columns_of(code, catalogue))
+        lost = (was.notna() & panel.levels.loc[code].reindex_like(was).isna()).sum()
+        if lost.max() > MOST_QUARTERS_LOST:
             what = "" if lost["gdp_real"] == lost.max() else f" of {lost.idxmax()}"
             losses.append(f"{code} would lose {lost.max()} quarters{what} that {vintage.id} holds")
     if losses:
         lines = [
             f"Refresh failed, nothing stored: {listing(losses)}.",
-            *(f"  {warning}" for warning in warnings),
+            *(f"  {warning}" for warning in panel.warnings),
             f"{MEND} If the loss is right, set accept_shorter = true under [feeds].",
         ]
         raise FeedError("\n".join(lines))
+
+
+def _kinds(sources: pd.DataFrame) -> dict[str, str]:
+    return dict(zip(sources["column"], sources["kind"], strict=True))
 
 
 def _same(old: pd.DataFrame, new: pd.DataFrame) -> bool:

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -120,14 +121,22 @@ class SavedFiles(Supply):
 
 
 def _agreed(found: dict[str, Observations]) -> Observations:
-    (file, first), *others = found.items()
-    for other, second in others:
-        same_dates = first.values.index.equals(second.values.index)
-        if not (same_dates and np.allclose(first.values, second.values, rtol=1e-12, atol=0)):
+    """The files' values together. They may cover different spans if they agree where they meet."""
+    (file, whole), *others = sorted(found.items(), key=lambda item: -len(item[1].values))
+    for other, part in others:
+        common = whole.values.index.intersection(part.values.index)
+        if common.empty or not np.allclose(
+            whole.values[common], part.values[common], rtol=1e-12, atol=0
+        ):
             raise DataError(
                 f"{file} and {other} hold different values of one series. Remove the older file."
             )
-    return first
+        whole = replace(
+            whole,
+            values=whole.values.combine_first(part.values),
+            estimated=(*whole.estimated, *part.estimated),
+        )
+    return whole
 
 
 def _is_header(row: Row) -> bool:
@@ -166,13 +175,20 @@ def _number_reader(cells: Sequence[str], delimiter: str | None) -> Callable[[str
 
 
 def _days(cells: Sequence[str]) -> pd.DatetimeIndex:
-    """FRED's dates are all first days, which settles whether day or month comes first."""
+    """Whether day or month comes first shows in dates that are all first days, or in a 13th."""
     texts = pd.Index([re.sub(r"[-., ]+", "/", re.sub(r"[ T]0?0:00.*", "", c)) for c in cells])
-    fewest = texts
+    fewest, readings = texts, []
     for pattern in _DATE_FORMATS:
         days = pd.to_datetime(texts, format=pattern, errors="coerce")
-        wrong = pd.Index(cells)[~((days.day == 1) & (days.year >= 1776))]
-        if wrong.empty:
+        wrong = pd.Index(cells)[~(days.year >= 1776)]
+        if not wrong.empty:
+            fewest = wrong if len(wrong) <= len(fewest) else fewest
+        elif (days.day == 1).all():
             return days
-        fewest = wrong if len(wrong) <= len(fewest) else fewest
-    raise SourceError(f"{quoted(fewest[0])} is not the first day of a month, such as 1975-04-01")
+        else:
+            readings.append(days)
+    if len(readings) > 1:
+        raise SourceError(f"its dates, such as {quoted(cells[-1])}, may have day or month first")
+    if not readings:
+        raise SourceError(f"{quoted(fewest[0])} is not a date such as 1975-04-01")
+    return readings[0]

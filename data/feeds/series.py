@@ -8,6 +8,8 @@ import pandas as pd
 PERIODS_A_YEAR = {"M": 12, "Q": 4, "Y": 1}
 _SHORTEST_RUN = 20
 _MOST_MONTHS_FILLED = 3
+_LONGEST_STEP_DAYS = 14  # some weekly series were once fortnightly
+_LONG_WEEKEND_DAYS = 3
 
 
 class SourceError(Exception):
@@ -20,11 +22,15 @@ class Absent(SourceError):
 
 @dataclass(frozen=True)
 class Observations:
-    """Values by month, quarter or year, with what the reply itself says of their units."""
+    """Values by day, month, quarter or year, with what the reply itself says of them.
+
+    A weekly series is by day. `estimated` holds the periods that the provider flags as estimates.
+    """
 
     values: pd.Series
     annual_rate: bool = False
     currency: str = ""
+    estimated: tuple[pd.Period, ...] = ()
 
     @property
     def frequency(self) -> str:
@@ -57,6 +63,25 @@ def history(values: pd.Series, *, today: pd.Period, forecasts: bool) -> pd.Serie
     return values[ends <= last]
 
 
+def daily_to_quarterly(values: pd.Series) -> pd.Series:
+    """Means of daily or weekly values, for the quarters that they cover from end to end.
+
+    Weekends and holidays are no gap, but a fortnight past the usual step is.
+    """
+    days, steps = values.index, np.diff(values.index.asi8)
+    if not len(steps) or (step := int(np.median(steps))) > _LONGEST_STEP_DAYS:
+        raise SourceError(
+            "its dates are neither daily, weekly nor the first days of months, quarters or years"
+        )
+    means = values.groupby(days.asfreq("Q")).mean()
+    opens, closes = (means.index.asfreq("D", how=how) for how in ("start", "end"))
+    slack = max(step - 1, _LONG_WEEKEND_DAYS)
+    whole = (opens >= days[0] - slack) & (closes <= days[-1] + slack)
+    for at in np.flatnonzero(steps > step + _LONGEST_STEP_DAYS):
+        whole &= (closes <= days[at] + slack) | (opens >= days[at + 1] - slack)
+    return means[whole]
+
+
 def monthly_to_quarterly(values: pd.Series) -> tuple[pd.Series, list[str]]:
     """Means of three months, and any lone missing months set midway between their neighbours."""
     months = values.reindex(pd.period_range(values.index[0], values.index[-1]))
@@ -82,15 +107,28 @@ def annual_to_quarterly(values: pd.Series) -> pd.Series:
     return pd.Series(np.exp(np.interp(years, np.arange(-1, len(logs) - 1), logs)), index=quarters)
 
 
+def annual_to_steps(values: pd.Series) -> pd.Series:
+    """Each year's value in all four of its quarters."""
+    quarters = [quarter for year in values.index for quarter in quarters_of(year)]
+    return pd.Series(np.repeat(values.to_numpy(), 4), index=pd.PeriodIndex(quarters))
+
+
+def quarters_of(period: pd.Period) -> pd.PeriodIndex:
+    """The quarters that a period touches."""
+    return pd.period_range(period.asfreq("Q", how="start"), period.asfreq("Q", how="end"))
+
+
 def latest_run(values: pd.Series) -> pd.Series:
     """The quarters after the last gap. Many gaps are what is left of a reply cut short."""
     if values.empty:
         raise SourceError("the reply holds no whole quarter of the span asked for")
-    gaps = np.flatnonzero(np.diff(values.index.asi8) > 1)
+    steps = np.diff(values.index.asi8)
+    gaps = np.flatnonzero(steps > 1)
     if not len(gaps):
         return values
     run = values.iloc[gaps[-1] + 1 :]
-    if len(gaps) > 2 or len(run) < _SHORTEST_RUN:
+    yearly = np.cumprod(steps == 4).sum()  # the US financial accounts begin with one value a year
+    if len(gaps) - yearly > 2 or len(run) < _SHORTEST_RUN:
         raise SourceError(f"the reply has gaps, the last in {run.index[0] - 1}")
     return run
 

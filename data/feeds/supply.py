@@ -12,12 +12,16 @@ from data.feeds.series import Observations, SourceError
 
 @dataclass(frozen=True)
 class Quarterly:
-    """An unbroken run of finished quarters. `remarks` say what was done to get it."""
+    """An unbroken run of finished quarters. `remarks` say what was done to get it.
+
+    `estimated` holds the quarters that rest on a value which the provider flags as an estimate.
+    """
 
     values: pd.Series
     frequency: str
     currency: str = ""
     remarks: tuple[str, ...] = ()
+    estimated: frozenset[pd.Period] = frozenset()
 
     @property
     def first(self) -> pd.Period:
@@ -57,7 +61,7 @@ class Supply(ABC):
     ) -> Quarterly:
         """A source from `start` on, in units of one. A `flow` is put at an annual rate.
 
-        A `level` must be positive.
+        A `level` must be positive, and is interpolated if it is annual.
         """
         if self.catalogue.sources[name].parts:
             return self._aggregate(name, country, start)
@@ -66,15 +70,19 @@ class Supply(ABC):
         values = values[values.index.year >= start.year - 1] * dataset.multiplier
         if values.empty:
             raise SourceError(f"it ends before {start}")
+        if found.frequency == "D":
+            values = series.daily_to_quarterly(values)
         if level:
             series.check_positive(values)
         if flow and not (dataset.annual_rate or found.annual_rate):
+            if found.frequency == "D":
+                raise SourceError("it is daily or weekly, and cannot be put at an annual rate")
             values = values * series.PERIODS_A_YEAR[found.frequency]
         filled: list[str] = []
         if found.frequency == "M":
             values, filled = series.monthly_to_quarterly(values)
         elif found.frequency == "Y":
-            values = series.annual_to_quarterly(values)
+            values = (series.annual_to_quarterly if level else series.annual_to_steps)(values)
         values = values.loc[start:]
         run = series.latest_run(values)
         remarks = []
@@ -82,7 +90,8 @@ class Supply(ABC):
             remarks.append(f"lacks {', '.join(filled)}, set midway between the adjacent months")
         if len(run) < len(values):
             remarks.append(f"has a gap in {run.index[0] - 1}, and is used only after it")
-        return Quarterly(run, found.frequency, found.currency, tuple(remarks))
+        estimated = frozenset(q for period in found.estimated for q in series.quarters_of(period))
+        return Quarterly(run, found.frequency, found.currency, tuple(remarks), estimated)
 
     def _observations(self, name: str, country: str) -> Observations:
         dataset, key = self.catalogue.dataset(name), self.catalogue.key(name, country)
@@ -114,5 +123,9 @@ class Supply(ABC):
         values, volumes = (table.iloc[:, i::2].set_axis(pairs, axis="columns") for i in (0, 1))
         if values.median().max() > 100 * values.median().min():
             raise SourceError("the values of its parts are in different units")
-        remarks = tuple(remark for part in parts for remark in part.remarks)
-        return replace(parts[0], values=series.chain_volume(values, volumes), remarks=remarks)
+        return replace(
+            parts[0],
+            values=series.chain_volume(values, volumes),
+            remarks=tuple(remark for part in parts for remark in part.remarks),
+            estimated=frozenset(quarter for part in parts for quarter in part.estimated),
+        )

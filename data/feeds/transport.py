@@ -7,7 +7,7 @@ import logging
 import os
 import re
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
@@ -25,6 +25,8 @@ MAX_BYTES = 64 * 2**20
 LONGEST_WAIT_SECONDS = 120
 # A provider is left alone after four strikes in a row, so that an outage costs minutes, not hours.
 _STRIKES = 4
+# A host that has never answered is left alone once this many tries have run out of time.
+_SILENCES = 2
 
 
 @dataclass(frozen=True)
@@ -40,9 +42,19 @@ class Reply:
         return f"HTTP {self.status}: {text}" if text else f"HTTP {self.status}"
 
 
-class _Transient(SourceError):
-    def __init__(self, reason: str, *, strikes: int = 1, retry_after: float = 0) -> None:
+class Unreachable(SourceError):
+    """No final answer came. `status` is that of the last reply, if there was one."""
+
+    def __init__(self, reason: str, *, status: int | None = None) -> None:
         super().__init__(reason)
+        self.status = status
+
+
+class _Transient(Unreachable):
+    def __init__(
+        self, reason: str, *, status: int | None = None, strikes: int = 1, retry_after: float = 0
+    ) -> None:
+        super().__init__(reason, status=status)
         self.strikes, self.retry_after = strikes, retry_after
 
 
@@ -86,26 +98,34 @@ for _name in ("connection", "connectionpool", "poolmanager", "response", "util.r
 
 
 class Transport:
-    """The connection to one provider. Proxies and certificates come from the environment."""
+    """The connection to one host. Proxies and certificates come from the environment.
+
+    Until the host has answered once, it is given `first_patience` times the timeout.
+    """
 
     def __init__(
-        self, settings: FeedSettings, *, headers: Mapping[str, str] | None = None, secret: str = ""
+        self,
+        settings: FeedSettings,
+        *,
+        headers: Mapping[str, str] | None = None,
+        secret: str = "",
+        first_patience: float = 1.0,
     ) -> None:
         self._settings, self._secret = settings, secret.encode()
         self._session = requests.Session()
         self._session.headers.update(headers or {})
-        self._strikes, self._last_failure = 0, ""
+        self._timeout = first_patience * settings.timeout
+        self._answered, self._silences, self._strikes = False, 0, 0
+        self._last_failure = Unreachable("")
 
     def close(self) -> None:
         self._session.close()
 
     def get(self, url: str) -> Reply:
         """A final answer, good or bad. Raises SourceError if none comes."""
-        if self._strikes < _STRIKES:
+        if self._strikes < _STRIKES and self._silences < _SILENCES:
             retrying = tenacity.Retrying(
-                retry=tenacity.retry_if_exception(
-                    lambda e: isinstance(e, _Transient) and e.retry_after <= LONGEST_WAIT_SECONDS
-                ),
+                retry=tenacity.retry_if_exception(self._is_worth_retrying),
                 stop=tenacity.stop_after_attempt(self._settings.attempts),
                 wait=self._wait,
                 sleep=_sleep,
@@ -115,11 +135,18 @@ class Transport:
                 reply = retrying(self._attempt, url)
             except _Transient as failure:
                 self._strikes += failure.strikes
-                self._last_failure = str(failure)
+                self._last_failure = failure
             else:
                 self._strikes = 0
                 return reply
-        raise SourceError(self._last_failure)
+        raise Unreachable(str(self._last_failure), status=self._last_failure.status)
+
+    def _is_worth_retrying(self, failure: BaseException) -> bool:
+        return (
+            isinstance(failure, _Transient)
+            and failure.retry_after <= LONGEST_WAIT_SECONDS
+            and self._silences < _SILENCES
+        )
 
     def _wait(self, state: tenacity.RetryCallState) -> float:
         failure = state.outcome.exception() if state.outcome else None
@@ -127,35 +154,47 @@ class Transport:
         return max(floor, failure.retry_after if isinstance(failure, _Transient) else 0)
 
     def _attempt(self, url: str) -> Reply:
-        host, problem = urlsplit(url).netloc, None
+        host, problem, began = urlsplit(url).netloc, None, time.monotonic()
         try:
-            with self._session.get(url, timeout=self._settings.timeout, stream=True) as response:
+            with self._session.get(url, timeout=self._timeout, stream=True) as response:
                 reply = Reply(response.status_code, self._body(response))
         except (OSError, ValueError, urllib3.exceptions.HTTPError) as error:
-            problem = _diagnose(error, host, self._settings.timeout)
+            problem = _diagnose(error, host, self._timeout)
         if problem:
+            # By the clock, since a hang at a proxy or in a handshake has another name.
+            if not self._answered and time.monotonic() - began > 0.9 * self._timeout:
+                self._silences += 1
             raise problem  # out here, so that it carries no exception that quotes the address
+        self._answered, self._silences, self._timeout = True, 0, self._settings.timeout
         wait = _retry_after(response.headers.get("Retry-After", ""))
         if reply.status == 429 or (reply.status == 403 and b"exceeded the number" in reply.body):
             when = f"in {wait / 60:.0f} minutes" if wait > LONGEST_WAIT_SECONDS else "later"
             reason = f"{host} is limiting requests (HTTP {reply.status}); try again {when}"
-            raise _Transient(reason, strikes=_STRIKES, retry_after=wait)
+            raise _Transient(reason, status=reply.status, strikes=_STRIKES, retry_after=wait)
         challenged = reply.status == 403 and is_html(reply.body)
         if challenged or reply.status in (408, 423, 500, 502, 503, 504) or reply.status >= 520:
-            raise _Transient(f"{host} answered {reply.excerpt}", retry_after=wait)
+            reason = f"{host} answered {reply.excerpt}"
+            raise _Transient(reason, status=reply.status, retry_after=wait)
         return reply
 
     def _body(self, response: requests.Response) -> bytes:
         deadline = time.monotonic() + 10 * self._settings.timeout
         body = bytearray()
-        # read1 returns what has come, so a reply that trickles in still meets the deadline.
-        while chunk := response.raw.read1(2**16, decode_content=True):
+        for chunk in _chunks(response.raw):
             body += chunk
             if len(body) > MAX_BYTES:
                 raise SourceError(f"the reply is larger than {MAX_BYTES / 2**20:.3g} MiB")
             if time.monotonic() > deadline:
                 raise TimeoutError
         return bytes(body.replace(self._secret, b"***") if self._secret else body)
+
+
+def _chunks(raw: urllib3.HTTPResponse) -> Iterator[bytes]:
+    """The body as it comes, so that a reply that trickles in still meets its deadline."""
+    raw.enforce_content_length = True  # urllib3 1 would pass a reply that is cut short
+    if hasattr(raw, "read1"):  # from urllib3 2.2
+        return iter(lambda: raw.read1(2**16, decode_content=True), b"")
+    return raw.stream(256, decode_content=True)
 
 
 def _sleep(seconds: float) -> None:
@@ -170,7 +209,7 @@ def _diagnose(error: Exception, host: str, timeout: float) -> SourceError:
             reason = f"no secure connection to {host}; behind a firewall, set REQUESTS_CA_BUNDLE"
             return _Transient(reason, strikes=2)
         case requests.Timeout() | TimeoutError() | urllib3.exceptions.TimeoutError():
-            return _Transient(f"{host} timed out (timeout = {timeout:g} s)", strikes=2)
+            return _Transient(f"{host} timed out after {timeout:.3g} s", strikes=2)
         case requests.ConnectionError():
             return _Transient(f"no connection to {host}", strikes=2)
         case urllib3.exceptions.HTTPError() if not isinstance(error, ValueError):

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from data.errors import DataError, FeedError
-from data.vintages import PANEL, SOURCES, US_SERIES
+from data.vintages import PANEL, SOURCES, US_SERIES, kind_by_name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,10 +44,17 @@ class Vintage:
         return self.path / PANEL
 
     def sources(self) -> "pd.DataFrame":
-        """Every stretch: country, column, first, last, source, series, role, factor."""
+        """A row for each stretch of each series.
+
+        Columns: country, column, first, last, source, series, role, factor, estimated, kind.
+        `estimated` gives the runs of quarters that the provider flags so, as "1975Q1:1979Q4".
+        """
         import pandas as pd  # Late, here and below, so that listing a store is quick.
 
-        return pd.read_csv(self.path / SOURCES)
+        stretches = pd.read_csv(self.path / SOURCES, keep_default_na=False)
+        if "kind" not in stretches:  # stored before flags were recorded or columns could be added
+            return stretches.assign(estimated="", kind=stretches["column"].map(kind_by_name))
+        return stretches
 
     def coverage(self) -> "pd.DataFrame":
         """A row for each country: country, first, last, quarters."""

@@ -101,7 +101,7 @@ def refresh(
         start=chosen.start,
         settings=chosen.feeds,
         source_dir=saved,
-        quiet=quiet,
+        screen=Screen(quiet=quiet),
     )
 
 

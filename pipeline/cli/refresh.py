@@ -8,6 +8,7 @@ from rich.console import Console
 from rich.text import Text
 
 import data
+from pipeline.cli.screen import Screen
 
 _REVISIONS_SHOWN = 5
 
@@ -18,11 +19,11 @@ def refresh_store(
     countries: Sequence[str] | None,
     start: str | None,
     settings: data.FeedSettings,
+    screen: Screen,
     source_dir: Path | None = None,
-    quiet: bool = False,
 ) -> data.Vintage:
     """Refresh the store and say what changed. Returns the vintage that holds the data."""
-    with Console(stderr=True, quiet=quiet).status("Refreshing") as status:
+    with Console(stderr=True, quiet=screen.quiet).status("Refreshing") as status:
         outcome = data.refresh(
             data.Store(store),
             countries=countries,
@@ -32,13 +33,13 @@ def refresh_store(
             progress=lambda step: status.update(Text(f"Downloading {step}")),
         )
     # A schedule should not be told every day what it was told when the vintage was made.
-    known = outcome.vintage.warnings if quiet and not outcome.is_new else ()
+    known = outcome.vintage.warnings if screen.quiet and not outcome.is_new else ()
     for warning in outcome.warnings:
         if warning not in known:
-            print(f"Warning: {warning}", file=sys.stderr)
-    print(_outcome_line(outcome))
-    if outcome.is_new and not quiet:
-        print("\n".join(f"  {line}" for line in _details(outcome)))
+            screen.warn(warning)
+    screen.result(_outcome_line(outcome))
+    if outcome.is_new and not screen.quiet:
+        screen.result("\n".join(f"  {line}" for line in _details(outcome)))
     return outcome.vintage
 
 
@@ -82,7 +83,8 @@ def _details(outcome: data.Refreshed) -> list[str]:
         if not changes.revisions.empty:
             lines.append(f"Largest revisions since {changes.old}, net of rebasing:")
         lines += [
-            f"  {row.country}  {row.column:<18}  {row.quarter}  {row.percent:+6.2f}%"
+            f"  {row.country}  {row.column:<18}  {row.quarter}  {row.percent:+6.2f}"
+            f"{' ' * row.unit.isalpha()}{row.unit}"
             for row in changes.revisions.head(_REVISIONS_SHOWN).itertuples()
         ]
     return [*lines, f"Stored in {outcome.vintage.path}; sources.csv names each stretch's source."]

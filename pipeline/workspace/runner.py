@@ -108,7 +108,7 @@ def _refresh(workspace: Workspace, request: Request, screen: Screen) -> Request:
         countries=settings.countries,
         start=settings.start,
         settings=settings.feeds,
-        quiet=screen.quiet,
+        screen=screen,
     )
     return request
 

@@ -19,11 +19,13 @@ KEY = "0123456789abcdef0123456789abcdef"
 QNA = "OECD.SDD.NAD,DSD_NAMAIN1@DF_QNA,1.1"
 FINMARK = "OECD.SDD.STES,DSD_STES@DF_FINMARK,4.0"
 OUTLOOK = "OECD.ECO.MAD,DSD_EO@DF_EO,1.5"
+LABOUR = "OECD.SDD.TPS,DSD_WORK@DF_WORK,1.0"  # made up, and not in the catalogue
 DIMENSIONS = {
     QNA: "FREQ,ADJUSTMENT,REF_AREA,SECTOR,COUNTERPART_SECTOR,TRANSACTION,INSTR_ASSET,ACTIVITY,"
     "EXPENDITURE,UNIT_MEASURE,PRICE_BASE,TRANSFORMATION,TABLE_IDENTIFIER",
     FINMARK: "REF_AREA,FREQ,MEASURE,UNIT_MEASURE,ACTIVITY,ADJUSTMENT,TRANSFORMATION,TIME_HORIZ,"
     "METHODOLOGY",
+    LABOUR: "REF_AREA,MEASURE,SEX,FREQ",
     OUTLOOK: "REF_AREA,MEASURE,FREQ",
 }
 # column: its key in the quarterly accounts, Outlook measure, IMF prefix and US id
@@ -112,6 +114,7 @@ class Providers:
     def __init__(self):
         self.oecd, self.fred, self.faults, self.requests = {}, {}, [], []
         self.currencies, self.page_size, self.shuffles = {}, 100_000, random.Random(0)
+        self.estimates = {}  # by key, the periods that are flagged E
         self.server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
         self.server.providers = self
         self.url = f"http://127.0.0.1:{self.server.server_port}"
@@ -198,9 +201,10 @@ class Providers:
             ):
                 values = values[values.index.year >= int(query["startPeriod"][:4])]
                 start, currency = ",".join([name, *codes]), self.currencies.get(its_key, "XXX")
+                flags = dict.fromkeys(self.estimates.get(its_key, ()), "E")
                 rows += [
                     f"{start},{period.replace('Q', '-Q')},{'' if value != value else value},"
-                    f"2023-2024,F,A,{power},{currency}"
+                    f"2023-2024,F,{flags.get(period, 'A')},{power},{currency}"
                     for period, value in zip(values.index.astype(str), values.tolist(), strict=True)
                 ]
         if not rows:

@@ -45,7 +45,7 @@ def test_the_default_addresses_are_the_providers_and_hold_no_key(monkeypatch):
     addresses = list(data.refresh_addresses()["address"])
     assert "https://fred.stlouisfed.org/graph/fredgraph.csv?id=A955RC1Q027SBEA" in addresses
     assert (
-        "https://sdmx.oecd.org/public/rest/data/OECD.SDD.STES,DSD_STES@DF_FINMARK,4.0/"
+        "https://sdmx.oecd.org/public/rest/data/OECD.SDD.STES,DSD_STES@DF_FINMARK,/"
         "AUS+CAN+GBR+USA.M.CCRE.IX._Z._Z._Z._Z.N?startPeriod=1975-01&format=csvfile"
     ) in addresses
     assert not any("kkk" in address for address in addresses)

@@ -12,6 +12,7 @@ from email.utils import format_datetime
 import numpy as np
 import pandas as pd
 import pytest
+import urllib3
 
 import data
 from data.feeds import fred, oecd, transport
@@ -112,7 +113,8 @@ def test_a_bad_body_is_refused(providers, source, change, message):
     [
         ("2020-01-01,1\n2020-04-01,n/x\n", "text"),
         ("2020-01-01,1\n2020-13-01,2\n", "broken line"),
-        ("2020-01-01,1\n2020-01-02,2\n", "neither monthly"),
+        ("2020-01-01,1\n2020-01-02,2\n", "no whole quarter"),
+        ("2020-03-31,1\n2020-06-30,2\n", "neither daily"),
         ("2020-01-01,1\n2020-04-01,-2\n", "no level"),
         ("2020-01-01,1\n2020-04-01,inf\n", "infinite"),
         ("2020-01-01,\n", "no values"),
@@ -222,6 +224,87 @@ def test_a_provider_that_is_down_is_given_up(providers):
     assert len(providers.requests) == 4 * 2
 
 
+@pytest.fixture
+def hang():
+    """A fault that sends nothing until the test is over."""
+    done = threading.Event()
+
+    def fault(_):
+        done.wait(60)
+
+    yield fault
+    done.set()
+
+
+@pytest.fixture(params=["read1", "no read1"])
+def _either_urllib3(request, monkeypatch):
+    """Before 2.2, urllib3 has no read1."""
+    if request.param == "no read1":
+        for kind in urllib3.HTTPResponse.__mro__[:2]:
+            if "read1" in vars(kind):
+                monkeypatch.delattr(kind, "read1")
+
+
+@BOTH
+@pytest.mark.usefixtures("_either_urllib3")
+def test_a_packed_reply_is_read_and_one_short_of_its_length_is_not(providers, source):
+    providers.fail("/", lambda b: (200, gzip.compress(b), {"Content-Encoding": "gzip"}), times=1)
+    np.testing.assert_allclose(download(source), GDP)
+    providers.fail(
+        "/", lambda b: (200, b"".join(b.splitlines(True)[:-1]), {"Content-Length": len(b)})
+    )
+    with pytest.raises(SourceError, match="cut off"):
+        download(source)
+
+
+def test_a_host_that_has_never_answered_gets_two_short_tries(providers, waits, hang):
+    providers.fail("/", hang)
+    with client(timeout=0.15) as supply:
+        for number in range(5):
+            with pytest.raises(SourceError, match=r"after 0.05 s; a free key in FRED_API_KEY"):
+                supply.from_fred(f"S{number}")
+    assert waits == [1]
+    assert not providers.asked("S1")
+
+
+def test_a_host_that_has_answered_gets_every_try(providers, waits, hang):
+    providers.fail("slow", hang)
+    settings = data.FeedSettings(timeout=0.03)
+    with closing(transport.Transport(settings, first_patience=1000)) as host:
+        host.get(providers.url)
+        with pytest.raises(SourceError, match=r"timed out after 0\.03 s"):
+            host.get(f"{providers.url}/slow")
+    assert waits == [1, 2, 4]
+
+
+def test_either_way_to_fred_stands_in_for_the_other(providers, monkeypatch):
+    monkeypatch.setenv("FRED_API_KEY", KEY)
+    providers.fail("series_id=GDP&", page(403, "<html>Access Denied</html>"))
+    providers.fail("csv?id=EXPGS", page(200, "<html>Maintenance</html>"))
+    with client(attempts=1) as supply:
+        for series_id in ("GDP", "GDPC1", "EXPGS", "IMPGS"):
+            assert len(supply.from_fred(series_id).values) > 200
+    keyed = ["api_key" in path for path in providers.requests]
+    assert keyed == [True, False, False, False, True, True]
+    assert [name.partition("fred_")[2] for name in supply.raw] == [
+        *("GDP.csv", "GDPC1.csv", "EXPGS.json", "IMPGS.json")
+    ]
+    first, second = supply.warnings
+    assert first.startswith("FRED's API failed") and "HTTP 403" in first
+    assert second.endswith("so FRED's API was used.")
+
+
+@pytest.mark.parametrize("body", ["Forbidden", "<html>Blocked</html>", THROTTLED])
+def test_a_403_from_the_oecd_mentions_vpns(providers, body):
+    providers.fail("/", page(403, body))
+    with pytest.raises(SourceError, match=r"HTTP 403.*VPN"):
+        download("qna_gdp")
+    with pytest.raises(SourceError) as caught:
+        download("nipa_gdp")
+    assert "VPN" not in str(caught.value)
+
+
+@pytest.mark.usefixtures("_either_urllib3")
 @pytest.mark.parametrize("trickles", [False, True])
 def test_a_silent_or_endless_server_times_out(providers, trickles):
     done = threading.Event()

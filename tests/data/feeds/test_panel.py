@@ -168,6 +168,60 @@ def test_investment_and_the_us_series_are_optional(providers, britain, refresh):
         outcome.vintage.us_series()
 
 
+@pytest.mark.parametrize(("last", "is_stale"), [("2026Q1", False), ("2025Q4", True)])
+def test_accounts_over_three_quarters_old_are_warned_of(
+    providers, britain, refresh, last, is_stale
+):
+    for key, (values, power) in providers.oecd.items():
+        if key[0] == QNA:
+            providers.oecd[key] = values.loc[:last], power
+    for outcome in (refresh(), refresh()):
+        assert warned(outcome, f"GBR: the accounts end in {last}, 4 quarters", "qna_") is is_stale
+        assert warned(outcome, "accounts end") is is_stale
+    assert all("DF_QNA,/" in path for path in providers.asked("DF_QNA"))
+
+
+def test_stretches_flagged_as_estimates_are_recorded_and_kept(providers, britain, refresh):
+    early = pd.period_range("1974Q1", "1979Q4", freq="Q").astype(str)
+    providers.estimates = {
+        EXPORTS: [*early, "1990Q2"],
+        "GBR.M.CCRE.IX._Z._Z._Z._Z.N": ["2026-05"],
+        "GBR.CPV.Q": ["1994Q4", "1995Q1"],
+    }
+    expected = {
+        "outlook_consumption": "1994Q4:1994Q4",
+        "qna_exports": "1975Q1:1979Q4 1990Q2:1990Q2",
+        "oecd_reer": "2026Q2:2026Q2",
+    }
+    first = refresh().vintage
+    providers.withdraw("CPV")
+    providers.oecd[QNA, EXPORTS][0].iloc[-1] *= 1.01
+    for vintage in (first, refresh().vintage):
+        flagged = vintage.sources().query("estimated != ''")
+        assert dict(zip(flagged["source"], flagged["estimated"], strict=True)) == expected
+    assert flagged["role"].iloc[0] == "kept"
+
+
+def test_a_column_that_is_not_required_neither_stops_nor_shortens_a_refresh(
+    providers, britain, refresh
+):
+    providers.withdraw("CCRE", "BIS", "CPV", "POP")
+    with pytest.raises(data.FeedError, match=r"(?s)population, reer of GBR.*\[feeds\] required"):
+        refresh()
+    outcome = refresh(required=["government_nominal"])
+    found = pd.read_csv(outcome.vintage.panel_path, index_col="quarter")
+    assert (found.index[0], "reer" in found) == ("1975Q1", False)
+    assert found["consumption_real"].first_valid_index() == "1995Q1"
+    np.testing.assert_allclose(found["gdp_real"], britain.loc["GBR", "gdp_real"].loc["1975Q1":])
+    assert warned(outcome, "GBR reer", "left empty")
+    assert warned(outcome, "GBR consumption_real", "covers only 1995Q1")
+
+
+def test_a_forgotten_start_is_warned_of(britain, refresh, store):
+    data.refresh(store, countries=["GBR"], start="1971Q1")
+    assert warned(refresh(), "leaves out the quarters before 1975Q1", "--start 1971Q1")
+
+
 def test_bad_replies_never_replace_good_data(providers, britain, refresh, store):
     providers.fred["AWHI"] = hours = data.us_series()["AWHI"].dropna()
     good = refresh().vintage

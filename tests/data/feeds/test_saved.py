@@ -73,6 +73,39 @@ def test_a_download_with_labels_and_a_graph_of_two_series(tmp_path):
     assert files.from_fred("GDPC1").values.to_dict() == {pd.Period("2020Q2"): 3}
 
 
+@pytest.mark.parametrize("form", ["%Y-%m-%d", "%m/%d/%Y", "%d.%m.%Y"])
+def test_a_daily_series_in_any_order_of_day_and_month(tmp_path, form):
+    days = pd.period_range("2020-01-01", "2020-03-31", freq="D")
+    rows = "".join(f"{day.strftime(form)},{n}\n" for n, day in enumerate(days))
+    values = read(tmp_path, f"DATE,DFF\n{rows}").from_fred("DFF").values
+    assert values.to_dict() == dict(zip(days, range(91), strict=True))
+
+
+def test_the_data_explorers_tables_give_the_panel(providers, britain, refresh, tmp_path):
+    (folder := tmp_path / "saved").mkdir()
+    for number, url in enumerate(data.refresh_addresses(countries=["GBR"])["address"]):
+        status, body, _ = providers.answer(url, {"Accept-Language": "en"})
+        table = b"DF_QNA_POP_EMPNC(" if "POP" in url else b"DF_QNA_EXPENDITURE_NATIO_CURR("
+        if status == 200:
+            (folder / f"{number}.csv").write_bytes(body.replace(b"DF_QNA(", table))
+    outcome = refresh(source_dir=folder)
+    assert_holds(outcome.vintage, britain)
+    assert not any("ignored" in warning or "qna_" in warning for warning in outcome.warnings)
+
+
+def test_another_dataflow_of_the_same_structure_is_not_taken(tmp_path):
+    files = read(tmp_path, OECD.replace("DF_EO(", "DF_EOX("))
+    assert "fit no dataset" in files.warnings[0]
+
+
+def test_tables_of_different_spans_are_joined_if_they_agree_where_they_meet(tmp_path):
+    later = "DATE,GDP\n2020-04-01,998.25\n2020-07-01,5\n"
+    joined = read(tmp_path, FRED, later).from_fred("GDP").values.to_dict()
+    assert joined == EXPECTED | {pd.Period("2020Q3"): 5}
+    with pytest.raises(data.DataError, match="different values"):
+        read(tmp_path, FRED, later.replace("2020", "2021")).from_fred("GDP")
+
+
 def test_a_second_copy_is_fine_unless_it_differs(tmp_path):
     assert read(tmp_path, FRED, FRED).from_fred("GDP").values.to_dict() == EXPECTED
     with pytest.raises(data.DataError, match=r"\(0\).csv and .*\(1\).csv hold different values"):
@@ -83,7 +116,8 @@ def test_a_second_copy_is_fine_unless_it_differs(tmp_path):
     ("content", "message"),
     [
         ("DATE;GDP\n2020-01-01;21.480\n2020-04-01;21.620\n", '"21.480" is not a number, or not'),
-        (FRED.replace("2020-04-01", "4/1/20"), '"4/1/20" is not the first day'),
+        (FRED.replace("2020-04-01", "4/1/20"), '"4/1/20" is not a date'),
+        ("DATE,DFF\n2/1/2020,1\n3/2/2020,2\n", "day or month first"),
         (FRED.replace("998.25", "998,25"), "line 4 has more cells"),
         (FRED + "2020-04-01,5\n", "2020Q2 twice"),
         (OECD[:-8], "cut off"),

@@ -40,6 +40,28 @@ def test_steady_annual_growth_gives_steady_quarterly_growth_centred_on_the_year(
     np.testing.assert_allclose(logs.groupby(logs.index.year).mean(), np.log(annual))
 
 
+@given(st.integers(0, 1000), st.sampled_from(["B", "D", "W-WED", "2W-WED"]))
+def test_a_quarter_is_the_mean_of_its_days_and_a_partial_one_is_dropped(seed, step):
+    days = pd.date_range("2019-02-10", "2021-05-20", freq=step)
+    values = pd.Series(np.random.default_rng(seed).normal(size=len(days)), index=days)
+    means = series.daily_to_quarterly(values.to_period("D"))
+    assert list(means.index) == list(pd.period_range("2019Q2", "2021Q1", freq="Q"))
+    np.testing.assert_allclose(means, values.resample("QE").mean().iloc[1:-1])
+
+
+def test_a_closed_market_is_no_gap_but_a_missing_month_is():
+    values = pd.Series(1.0, index=pd.bdate_range("2001-01-02", "2002-03-28").to_period("D"))
+    values.loc["2001-09-11":"2001-09-14"] = values.loc["2001-05-01":"2001-05-31"] = np.nan
+    quarters = series.daily_to_quarterly(values.dropna()).index.astype(str)
+    assert list(quarters) == ["2001Q1", "2001Q3", "2001Q4", "2002Q1"]
+
+
+def test_a_series_that_begins_with_one_value_a_year_is_used_from_its_quarters_on():
+    values = dated("1945Q4", range(60))
+    values = values[(values.index.quarter == 4) | (values.index.year > 1951)]
+    assert str(series.latest_run(values).index[0]) == "1951Q4"
+
+
 def test_a_missing_year_is_refused():
     with pytest.raises(SourceError, match="lacks some years"):
         series.annual_to_quarterly(dated("1990", [1, np.nan, 3]).dropna())

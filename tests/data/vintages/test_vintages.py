@@ -52,6 +52,25 @@ def test_a_vintage_holds_its_raw_replies_and_hashes_but_no_key(
     assert not refresh(["USA"], source_dir=vintage.path / "raw").is_new
 
 
+def test_a_vintage_from_before_added_columns_compares_with_a_new_one(
+    providers, britain, refresh, store
+):
+    first = refresh().vintage
+    files = {name: (first.path / name).read_bytes() for name in ("panel.csv", "us_series.csv")}
+    files["sources.csv"] = first.sources().loc[:, :"factor"].to_csv(index=False).encode()
+    with vintages.locked(store):
+        old = vintages.add_vintage(
+            store, files, origins={}, countries=["GBR"], consumption="total", warnings=[]
+        )
+    assert old.sources().equals(first.sources())
+    assert not refresh().is_new
+    providers.withdraw("CPV")
+    providers.fred["BANKRATE"] = britain.loc["GBR", "reer"]
+    changes = refresh(add={"rate": {"kind": "rate", "GBR": "BANKRATE"}}).changes
+    assert (changes.old, changes.notes) == (old.id, ("GBR rate is new.",))
+    assert changes.revisions.empty
+
+
 def test_an_empty_store_and_an_unknown_id(store):
     assert store.vintages() == ()
     with pytest.raises(data.DataError, match="deephabits refresh"):
@@ -162,7 +181,7 @@ def test_new_quarters_and_the_largest_revisions(store):
     changes = data.compare_vintages(old, add(store, levels))
     assert changes.new_quarters.values.tolist() == [["GBR", "2026Q1", "2026Q2", 2]]
     first, second = changes.revisions.values.tolist()
-    assert first == ["GBR", "gdp_real", "2024Q3", pytest.approx(-3), 2]
+    assert first == ["GBR", "gdp_real", "2024Q3", pytest.approx(-3), 2, "%"]
     assert (second[1], second[3]) == ("government_nominal", pytest.approx(2))
     assert changes.notes == ("USA is new.", "CAN is no longer held.")
     assert changes.summary() == (

@@ -87,6 +87,29 @@ def test_a_quiet_refresh_prints_one_line_and_only_fresh_warnings(cli, server):
     assert "oecd_reer" not in second.err
 
 
+@pytest.mark.usefixtures("quick_fit")
+def test_run_refresh_prints_each_warning_once(cli, server):
+    server.withdraw("CCRE", *INVESTMENT)
+    lines = cli("run --refresh --quiet --countries GBR --draws 20").err.splitlines()
+    assert sum("oecd_reer" in line for line in lines) == 1
+    assert len(lines) == len(set(lines))
+
+
+def test_an_added_column_goes_from_the_settings_file_to_the_var(cli, server, tmp_path):
+    server.fred["BANKRATE"] = rate = make_panel(["CAN"]).loc["CAN", "reer"] / 10 - 10
+    settings = '[feeds.add]\nrate = { kind = "rate", GBR = "BANKRATE" }\n'
+    (tmp_path / "deephabits.toml").write_text(settings, encoding="utf-8")
+    assert "id=BANKRATE" in cli("refresh --countries GBR --dry-run").out
+    cli("refresh --countries GBR")
+    rate.loc["2020Q1"] += 0.25
+    lines = [" ".join(line.split()) for line in cli("refresh --countries GBR").out.splitlines()]
+    assert "(most: GBR rate 2020Q1, +0.25 points)" in lines[0]
+    assert "GBR rate 2020Q1 +0.25 points" in lines
+    cli("prepare --extra rate")
+    found = pd.read_csv(tmp_path / "output/prepare/variables.csv")["rate"]
+    assert found.tolist() == pytest.approx(rate.loc["1975Q1":"2026Q1"].tolist())
+
+
 def test_an_outage_exits_with_3_and_shows_no_key(cli, server, monkeypatch, tmp_path):
     monkeypatch.setenv("FRED_API_KEY", KEY)
     server.fail("/", page(500, f"Error for api_key={KEY}"))
