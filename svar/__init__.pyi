@@ -13,6 +13,7 @@ from .diagnostics.summaries import half_life, variance_shares
 from .diagnostics.var_checks import VarChecks, check_var
 from .errors import EstimationError, InputError, SvarError
 from .estimation.estimate import PanelVar, estimate
+from .estimation.joint import joint_responses
 from .estimation.specification import Specification
 from .estimation.trends import detrend
 from .identification.choice import Identification
@@ -50,6 +51,7 @@ __all__ = [
     "detrend",
     "estimate",
     "half_life",
+    "joint_responses",
     "lag_test",
     "leave_one_out",
     "local_projections",

@@ -11,12 +11,13 @@ from svar.estimation.dynamics import (
     delta_covariance,
     impulse_responses,
     largest_roots,
+    propagate,
     without_bias,
 )
 from svar.estimation.sample import prepare
 from svar.estimation.specification import Specification
 from svar.identification.choice import scheme_for
-from svar.responses import Responses, labelled_responses
+from svar.responses import Responses, by_horizon, labelled_responses
 
 BASELINE = Specification()
 
@@ -70,6 +71,20 @@ class PanelVar:
         fit = sample.fit()
         shocks = np.vecdot(sample.residuals(fit), sample.scheme.weights(fit)[0, :, None])
         return pd.Series(shocks[sample.design.usable], self.residuals.index, name="shock")
+
+    @property
+    def dispersion_se(self) -> pd.DataFrame | None:
+        """Under mean-group, the standard deviation of the units' responses over √N.
+
+        `responses.se` is the error of the average of these units. This is the error of the mean
+        of a population that they are drawn from (Pesaran and Smith, 1995).
+        """
+        if self.specification.estimator != "mean-group" or len(self.coverage) < 2:
+            return None
+        sample, values = prepare(self.panel, self.specification), self.responses.values
+        fit = without_bias(sample.fit(), self.bias)
+        each = propagate(fit.slopes, sample.scheme.impact(fit)[..., None, :], len(values))[0, :, 0]
+        return by_horizon(each.std(axis=0, ddof=1) / np.sqrt(len(each)), values.columns)
 
     def summary(self) -> str:
         specification, responses = self.specification, self.responses

@@ -79,6 +79,7 @@ def _positions(dates: pd.Index, series: int) -> tuple[np.ndarray, pd.Index]:
         ordinals = dates.asi8
     elif pd.api.types.is_integer_dtype(dates):
         ordinals = dates.to_numpy(dtype=np.int64)
+        _refuse_coded_dates(np.unique(ordinals))
     else:
         raise InputError(
             f"Periods must be pandas Periods or consecutive integers, not {dates.dtype}. "
@@ -93,6 +94,20 @@ def _positions(dates: pd.Index, series: int) -> tuple[np.ndarray, pd.Index]:
     if isinstance(dates, pd.PeriodIndex):
         return ordinals - first, pd.period_range(dates.min(), periods=span)
     return ordinals - first, pd.RangeIndex(first, first + span)
+
+
+def _refuse_coded_dates(periods: np.ndarray) -> None:
+    """In 19731 or 197301 each new year would pass for a gap, and cost its first lags."""
+    for base, most in ((10, 4), (100, 12), (100, 53)):
+        year, part = np.divmod(periods, base)
+        within = part.min() >= 1 and part.max() <= most
+        if within and year[-1] > year[0] and (year[0] >= 1000 or len(np.unique(year)) > 3):
+            jump = int(np.diff(year).argmax())
+            raise InputError(
+                f"The periods seem to be a year and a part of it: {periods[jump + 1]} follows "
+                f"{periods[jump]}. Integers must be consecutive: number the periods 0, 1, 2, ..., "
+                "or give pandas Periods, as from pd.PeriodIndex.from_fields(year=..., quarter=...)."
+            )
 
 
 def _inside(window: tuple[str, str], periods: pd.Index) -> np.ndarray:

@@ -8,7 +8,7 @@ from scipy.linalg import block_diag
 from statsmodels.tools.numdiff import approx_fprime
 from statsmodels.tsa.api import VAR
 
-from svar import InputError, Responses, Specification, detrend, estimate
+from svar import InputError, Responses, Specification, detrend, estimate, unit_by_unit
 from svar.estimation.dynamics import is_stable, largest_roots
 from svar.estimation.kernel import Design
 from tests.svar.panels import ragged, regression, responses_of, simulate
@@ -218,3 +218,19 @@ def test_responses_are_labelled_horizon_by_horizon():
     assert row.upper - row.lower == pytest.approx(4 * responses.covariance.loc["y.2", "y.2"] ** 0.5)
     with pytest.raises(InputError, match="horizon by horizon"):
         Responses(responses.values, {}, responses.covariance.sort_index())
+
+
+@pytest.mark.parametrize("base", [10, 100])
+def test_a_year_and_quarter_in_one_integer_is_refused(base):
+    panel = simulate(1).droplevel(0)
+    coded = panel.set_axis(panel.index.year * base + panel.index.quarter)
+    with pytest.raises(InputError, match="a year and a part of it"):
+        estimate(coded)
+    assert estimate(panel.set_axis(range(19731, 19801))).observations == 66
+
+
+def test_dispersion_errors_come_from_the_units_own_responses():
+    var = estimate(simulate(4), Specification(lags=1, estimator="mean-group"))
+    each = np.array([own.values for own in unit_by_unit(var).responses.values()])
+    np.testing.assert_allclose(var.dispersion_se, each.std(axis=0, ddof=1) / 2, atol=1e-10)
+    assert estimate(simulate(4)).dispersion_se is None
