@@ -1,12 +1,12 @@
 """Economies, their first-order solution, and their estimation against measured responses."""
 
+from model.charts import LinePanel, PaperFigure, RegionPanel
 from model.economies import ECONOMIES
 from model.economies.lookup import get_economy
 from model.errors import NoSteadyState, NotConverged, NoUniqueSolution, Unsolvable
 from model.estimation.distance import Estimate, Overidentification, minimum_distance
 from model.estimation.fit import Fit, fit_responses
-from model.estimation.inference import infer_parameters
-from model.estimation.intervals import ParameterInference, Refits
+from model.estimation.inference import ParameterInference, Refits, infer_parameters
 from model.estimation.match import FitOptions
 from model.language.dynare_export import to_dynare
 from model.language.economy import Economy, Parameter, Shock
@@ -16,16 +16,19 @@ from model.papers.experiments.results import Mechanism, Robustness, Specificatio
 from model.papers.experiments.simulation import SimulationCheck, check_by_simulation
 from model.papers.experiments.specifications import compare_specifications
 from model.papers.replicate import replicate
-from model.papers.scorecard import LinePanel, PaperFigure, RegionPanel, Scorecard
+from model.papers.scorecard import Scorecard
 from model.papers.spending_evidence import SpendingEvidence
+from model.papers.spending_study import DEFAULT_STUDY
 from model.solution.asset_prices import AssetPrices, asset_prices
 from model.solution.determinacy import determinacy_map
 from model.solution.moments import Moments, moments
 from model.solution.sample_moments import sample_moments
 from model.solution.solve import Solution, solve
+from model.study import Study
 from svar import VarChecks, check_var
 
 __all__ = [
+    "DEFAULT_STUDY",
     "ECONOMIES",
     "AssetPrices",
     "Economy",
@@ -52,6 +55,7 @@ __all__ = [
     "Solution",
     "SpecificationTable",
     "SpendingEvidence",
+    "Study",
     "Symbols",
     "Unsolvable",
     "Values",

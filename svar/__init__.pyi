@@ -13,8 +13,10 @@ from .diagnostics.summaries import half_life, variance_shares
 from .diagnostics.var_checks import VarChecks, check_var
 from .errors import EstimationError, InputError, SvarError
 from .estimation.estimate import PanelVar, estimate
+from .estimation.joint import joint_responses
 from .estimation.specification import Specification
 from .estimation.trends import detrend
+from .identification.choice import Identification
 from .inference.bands import Bands, bands
 from .inference.bootstrap import Bootstrap, Reestimate, correct_bias
 from .inference.draws import Draws, Workers
@@ -28,6 +30,7 @@ __all__ = [
     "Bootstrap",
     "Draws",
     "EstimationError",
+    "Identification",
     "InputError",
     "LagTest",
     "NickellCheck",
@@ -48,6 +51,7 @@ __all__ = [
     "detrend",
     "estimate",
     "half_life",
+    "joint_responses",
     "lag_test",
     "leave_one_out",
     "local_projections",

@@ -2,27 +2,34 @@
 
 from dataclasses import replace
 
-from reports.charts.panels import ESTIMATE
+from model import Study
+from reports.charts.drawing import ESTIMATE
 from reports.charts.responses import response_panels
 from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, see
-from reports.document.numbers import capitalised, counted, decimals_for, fixed, listed, percent
+from reports.document.numbers import (
+    capitalised,
+    counted,
+    decimals_for,
+    fixed,
+    how_many,
+    listed,
+    percent,
+)
 from reports.document.vocabulary import variable_name, variable_title
-from reports.sections.evidence import Evidence, how_many, movement
+from reports.sections.evidence import Evidence
 from reports.sections.responses import units_note
 from svar import BAND_METHODS, Bands, PanelVar, VarChecks
 
 RECOMMENDED = "bias-corrected"
 
 
-def corrected_sentence(var: PanelVar, bands: Bands) -> str:
+def corrected_sentence(var: PanelVar, bands: Bands, study: Study) -> str:
     """What is significant on impact by the recommended band."""
     evidence = Evidence.of(replace(var.responses, values=bands.values), bands)
-    held = [
-        movement(name, evidence.sign(name))
-        for name in evidence.findings
-        if evidence.significant(name)
+    held = [name for name in evidence.findings(study) if evidence.significant(name)]
+    lost = [
+        variable_name(name) for name in evidence.findings(study) if not evidence.significant(name)
     ]
-    lost = [variable_name(name) for name in evidence.findings if not evidence.significant(name)]
     lead = "By the bias-corrected bootstrap band, which we recommend,"
     if not held:
         return f"{lead} no finding is significant on impact."
@@ -40,7 +47,7 @@ def shortfall_sentence(bias_share: float) -> str:
     )
 
 
-def band_sections(var: PanelVar, checks: VarChecks) -> list[Section]:
+def band_sections(var: PanelVar, checks: VarChecks, study: Study) -> list[Section]:
     if not checks.bands:
         return []
     blocks: list[Block] = [
@@ -55,7 +62,7 @@ def band_sections(var: PanelVar, checks: VarChecks) -> list[Section]:
         joint = Evidence(var.responses, best.joint_lower, best.joint_upper, "", "")
         moving = [
             variable_name(name)
-            for name in joint.findings
+            for name in joint.findings(study)
             if joint.beyond_zero(name, 1) or joint.beyond_zero(name, -1)
         ]
         verdict = (
@@ -71,7 +78,7 @@ def band_sections(var: PanelVar, checks: VarChecks) -> list[Section]:
         }
         blocks += [
             Paragraph(
-                f"{corrected_sentence(var, best)} The simultaneous band in ",
+                f"{corrected_sentence(var, best, study)} The simultaneous band in ",
                 see("bands"),
                 f" holds a whole path at once. {verdict} {shortfall_sentence(best.bias_share)}",
             ),
@@ -85,18 +92,13 @@ def band_sections(var: PanelVar, checks: VarChecks) -> list[Section]:
                 f"{best.explosive or 'none'} of them.",
             ),
         ]
-    return [
-        Section(
-            "other_bands",
-            "Bootstrap bands and bias correction",
-            [*blocks, _band_table(var, checks)],
-        )
-    ]
+    blocks.append(_band_table(var, checks, study))
+    return [Section("other_bands", "Bootstrap bands and bias correction", blocks)]
 
 
-def _band_table(var: PanelVar, checks: VarChecks) -> Table:
+def _band_table(var: PanelVar, checks: VarChecks, study: Study) -> Table:
     responses = var.responses
-    names = Evidence.of(responses).findings
+    names = Evidence.of(responses).findings(study)
     rows = []
     for horizon in dict.fromkeys((0, min(8, len(responses.values) - 1))):
         for method, bands in checks.bands.items():
@@ -110,11 +112,5 @@ def _band_table(var: PanelVar, checks: VarChecks) -> Table:
     columns = [Column("Horizon"), Column("Method")]
     columns += [Column(edge, variable_title(name)) for name in names for edge in ("From", "To")]
     level = percent(next(iter(checks.bands.values())).level)
-    return Table(
-        "band_methods",
-        f"{level} bands by method",
-        columns,
-        rows,
-        units_note(responses),
-        grouped=True,
-    )
+    title = f"{level} bands by method"
+    return Table("band_methods", title, columns, rows, units_note(responses), grouped=True)

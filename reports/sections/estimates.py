@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from model import Fit
+from model import Fit, Study
 from reports.charts.responses import error_band, response_panels
 from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Span, Table, see
 from reports.document.numbers import (
@@ -14,6 +14,7 @@ from reports.document.numbers import (
     capitalised,
     counted,
     fixed,
+    how_many,
     listed,
     p_clause,
     plain,
@@ -21,14 +22,14 @@ from reports.document.numbers import (
     with_error,
 )
 from reports.document.vocabulary import (
+    WEIGHTS,
     economy_name,
     parameter_symbol,
     variable_name,
     variable_title,
 )
 from reports.results import Results
-from reports.sections.evidence import Evidence, how_many
-from reports.sections.published import ESTIMATES, SAMPLE
+from reports.sections.evidence import Evidence
 
 _FLAGS = {
     "lower bound": "on its lower bound",
@@ -36,13 +37,6 @@ _FLAGS = {
     "edge": "at the edge of the region with a unique stable solution",
     "not identified": "not identified",
 }
-_WEIGHTS = {
-    "efficient": "weighted by the inverse of their covariance",
-    "diagonal": "weighted by the inverse of their variances",
-    "identity": "weighted equally",
-}
-
-
 _RULE_ESTIMATED = (
     "The model’s spending rule comes from the same data as the responses, which makes the χ² test "
     "reject too seldom. "
@@ -74,6 +68,10 @@ def estimate_list(table: pd.DataFrame) -> str:
     )
 
 
+def printed_list(values: Mapping[str, str]) -> str:
+    return listed(f"{parameter_symbol(name)} = {text}" for name, text in values.items())
+
+
 def flag_note(table: pd.DataFrame) -> str:
     flagged = [
         f"{parameter_symbol(name)} is {_FLAGS[flag]}"
@@ -83,41 +81,40 @@ def flag_note(table: pd.DataFrame) -> str:
     return f"† {listed(flagged)}." if flagged else ""
 
 
-def estimates_table(fit: Fit, descriptions: Mapping[str, str]) -> Table:
-    table, published = fit.estimate.table, ESTIMATES.get(fit.economy, {})
+def estimates_table(fit: Fit, descriptions: Mapping[str, str], study: Study) -> Table:
+    table, published = fit.estimate.table, study.published_estimates(fit.economy)
+    paper = study.published
+    errors = paper.errors if paper and paper.economy == fit.economy else {}
     compared = any(name in published for name in table.index)
     columns = [Column("Parameter"), Column("Meaning", width=1)]
     for group in ("This report", "The paper") if compared else ("",):
         columns += [Column("Estimate", group), Column("s.e.", group)]
     rows = []
     for name, row in table.iterrows():
-        theirs = [cell or MISSING for cell in published.get(name, ("", ""))] if compared else []
+        theirs = [each.get(name, MISSING) for each in (published, errors)] if compared else []
         meaning = capitalised(descriptions.get(name, ""))
         rows.append((parameter_symbol(name), meaning, *estimate_cells(row), *theirs))
     notes = [flag_note(table)]
     if fit.target.covariance is None:
         notes.append("The target has no covariance, so there are no standard errors.")
-    if compared:
-        notes.append(f"The paper’s estimates are for {SAMPLE}.")
+    if paper and compared:
+        notes.append(f"The paper’s estimates are for {paper.sample}.")
     return Table("estimates", "Estimated parameters", columns, rows, " ".join(notes).strip())
 
 
-def estimate_sentences(fit: Fit) -> str:
+def estimate_sentences(fit: Fit, study: Study) -> str:
     """Which estimates are near the paper's, and which have no ordinary standard error."""
-    table, published = fit.estimate.table, ESTIMATES.get(fit.economy, {})
-    near: dict[bool, list[str]] = {True: [], False: []}
-    for name, row in table.iterrows():
-        if name in published and math.isfinite(row["se"]):
-            gap = abs(row["estimate"] - float(published[name][0]))
-            near[bool(gap <= 2 * row["se"])].append(parameter_symbol(name))
+    table, published = fit.estimate.table, study.published_estimates(fit.economy)
+    known = table.loc[table.index.isin(list(published)) & table["se"].notna()]
+    near = (known["estimate"] - known.index.map(published).astype(float)).abs() <= 2 * known["se"]
     sentences = [
-        f"The {'estimates' if len(names) > 1 else 'estimate'} of {listed(names)} "
+        f"The estimate{'s' * (len(names) > 1)} of {listed(map(parameter_symbol, names))} "
         f"{'are' if len(names) > 1 else 'is'} {relation} the paper’s."
-        for names, relation in (
-            (near[True], "within two standard errors of"),
-            (near[False], "more than two standard errors from"),
+        for relation, names in (
+            ("within two standard errors of", known.index[near]),
+            ("more than two standard errors from", known.index[~near]),
         )
-        if names
+        if len(names)
     ]
     sentences += [
         f"The estimate of {parameter_symbol(name)} is {_FLAGS[flag]} and has no standard error."
@@ -158,7 +155,7 @@ def model_section(results: Results) -> Section:
             see("estimates"),
             f"). The fit covers {listed(map(variable_name, options.variables or ()))} up to "
             f"quarter {options.horizons - 1}: {counted(len(fit.estimate.target), 'response')}, "
-            f"{_WEIGHTS[options.weights]}. {fixed_sentence(fit)}The smallest distance is "
+            f"{WEIGHTS[options.weights][0]}. {fixed_sentence(fit)}The smallest distance is "
             f"{plain(fit.estimate.distance)}. {_search(fit)}",
         ),
         Paragraph(_signs(fit), *_closeness(results), verdict_sentence(fit)),
@@ -208,12 +205,11 @@ def _signs(fit: Fit) -> str:
     # A response that the model rules out comes back as rounding error of either sign.
     missed = [name for name in shared if np.sign(round(ours[name], 9)) != np.sign(theirs[name])]
     matched = listed(variable_name(name) for name in shared if name not in missed)
-    if not missed:
-        return f"On impact the model matches the sign for {matched}. " if matched else ""
-    missed_names = listed(map(variable_name, missed))
+    others = listed(map(variable_name, missed))
     if not matched:
-        return f"On impact the model misses the sign for {missed_names}. "
-    return f"On impact the model matches the sign for {matched}, but not for {missed_names}. "
+        return f"On impact the model misses the sign for {others}. " if missed else ""
+    exceptions = others and f", but not for {others}"
+    return f"On impact the model matches the sign for {matched}{exceptions}. "
 
 
 def _closeness(results: Results) -> list[str | Span]:

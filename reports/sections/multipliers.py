@@ -2,12 +2,13 @@
 
 import pandas as pd
 
-from reports.charts.panels import ESTIMATE, Band, Line, Panel
-from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, see
+from model import LinePanel
+from reports.charts.drawing import AFTER_SHOCK, ESTIMATE
+from reports.document.blocks import Block, Figure, Paragraph, Section, see
 from reports.document.numbers import decimals_for, fixed, listed, percent
-from reports.document.vocabulary import variable_name, variable_title
+from reports.document.vocabulary import variable_name
 from reports.sections.bands import RECOMMENDED
-from reports.sections.evidence import shown_horizons
+from reports.sections.evidence import by_horizon, shown_horizons
 from svar import BAND_METHODS, VarChecks
 
 
@@ -25,13 +26,9 @@ def multiplier_section(checks: VarChecks) -> Section:
         method = RECOMMENDED if RECOMMENDED in methods else methods[0]
         path = checks.multipliers[checks.multipliers["band"] == method].set_index("horizon")
         band = f"{percent(checks.bands[method].level)} band"
-        panels.append(
-            Panel(
-                "Cumulative multiplier",
-                "Output per unit of spending",
-                [Line(ESTIMATE, path["multiplier"]), Band(band, path["lower"], path["upper"])],
-            )
-        )
+        lines, edges = path["multiplier"].to_frame(ESTIMATE), {band: (path["lower"], path["upper"])}
+        unit = "Output per unit of spending"
+        panels.append(LinePanel("Cumulative multiplier", lines, AFTER_SHOCK, unit, bands=edges))
         values = listed(
             _multiplier(path, horizon) for horizon in shown_horizons(path.index, (0, 4))
         )
@@ -40,6 +37,8 @@ def multiplier_section(checks: VarChecks) -> Section:
             f"{values}. These are the {BAND_METHODS.get(method, method)} figures. "
         )
     panels.append(_shock_panel(checks.shocks))
+    title = "The spending shock’s share of the variance of forecast errors"
+    note = "Percent. Quarter 0 is the error of a forecast one quarter ahead."
     blocks: list[Block] = [
         Paragraph(
             *text,
@@ -55,7 +54,7 @@ def multiplier_section(checks: VarChecks) -> Section:
             panels,
             "A shock is the part of spending that the VAR does not predict.",
         ),
-        _share_table(shares),
+        by_horizon("variance_shares", title, 100 * shares, 1, note),
     ]
     return Section("size", "Multipliers, and how much the shock explains", blocks)
 
@@ -67,26 +66,8 @@ def _multiplier(path: pd.DataFrame, horizon: int) -> str:
     return f"{value} ({lower} to {upper}) {f'by quarter {horizon}' if horizon else 'on impact'}"
 
 
-def _shock_panel(shocks: pd.Series) -> Panel:
+def _shock_panel(shocks: pd.Series) -> LinePanel:
     by_country = shocks.unstack(0).sort_index()
     by_country = by_country.reindex(pd.period_range(by_country.index[0], by_country.index[-1]))
-    if by_country.shape[1] == 1:
-        return Panel(
-            "Spending shocks", "Percent", [Line("The shock", by_country.iloc[:, 0], faint=True)], ""
-        )
-    marks = [Line("One country’s shock", by_country[country], faint=True) for country in by_country]
-    return Panel("Spending shocks", "Percent", marks, "")
-
-
-def _share_table(shares: pd.DataFrame) -> Table:
-    horizons = shown_horizons(shares.index)
-    return Table(
-        "variance_shares",
-        "The spending shock’s share of the variance of forecast errors",
-        [Column("Variable"), *(Column(str(h), "Quarters after the shock") for h in horizons)],
-        [
-            (variable_title(name), *(fixed(100 * shares.at[h, name], 1) for h in horizons))
-            for name in shares
-        ],
-        "Percent. Quarter 0 is the error of a forecast one quarter ahead.",
-    )
+    label = "The shock" if by_country.shape[1] == 1 else "One country’s shock"
+    return LinePanel("Spending shocks", pd.DataFrame(), "", "Percent", faint={label: by_country})

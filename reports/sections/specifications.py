@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from model import SpecificationTable
+from model import SpecificationTable, Study
 from reports.document.blocks import (
     Block,
     Bullets,
@@ -21,15 +21,15 @@ from reports.document.numbers import (
     counted,
     decimals_for,
     fixed,
+    how_many,
     in_words,
     listed,
     sentence,
     short_of_one,
 )
 from reports.document.vocabulary import parameter_symbol, variable_name
-from reports.sections.estimates import estimate_list, flag_note
-from reports.sections.evidence import Evidence, how_many, movement
-from reports.sections.published import HP_ESTIMATES, SIGNS
+from reports.sections.estimates import estimate_list, flag_note, printed_list
+from reports.sections.evidence import Evidence, movement
 
 _GROUPS = {"without": "One country left out", "alone": "One country alone"}
 _WHOLE = "The whole sample"
@@ -58,12 +58,8 @@ def survival(table: SpecificationTable) -> str:
 
 def specifications_section(table: SpecificationTable) -> Section:
     failed = int((table.rows["failure"].fillna("") != "").sum())
-    failures = (
-        f" {capitalised(counted(failed, 'row'))} could not be estimated in full; the table says "
-        "why."
-        if failed
-        else ""
-    )
+    count = capitalised(counted(failed, "row"))
+    failures = f" {count} could not be estimated in full; the table says why." if failed else ""
     blocks: list[Block] = [
         Paragraph(
             see("specifications"), f" changes one choice at a time. {survival(table)}{failures}"
@@ -89,32 +85,24 @@ def _finding(variable: str, row: pd.Series) -> Paragraph:
 
 def _table(table: SpecificationTable) -> Table:
     frame = table.to_frame()
-    variables = [name for name in SIGNS if name in frame]
+    variables = [name for name in table.signs if name in frame]
     parameters = list(table.estimates["parameter"].unique())
     shown = [*variables, "multiplier", *parameters]
     decimals = {name: min(3, decimals_for(frame[f"{name}_se"].median())) for name in shown}
 
     def cell(row: pd.Series, name: str) -> str:
-        if name in parameters:
-            flag = row[f"{name}_flag"]
-            return (
-                f"{short_of_one(row[name], 3)}†"
-                if isinstance(flag, str) and flag
-                else short_of_one(row[name], decimals[name])
+        if name not in parameters:
+            return fixed(row[name], decimals[name]) + "*" * int(
+                abs(row[name]) > 2 * row[f"{name}_se"]
             )
-        return fixed(row[name], decimals[name]) + (
-            "*" if abs(row[name]) > 2 * row[f"{name}_se"] else ""
-        )
+        if isinstance(flag := row[f"{name}_flag"], str) and flag:
+            return f"{short_of_one(row[name], 3)}†"
+        return short_of_one(row[name], decimals[name])
 
     rows: list[tuple[str, ...]] = []
     for label, row in frame.iterrows():
-        start = (
-            _GROUPS.get(row["group"], _WHOLE),
-            label + ("‡" if row["largest_root"] >= 1 else ""),
-        )
-        failure = (
-            sentence(row["failure"]) if isinstance(row["failure"], str) and row["failure"] else ""
-        )
+        start = _GROUPS.get(row["group"], _WHOLE), label + "‡" * int(row["largest_root"] >= 1)
+        failure = row["failure"] and sentence(row["failure"])
         if not math.isfinite(row["observations"]):
             rows.append((*start, f"Not estimated. {failure}"))
             continue
@@ -135,19 +123,23 @@ def _table(table: SpecificationTable) -> Table:
     return Table("specifications", "Every specification", columns, rows, note, grouped=True)
 
 
-def hp_sections(table: SpecificationTable) -> list[Section]:
+def hp_sections(table: SpecificationTable, study: Study) -> list[Section]:
     if table.hp is None:
         return []
     evidence, fit = Evidence.of(table.hp), table.hp_fit
     moves = listed(
         movement(name, evidence.sign(name))
         + ("" if evidence.significant(name) else " (not significantly)")
-        for name in evidence.findings
+        for name in evidence.findings(study)
     )
     text = f" repeats the exercise after the Hodrick–Prescott filter. On impact {moves}."
     if fit is not None:
         text += f" Estimated again, the model has {estimate_list(fit.estimate.table)}"
-        text += f"; the paper has {HP_ESTIMATES}. " if fit.economy == "two-country" else ". "
+        paper = study.published
+        compared = paper and fit.economy == paper.economy
+        text += (
+            f"; the paper has {printed_list(paper.hp_estimates)}. " if paper and compared else ". "
+        )
         text += f"{flag_note(fit.estimate.table)} ".lstrip()
         text += evidence.containment(fit.responses.values, "Its responses")
     figure = Figure(
