@@ -8,9 +8,20 @@ from model.estimation.distance import Estimate, Overidentification, minimum_dist
 from model.estimation.fit import Fit, fit_responses
 from model.estimation.inference import ParameterInference, Refits, infer_parameters
 from model.estimation.match import FitOptions
-from model.language.dynare_export import to_dynare
+from model.language.dynare.export import to_dynare
 from model.language.economy import Economy, Parameter, Shock
-from model.language.terms import Equations, Symbols, Values, exp, log, maximum, minimum, normcdf, sqrt
+from model.language.printing import equation_lines
+from model.language.terms import (
+    Equations,
+    Symbols,
+    Values,
+    exp,
+    log,
+    maximum,
+    minimum,
+    normcdf,
+    sqrt,
+)
 from model.papers.experiments.mechanism import trace_mechanism
 from model.papers.experiments.results import Mechanism, Robustness, SpecificationTable
 from model.papers.experiments.simulation import SimulationCheck, check_by_simulation
@@ -65,6 +76,7 @@ __all__ = [
     "check_var",
     "compare_specifications",
     "determinacy_map",
+    "equation_lines",
     "exp",
     "fit_responses",
     "get_economy",

@@ -4,7 +4,7 @@ import difflib
 from pathlib import Path
 
 from model.economies import ECONOMIES
-from model.errors import describe_fault
+from model.economies.python_file import run_economy_file
 from model.language.economy import Economy
 from svar import InputError
 
@@ -23,16 +23,4 @@ def get_economy(name: str | Path) -> Economy:
         )
     if not path.is_file():
         raise InputError(f"There is no file {path}. Check the path of your economy.")
-    # Not an import: the file may be called model.py, and its functions must reach worker
-    # processes by value.
-    namespace: dict[str, object] = {"__name__": "user_economy", "__file__": str(path)}
-    try:
-        exec(compile(path.read_bytes(), str(path), "exec"), namespace)
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(f"{path} cannot be run: {describe_fault(error)}.") from error
-    economy = namespace.get("ECONOMY")
-    if not isinstance(economy, Economy):
-        raise InputError(f"{path} defines no economy. End it with `ECONOMY = Economy(...)`.")
-    return economy
+    return run_economy_file(path)

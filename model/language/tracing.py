@@ -1,7 +1,9 @@
 """Run an economy's functions on symbols, once for each way in which their `if`s can fall."""
 
 import operator
-from collections.abc import Callable, Mapping, Sequence
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -11,7 +13,7 @@ import sympy
 from model.errors import NoSteadyState, describe_fault
 from model.language import symbolic
 from model.language.symbolic import Constant, Dated, Innovation, Steady, System, Variable
-from model.language.terms import Expression, Symbols
+from model.language.terms import Expression, Symbols, normcdf, normpdf
 from svar import InputError
 
 Test = Callable[[Mapping[str, float]], bool]
@@ -20,11 +22,15 @@ _RELATIONS = {operator.eq: sympy.Eq, operator.ne: sympy.Ne}
 
 @dataclass
 class Decisions:
-    """The comparisons of parameters that one run has made, and how each fell at `values`."""
+    """The comparisons of parameters that one run has made, and how each fell at `values`.
+
+    `names` are the parameters compared, and `shocks` those read, even if only times 0.
+    """
 
     values: Mapping[str, float]
     made: list[tuple[Test, bool]] = field(default_factory=list)
     names: set[str] = field(default_factory=set)
+    shocks: set[str] = field(default_factory=set)
 
     def decide(self, compare: Callable, left: sympy.Expr, right: sympy.Expr) -> Expression:
         symbols = left.free_symbols | right.free_symbols
@@ -159,23 +165,28 @@ class Branches:
     def _run(self, decisions: Decisions) -> tuple[dict, dict]:
         v = Symbols(lambda name: Term(Variable(name), decisions))
         p = Symbols(lambda name: Term(Constant(name), decisions), self.parameters)
-        e = Symbols(lambda name: Term(Innovation(name), decisions), self.shocks)
+
+        def shock(name: str) -> Term:
+            decisions.shocks.add(name)
+            return Term(Innovation(name), decisions)
+
         try:
-            equations = {
-                label: (_stated(left), _stated(right))
-                for label, (left, right) in self.state_equations(v, p, e).items()
-            }
-            return equations, {k: _stated(x) for k, x in self.state_observables(v, p).items()}
+            with _scipy_normal_of_terms():
+                stated = self.state_equations(v, p, Symbols(shock, self.shocks))
+                observed = self.state_observables(v, p)
+            equations = {k: (_stated(left), _stated(right)) for k, (left, right) in stated.items()}
+            return equations, {name: _stated(term) for name, term in observed.items()}
         except (InputError, NoSteadyState):
             raise
         except Exception as error:
             remedy = (
                 "An `if` may test declared parameters, but no variable, shock or calibrated "
-                "constant. For max and min, take maximum and minimum from `model`."
+                "constant. For max and min, take maximum and minimum from `model`, or "
+                "sympy.Max and sympy.Min."
                 if "truth value of Relational" in str(error)
                 else "`equations` returns {label: (left, right)} and `observables` {name: "
                 "expression}; in both, take exp and log from `model`, as also sqrt and normcdf, "
-                "not from math, NumPy or SciPy."
+                "not from math or NumPy."
             )
             raise InputError(
                 f"The equations or observables of {self.name} cannot be read: "
@@ -189,7 +200,7 @@ class Branches:
         variables = sorted({symbol.stem for symbol in used if isinstance(symbol, Variable)})
         constants = {symbol.name for symbol in used | observed if isinstance(symbol, Constant)}
         constants |= decisions.names
-        innovations = {symbol.stem for symbol in used if isinstance(symbol, Innovation)}
+        innovations = decisions.shocks
 
         def refuse(names: set[str], fault: str) -> None:
             if names:
@@ -229,6 +240,31 @@ class Branches:
 
 
 branches = lru_cache(maxsize=64)(Branches)
+
+
+@contextmanager
+def _scipy_normal_of_terms() -> Iterator[None]:
+    """Let `scipy.stats.norm.cdf` and `pdf` take terms: SciPy offers no hook for other types."""
+    if "scipy.stats" not in sys.modules:
+        yield
+        return
+    norm = sys.modules["scipy.stats"].norm
+
+    def widened(numeric: Callable, of_terms: Callable) -> Callable:
+        def function(x: Expression, loc: Expression = 0, scale: Expression = 1) -> Expression:
+            if any(isinstance(each, Term) for each in (x, loc, scale)):
+                return of_terms((x - loc) / scale, scale)
+            return numeric(x, loc, scale)
+
+        return function
+
+    before = norm.cdf, norm.pdf
+    norm.cdf = widened(norm.cdf, lambda z, scale: normcdf(z))
+    norm.pdf = widened(norm.pdf, lambda z, scale: normpdf(z) / scale)
+    try:
+        yield
+    finally:
+        norm.cdf, norm.pdf = before
 
 
 def _operand(term: Expression) -> sympy.Expr:

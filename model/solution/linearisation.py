@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 # A last resort follows the steady state from the default parameters, in this many stages.
 _STAGES = 8
+_ROUNDING = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,13 +58,18 @@ class Linearisation:
             row, column = shocks.index(first), shocks.index(second)
             if sizes[row] and sizes[column]:
                 correlation[row, column] = correlation[column, row] = self.size(value)
-        try:
-            return sizes[:, None] * np.linalg.cholesky(correlation)
-        except np.linalg.LinAlgError:
+        # By hand, since a shock that is perfectly correlated with earlier ones has a column of 0.
+        factor, rest = np.zeros_like(correlation), correlation
+        for k in range(len(shocks)):
+            if rest[k, k] > _ROUNDING:
+                factor[k:, k] = rest[k:, k] / math.sqrt(rest[k, k])
+                rest = rest - np.outer(factor[:, k], factor[:, k])
+        if not np.abs(rest).max() <= math.sqrt(_ROUNDING):
             raise InputError(
                 f"The shock correlations of {self.economy.name} are not positive definite. "
                 "Move them towards 0."
-            ) from None
+            )
+        return sizes[:, None] * factor
 
     def impulse(self, shock: str) -> np.ndarray:
         """The innovations that `responses` reports on; 1 in the shock alone, times 100, is 0.01."""

@@ -21,13 +21,16 @@ if TYPE_CHECKING:
 
 # The exponent that stands for a coefficient of zero.
 _ABSENT = -1e6
+# No units are this small, and scales that followed a coefficient below them would overflow.
+_LEAST_COEFFICIENT, _LEAST_EXPONENT = 1e-90, -200
 
 
 def find_scales(jacobian: np.ndarray, derivatives: "Derivatives", sizes: Sequence[float]) -> Scales:
     """`sizes` are the shocks' standard deviations."""
     numbers = np.concatenate([jacobian.take(derivatives.entries), sizes])
     # Rounded to the nearest power, so that neighbouring points of a search share their scales.
-    exponents = np.where(numbers == 0, _ABSENT, np.frexp(numbers * 0.7071)[1])
+    numbers *= 0.7071
+    exponents = np.where(np.abs(numbers) < _LEAST_COEFFICIENT, _ABSENT, np.frexp(numbers)[1])
     return _scales(derivatives, exponents.tobytes())
 
 
@@ -67,7 +70,7 @@ def _spread(effects: np.ndarray, direct: np.ndarray) -> np.ndarray:
         else:
             found[open_.argmax()] = 0
         found = _longest_paths(effects, found)
-    return found
+    return _longest_paths(effects, np.maximum(found, _LEAST_EXPONENT))
 
 
 def _longest_paths(effects: np.ndarray, start: np.ndarray) -> np.ndarray:

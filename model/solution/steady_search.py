@@ -42,7 +42,9 @@ class Statics:
         self._sides = compile_at_steady_state(self._names, sides + sizes)
 
     def hold(self, values: Mapping[str, float], *, exactly: bool = False) -> bool:
-        return self._misses(self._point(values)).max() <= (_EXACT if exactly else RESIDUAL_TOLERANCE)
+        return self._misses(self._point(values)).max() <= (
+            _EXACT if exactly else RESIDUAL_TOLERANCE
+        )
 
     def polish(self, values: Mapping[str, float]) -> dict[str, float]:
         """The steady state of which `values` are a rounding."""
@@ -118,7 +120,7 @@ class Statics:
         if not (np.isfinite(jacobian).all() and np.isfinite(left - right).all()):
             return None
         levels = np.abs(point[:count])
-        columns = np.where(levels > self._noise(point, jacobian) + 1e-100, levels, 1)
+        columns = np.where(levels > self._noise(point) + 1e-100, levels, 1)
         for _ in range(3):
             rows = _reciprocal(np.abs(jacobian * columns).max(axis=1))
             columns = _reciprocal(np.abs(jacobian * rows[:, None]).max(axis=0))
@@ -142,9 +144,9 @@ class Statics:
             trial[np.flatnonzero(dust)] = 0
         return trial if self._misses(trial).max() <= RESIDUAL_TOLERANCE else point
 
-    def _noise(self, point: np.ndarray, jacobian: np.ndarray | None = None) -> np.ndarray:
+    def _noise(self, point: np.ndarray) -> np.ndarray:
         """How far each unknown can move unnoticed by the least demanding of its equations."""
-        slopes = np.abs(self._jacobian(point) if jacobian is None else jacobian)
+        slopes = self._jacobian(point, absolute=True)
         sizes = self._evaluate(point)[2][:, None]
         reach = np.divide(sizes, slopes, out=np.zeros_like(slopes), where=slopes > 0)
         return RESIDUAL_TOLERANCE * reach.max(axis=0)
@@ -172,38 +174,38 @@ class Statics:
         left, right, sizes = self._evaluate(point)
         return np.abs(left - right) / np.where(sizes == 0, 1, sizes)
 
-    def _jacobian(self, point: np.ndarray) -> np.ndarray:
-        jacobian = np.zeros(self._appears.shape)
+    def _jacobian(self, point: np.ndarray, *, absolute: bool = False) -> np.ndarray:
+        """With `absolute`, the slopes at an unknown's several dates cannot cancel."""
+        shape = len(self.labels), len(self.unknown)
         try:
-            jacobian[self._appears] = np.fromiter(self._slopes(point.tolist()), float)
+            slopes = np.fromiter(self._slopes(point.tolist()), float)
         except BREAKDOWNS:
-            jacobian[:] = np.nan
-        return jacobian
+            return np.full(shape, np.nan)
+        positions = [row * shape[1] + column for row, column, _ in self._dates]
+        sums = np.bincount(positions, np.abs(slopes) if absolute else slopes, shape[0] * shape[1])
+        return sums.reshape(shape).astype(float)
 
     @cached_property
-    def _dates(self) -> dict[tuple[int, int], list[sympy.Symbol]]:
-        """The symbols that stand for each unknown in each equation."""
+    def _dates(self) -> list[tuple[int, int, sympy.Symbol]]:
+        """Each equation and unknown, with each symbol that stands for it there."""
         columns = {name: k for k, name in enumerate(self.unknown)}
-        found: dict[tuple[int, int], list[sympy.Symbol]] = {}
-        for row, residual in enumerate(self._residuals):
-            for symbol in sorted(residual.free_symbols, key=str):
-                if not isinstance(symbol, Innovation) and steady_name(symbol) in columns:
-                    found.setdefault((row, columns[steady_name(symbol)]), []).append(symbol)
-        return dict(sorted(found.items()))
+        return [
+            (row, columns[steady_name(symbol)], symbol)
+            for row, residual in enumerate(self._residuals)
+            for symbol in sorted(residual.free_symbols, key=lambda s: (s.name, type(s).__name__))
+            if not isinstance(symbol, Innovation) and steady_name(symbol) in columns
+        ]
 
     @cached_property
     def _appears(self) -> np.ndarray:
         appears = np.zeros((len(self.labels), len(self.unknown)), bool)
-        for entry in self._dates:
-            appears[entry] = True
+        for row, column, _ in self._dates:
+            appears[row, column] = True
         return appears
 
     @cached_property
     def _slopes(self) -> Compiled:
-        slopes = [
-            sympy.Add(*map(self._residuals[row].diff, symbols))
-            for (row, _), symbols in self._dates.items()
-        ]
+        slopes = [self._residuals[row].diff(symbol) for row, _, symbol in self._dates]
         return compile_at_steady_state(self._names, slopes)
 
 

@@ -29,7 +29,7 @@ class Process:
 
     def moved(self) -> np.ndarray:
         """Whether each observable ever responds to a shock."""
-        return self._responses(self.transition, self.loading, len(self.transition)).any(axis=(0, 2))
+        return _any(self._responses(self.transition, self.loading, len(self.transition)))
 
     def trends(self, count: int) -> tuple[np.ndarray, np.ndarray]:
         """For a process of unit roots: its loadings on the shocks summed once to `count` times,
@@ -40,7 +40,7 @@ class Process:
         inverse = np.linalg.inv(self.transition)
         size = len(inverse)
         loadings = self._responses(np.eye(size) - inverse, inverse @ self.loading, count + size)
-        return loadings[:count], loadings[count:].any(axis=(0, 2))
+        return loadings[:count], _any(loadings[count:])
 
     def _responses(self, step: np.ndarray, state: np.ndarray, count: int) -> np.ndarray:
         found = np.zeros((count, len(self.observation), self.shocks))
@@ -71,3 +71,7 @@ def separate(process: Process) -> tuple[Process, Process]:
         )
 
     return part(stable), part(lasting)
+
+
+def _any(responses: np.ndarray) -> np.ndarray:
+    return np.asarray(responses.any(axis=(0, 2)))

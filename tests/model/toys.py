@@ -52,3 +52,18 @@ PRESENT_VALUE = linear(
     a=0.5,
     rho=0.8,
 )
+
+
+def driven(output, level, **parameters):
+    """An autoregressive g, and y with the equation `output(v, p)` and the steady state `level`."""
+    return Economy(
+        name="driven",
+        parameters={"rho": 0.9, **parameters},
+        shocks={"g": Shock(0.01)},
+        equations=lambda v, p, e: {
+            "spending": (v.g, p.rho * v.g(-1) + e.g),
+            "output": output(v, p),
+        },
+        steady_state=lambda p: {"g": 0, "y": level},
+        observables=lambda v, p: {"g": v.g, "y": v.y},
+    )

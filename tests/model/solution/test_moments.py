@@ -63,6 +63,48 @@ def test_a_constant_has_no_correlations():
     assert found.correlation["e"].isna().all()
 
 
-def test_a_unit_root_has_no_moments():
+def test_a_unit_root_in_everything_leaves_no_unfiltered_moments():
     with pytest.raises(InputError, match="unit root"):
-        moments(solve(GROWTH, {"rho": 1}))
+        moments(solve(GROWTH, {"rho": 1}), smoothing=None)
+
+
+def summed(v, p, e):
+    return {
+        "g": (v.g, 0.9 * v.g(-1) + e.u),
+        "once": (v.once, v.once(-1) + v.g),
+        "twice": (v.twice, 2 * v.twice(-1) - v.twice(-2) + v.g),
+        "thrice": (v.thrice, v.thrice(-1) + v.twice),
+        "gap": (v.gap, v.twice - v.twice(-1) - v.once(-1)),
+    }
+
+
+SUMMED = linear(summed, ["g", "once", "twice", "thrice", "gap"])
+
+
+def test_repeated_unit_roots_leave_the_stationary_variables_their_moments():
+    solution = solve(SUMMED)
+    found = solution.responses("u", horizons=30).values
+    np.testing.assert_allclose(found["thrice"], found["g"].cumsum().cumsum().cumsum(), rtol=1e-8)
+    sd = moments(solution, smoothing=None).sd
+    np.testing.assert_allclose(sd[["g", "gap"]], 1 / np.sqrt(1 - 0.81), rtol=1e-6)
+    assert sd[["once", "twice", "thrice"]].isna().all()
+
+
+def test_the_filter_gives_integrated_variables_the_integral_of_their_spectrum():
+    angles = (np.arange(4000) + 0.5) * np.pi / 4000
+    lag, cycle = np.exp(-1j * angles), 6400 * (1 - np.cos(angles)) ** 2
+    transfer = cycle / (1 + cycle) / (1 - 0.9 * lag) / (1 - lag) ** np.arange(4)[:, None]
+    covariance = (transfer @ transfer.conj().T).real / len(angles)
+    sd, found = np.sqrt(covariance.diagonal()), moments(solve(SUMMED))
+    np.testing.assert_allclose(found.sd[:4], sd, rtol=1e-6)
+    np.testing.assert_allclose(
+        found.correlation.iloc[:4, :4], covariance / np.outer(sd, sd), atol=1e-6
+    )
+
+
+def test_perfectly_correlated_shocks_are_one_and_more_than_that_is_refused():
+    two = linear(lambda v, p, e: {"x": (v.x, e.u), "z": (v.z, e.w)}, ["x", "z"], shocks=("u", "w"))
+    found = moments(solve(replace(two, correlations={("u", "w"): 1})))
+    assert found.variance_shares.loc["z"].tolist() == pytest.approx([1, 0])
+    with pytest.raises(InputError, match="not positive definite"):
+        moments(solve(replace(two, correlations={("u", "w"): 1.01})))

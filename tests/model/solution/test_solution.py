@@ -82,7 +82,7 @@ def test_dependent_equations_are_refused(dated):
         total = dated(v.x) + dated(v.z)
         return {"once": (total, e.u), "twice": (2 * total, 2 * e.u)}
 
-    with pytest.raises(NoUniqueSolution, match="not independent"):
+    with pytest.raises(NoUniqueSolution, match=r"not independent.*'twice' follows from 'once'"):
         solve(linear(equations, ["x", "z"]))
 
 
@@ -90,13 +90,14 @@ def test_dependent_equations_are_refused(dated):
 def test_responses_satisfy_the_nonlinear_equations_to_first_order(name):
     """No derivative is used here: a path of size h must miss the equations by about h squared."""
     solution = solve(ECONOMIES[name])
-    system, layout, policy = solution._system, solution._derivatives.layout, solution._policy
-    known = {**solution._steady, **solution.parameters}
+    derivatives, policy = solution._linear.derivatives, solution._policy
+    system, layout = derivatives.system, derivatives.layout
+    known = {**solution.steady_state, **solution.parameters}
     size = 1e-7 * np.linspace(1, 2, layout.shocks)
     path = [np.zeros(layout.size)] * 4 + [policy.on_shocks @ size]
     for _ in range(6):
         path.append(policy.on_states @ path[-1][layout.states])
-    column = solution._derivatives.variables.index
+    column = derivatives.variables.index
 
     def value(symbol, date):
         if isinstance(symbol, Innovation):
@@ -162,7 +163,7 @@ def test_an_unknown_shock_lists_the_known_ones():
 def test_an_economy_from_a_file_called_model(tmp_path):
     path = tmp_path / "model.py"
     path.write_text("from tests.model.toys import GROWTH\nECONOMY = GROWTH\n", encoding="utf-8-sig")
-    assert get_economy(path) is GROWTH
+    assert get_economy(path).equations is GROWTH.equations
 
 
 @pytest.mark.parametrize(
