@@ -1,6 +1,7 @@
-"""Find an economy by its name, or in a user's Python file."""
+"""Find an economy by its name, or in a user's file."""
 
 import difflib
+from collections.abc import Mapping
 from pathlib import Path
 
 from model.economies import ECONOMIES
@@ -9,18 +10,30 @@ from model.language.economy import Economy
 from svar import InputError
 
 
-def get_economy(name: str | Path) -> Economy:
-    """A built-in economy, or the `ECONOMY` of a `.py` file, which is run as a program."""
-    if str(name) in ECONOMIES:
-        return ECONOMIES[str(name)]
-    path = Path(name)
-    if path.suffix.lower() != ".py":
+def get_economy(name: str | Path, observables: Mapping[str, str] | None = None) -> Economy:
+    """A built-in economy, a Dynare `.mod` file, or the `ECONOMY` of a `.py` file.
+
+    A `.py` file is run as a program; a `.mod` file is only read. Its `observables` are formulas
+    in its variables, such as {"y": "100 * log(Y)"}, and by default the variables themselves.
+    """
+    path, built_in = Path(name), ECONOMIES.get(str(name))
+    suffix = path.suffix.lower()
+    if built_in is None and suffix not in (".py", ".mod", ".dyn"):
         close = difflib.get_close_matches(str(name), ECONOMIES, n=1)
         hint = f" Did you mean {close[0]!r}?" if close else ""
         raise InputError(
             f"There is no economy {str(name)!r}.{hint} Choose one of {', '.join(ECONOMIES)}, "
-            "or give the path of a .py file that defines ECONOMY."
+            "or give the path of a Dynare .mod file, or of a .py file that defines ECONOMY."
         )
-    if not path.is_file():
+    if built_in is None and not path.is_file():
         raise InputError(f"There is no file {path}. Check the path of your economy.")
-    return run_economy_file(path)
+    if built_in is None and suffix != ".py":
+        from model.language.dynare.reader import read_economy  # Late, since it loads a parser.
+
+        return read_economy(path, observables)
+    if observables:
+        raise InputError(
+            f"{name} states its own observables. Remove the formulas for "
+            f"{', '.join(observables)}, which are for a Dynare .mod file."
+        )
+    return built_in or run_economy_file(path)

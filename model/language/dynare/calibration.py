@@ -1,0 +1,246 @@
+"""Parameter values, `initval` and `shocks`, as they stand after each statement in turn."""
+
+import math
+import re
+from collections.abc import Collection
+from pathlib import Path
+
+from model.language.dynare.formulas import FormulaError, Node, number, operation
+from model.language.dynare.matlab import MatlabFlow, MatlabStep, parsed
+from model.language.dynare.names import Declarations, first_unknown, resolve, unknown
+from model.language.dynare.parser import parse
+from model.language.dynare.source import FileLine
+from model.language.dynare.statements import ModStatement
+
+_SET = re.compile(r"""set_param_value\s*\(\s*['"](\w+)['"]\s*,(.*)\)""", re.DOTALL)
+_OPAQUE = {"eval", "evalc", "evalin", "assignin", "run", "source", "dynare"}
+_DETERMINISTIC = re.compile(r"(periods|values|add|multiply)\b", re.IGNORECASE)
+
+
+class ModCalibration:
+    """Each value is kept as its formula in the parameters, so that it can follow them.
+
+    `calibrated` are the parameters that the steady state sets. `covariances` holds pairs of
+    shocks, and `levels` the steady state of exogenous variables.
+    """
+
+    def __init__(self, declared: Declarations, calibrated: Collection[str], folder: Path) -> None:
+        self.formulas: dict[str, Node] = {}
+        self.values: dict[str, float] = {}
+        self.initial: list[tuple[str, Node]] = []
+        self.levels: dict[str, Node] = {}
+        self.sizes: dict[str, Node] = {}
+        self.covariances: dict[tuple[str, str], Node] = {}
+        self.skipped: list[tuple[str, FileLine]] = []
+        self.files: list[Path] = []
+        self.after_steady = False
+        self._declared, self._calibrated, self._folder = declared, calibrated, folder
+        # MATLAB's own variables. It has a copy of each parameter, as last assigned.
+        self._workspace: dict[str, Node] = {"pi": number(math.pi)}
+        self._flow = MatlabFlow()
+
+    def assign(self, statement: ModStatement) -> None:
+        left, _, right = statement.text.partition("=")
+        name = left.strip()
+        if re.match(r"\w+\s*\.", name):
+            self.skipped.append((name.partition("(")[0], statement.line))  # Such as x.prior(...).
+            return
+        if self._declared.kinds.get(name) != "parameter":
+            parse(statement.text, "assignment")
+            raise FormulaError(f"{name} is not a parameter, so its value belongs in `initval`.")
+        # An index such as V(1, 1) reads as a call, and only what MATLAB alone knows fails here.
+        node = parse(statement.text, "assignment").children[1] if right else None
+        self._set(name, node and self.formula(node, statement.line), statement.line)
+        self._workspace[name] = Node("parameter", name)
+
+    def formula(self, node: Node, line: FileLine, *, in_matlab: bool = False) -> Node:
+        def meaning(leaf: Node) -> Node:
+            name = leaf.name
+            if leaf.kind == "call":
+                return unknown(f"{line} uses {name}(...), which needs MATLAB")
+            if self._declared.kinds.get(name) != "parameter" or in_matlab:
+                return self._workspace.get(name) or unknown(
+                    f"{line} uses {name}, which has no value there"
+                )
+            if self.after_steady and name in self._calibrated:
+                return Node("calibrated", name)
+            return Node("parameter", name)
+
+        def with_value(leaf: Node) -> Node:
+            if leaf.kind != "parameter" or leaf.name in self.values:
+                return leaf
+            return self.formulas.get(leaf.name) or unknown(
+                f"{line} uses {leaf.name}, which has no value there"
+            )
+
+        return resolve(node, meaning).replaced(with_value)
+
+    def number(self, node: Node) -> float:
+        """The value now; NaN if there is none."""
+        try:
+            return float(node.evaluate(lambda leaf: self.values[leaf.name]))
+        except (ArithmeticError, ValueError, KeyError):
+            return math.nan
+
+    def follow(self, statement: ModStatement) -> None:
+        """Take the scalar assignments from a line of MATLAB, and forget what else it changes."""
+        for step in self._flow.steps(statement):
+            if setting := _SET.fullmatch(step.text):
+                self._declared.require(setting[1], "parameter")
+                node = parsed(setting[2])
+                self._set(
+                    setting[1], node and self.formula(node, step.line, in_matlab=True), step.line
+                )
+                continue
+            self._require_harmless(step)
+            scripts = step.neighbours(self._folder)
+            self.files += scripts
+            if not step.targets and (scripts or {"load", "clear"} & set(step.names)):
+                lost = unknown(f"{step.line} may change any variable of MATLAB")
+                self._workspace = dict.fromkeys(self._workspace, lost)
+            node = None if step.depth else step.scalar()
+            value = node and self.formula(node, step.line, in_matlab=True)
+            if value is None or first_unknown(value):
+                self.skipped.append(("MATLAB", step.line))
+            for name in step.targets:
+                self._workspace[name] = value or unknown(f"{step.line} computes {name} in MATLAB")
+
+    def initval(self, block: ModStatement) -> None:
+        self._require_certain(block)
+        for entry in block.entries:
+            with entry.reading():
+                (name, *_), node = parse(entry.text, "assignment").children
+                self._declared.require(name, "variable", "shock", "level")
+                outside = self._workspace
+                variables = {x: Node("variable", x) for x in self._declared.of("variable")}
+                self._workspace = (
+                    outside
+                    | variables
+                    | dict.fromkeys(self._declared.of("shock"), number(0))
+                    | self.levels
+                )
+                formula = self.formula(node, entry.line)
+                self._workspace = outside
+                if name in variables:
+                    self.initial.append((name, formula))
+                else:
+                    self.levels[name] = self._settled(formula, entry.line)
+
+    def shocks(self, block: ModStatement, options: Collection[str]) -> None:
+        self._require_certain(block)
+        if "overwrite" in options:
+            self.sizes, self.covariances = {}, {}
+        chosen, correlations = None, {}
+        for entry in block.entries:
+            if _DETERMINISTIC.match(entry.text):
+                self.skipped.append(("deterministic shocks", entry.line))
+                continue
+            with entry.reading():
+                tree = parse(entry.text, "shock_entry")
+                names = [str(x) for x in tree.children if not isinstance(x, Node)]
+                if tree.data == "stderr":
+                    if chosen is None:
+                        raise FormulaError("stderr must follow `var NAME;`.")
+                    names = [chosen]
+                for name in names:
+                    self._declared.require(name, "shock", "level", "variable")
+                chosen = names[0] if tree.data == "chosen" else None
+                if chosen:
+                    continue
+                if any(self._declared.kinds[name] != "shock" for name in names):
+                    self.skipped.append(("measurement errors", entry.line))
+                    continue
+                if len(set(names)) < len(names):
+                    raise FormulaError(f"a pair needs two shocks. Write `var {names[0]} = ...;`.")
+                size = self._settled(self.formula(tree.children[-1], entry.line), entry.line)
+                pair = min(names), max(names)
+                if tree.data == "correlation":
+                    correlations[pair] = size
+                elif tree.data == "covariance":
+                    self.covariances[pair] = size
+                elif self.number(size) < 0 and tree.data == "variance":
+                    raise FormulaError(f"the variance of {names[0]} is negative.")
+                else:
+                    self.sizes[names[0]] = operation(
+                        "sqrt" if tree.data == "variance" else "abs", size
+                    )
+        for pair, correlation in correlations.items():
+            first, second = (self.sizes.get(name, number(0)) for name in pair)
+            self.covariances[pair] = operation("*", correlation, operation("*", first, second))
+
+    def _settled(self, formula: Node, line: FileLine) -> Node:
+        """A formula that is read after the steady state has set its parameters."""
+        if lacking := first_unknown(formula):
+            raise FormulaError(f"this has no value, since {lacking.name}. Give it as a number.")
+        if any(formula.leaves("variable")):
+            raise FormulaError("this depends on a variable. Give it as a number.")
+        if not any(formula.leaves("calibrated")) and not math.isfinite(self.number(formula)):
+            raise FormulaError("this is not a finite, real number.")
+
+        def settle(leaf: Node) -> Node:
+            if leaf.kind == "parameter" and leaf.name in self._calibrated:
+                return number(self.values[leaf.name])
+            return Node("parameter", leaf.name) if leaf.kind == "calibrated" else leaf
+
+        return formula.replaced(settle)
+
+    def _set(self, name: str, formula: Node | None, line: FileLine) -> None:
+        if formula is None or self._flow.depth:
+            formula = unknown(f"{line} sets {name} by MATLAB code")
+        elif late := next(formula.leaves("calibrated"), None):
+            formula = unknown(f"{line} uses {late.name} after the steady state has set it")
+        value = math.nan if first_unknown(formula) else self.number(formula)
+        if name in self.values:
+            formula = self._freeze(name, formula)
+        self.formulas.pop(name, None)
+        self.values.pop(name, None)
+        if math.isfinite(value):
+            self.formulas[name], self.values[name] = formula, value
+        else:
+            self.formulas[name] = first_unknown(formula) or unknown(
+                f"{line} gives {name} no finite, real value"
+            )
+
+    def _freeze(self, name: str, formula: Node) -> Node:
+        """What was computed from a parameter keeps its old value when it is assigned again."""
+        old = number(self.values[name])
+
+        def frozen(node: Node) -> Node:
+            return node.replaced(lambda x: old if (x.kind, x.name) == ("parameter", name) else x)
+
+        tables: list[dict] = [
+            self.formulas,
+            self._workspace,
+            self.levels,
+            self.sizes,
+            self.covariances,
+        ]
+        for table in tables:
+            table.update({key: frozen(node) for key, node in table.items()})
+        self.initial = [(variable, frozen(node)) for variable, node in self.initial]
+        return frozen(formula)
+
+    def _require_certain(self, block: ModStatement) -> None:
+        if self._flow.depth:
+            raise FormulaError(
+                f"{block.word} is inside a MATLAB loop or condition, which is never run. Use @#if."
+            )
+
+    def _require_harmless(self, step: MatlabStep) -> None:
+        if step.depth < 0:
+            raise FormulaError("this `end` closes nothing. Check the name of the block above it.")
+        if step.changes_the_model or _OPAQUE & set(step.names) - set(step.targets) - set(
+            self._declared.kinds
+        ) - set(self._workspace):
+            raise FormulaError(
+                "this MATLAB code may change the model, and is never run. Use an assignment such "
+                "as `beta = 0.99;`, a `shocks` block, or an option of stoch_simul."
+            )
+        if not step.depth and step.names[:1] in (["error"], ["return"]) and not step.targets:
+            raise FormulaError(f"the file stops itself with {step.text[:80]}.")
+        for name in step.targets:
+            if self._declared.kinds.get(name) == "parameter":
+                raise FormulaError(
+                    f"Dynare passes this line to MATLAB, so it does not set the parameter {name}. "
+                    "Start a line with that assignment, outside `verbatim`."
+                )

@@ -1,0 +1,181 @@
+"""The `model` block, and formulas in its variables, as an economy's equations and observables."""
+
+import hashlib
+import pickle
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from model.language.dynare.formulas import FormulaError, Node, number, operation
+from model.language.dynare.names import Declarations, resolve
+from model.language.dynare.parser import parse
+from model.language.dynare.source import FileLine
+from model.language.dynare.statements import ModStatement
+from model.language.terms import Equations, Expression, Symbols
+
+MAX_SHIFT = 200
+_CONSTRAINTS = {"mcp", "bind", "relax"}
+
+
+@dataclass(frozen=True)
+class ModEquations:
+    """Equal when `fingerprint` is, so that a copy in a worker finds its derivatives again."""
+
+    fingerprint: str
+    sides: Mapping[str, tuple[Node, Node]] = field(compare=False)
+    shocks: tuple[str, ...] = field(compare=False)
+    written: Mapping[str, str] = field(compare=False)
+
+    def __call__(self, v: Symbols, p: Symbols, e: Symbols) -> Equations:
+        # All are read, since a file may declare a shock that it does not use.
+        shocks = {name: e[name] for name in self.shocks}
+
+        def term(node: Node) -> Expression:
+            return _term(node, v, p, shocks)
+
+        return {label: (term(left), term(right)) for label, (left, right) in self.sides.items()}
+
+
+@dataclass(frozen=True)
+class ModObservables:
+    fingerprint: str
+    formulas: Mapping[str, Node] = field(compare=False)
+
+    def __call__(self, v: Symbols, p: Symbols) -> dict[str, Expression]:
+        return {name: _term(node, v, p, {}) for name, node in self.formulas.items()}
+
+
+def _term(node: Node, v: Symbols, p: Symbols, shocks: Mapping[str, Expression]) -> Expression:
+    def leaf(x: Node) -> Expression:
+        if x.kind == "parameter":
+            return p[x.name]
+        if x.kind == "steady":
+            return v[x.name].ss
+        return (v[x.name] if x.kind == "variable" else shocks[x.name])(int(x.value))
+
+    return node.evaluate(leaf)
+
+
+def fingerprint(formulas: object) -> str:
+    return hashlib.sha256(pickle.dumps(formulas)).hexdigest()
+
+
+class ModelBlock:
+    """`auxiliary` are the variables that we add, each with the formula that it equals."""
+
+    def __init__(self, declared: Declarations, levels: Mapping[str, Node]) -> None:
+        self.sides: dict[str, tuple[Node, Node]] = {}
+        self.lines: dict[str, FileLine] = {}
+        self.written: dict[str, str] = {}
+        self.auxiliary: dict[str, Node] = {}
+        self.static_lines: list[FileLine] = []
+        self._declared, self._levels = declared, levels
+        self._locals: dict[str, Node] = {}
+
+    def add(self, entry: ModStatement) -> None:
+        tree = parse(entry.text, "model_entry")
+        if tree.data == "local":
+            name, formula = tree.children
+            if name in self._declared.kinds or name in self._locals:
+                raise FormulaError(f"{name} is already defined. Give this one another name.")
+            self._locals[str(name)] = self._resolve(formula)
+            self.written[f"definition of {name}"] = " ".join(entry.text[1:].split())
+            return
+        tags, left, right = tree.children
+        if _CONSTRAINTS & set(tags):
+            raise FormulaError(
+                "occasionally binding constraints are not supported. Keep the regime that holds "
+                "at the steady state."
+            )
+        if "static" in tags:
+            self.static_lines.append(entry.line)
+            return
+        count = str(len(self.sides) + 1)
+        label = tags.get("name") or count
+        while label in self.written:
+            label += f" ({count})"
+        self.sides[label] = self._resolve(left), self._resolve(right or number(0))
+        self.lines[label] = entry.line
+        text = " ".join(entry.text.rpartition("]")[2].split())
+        self.written[label] = text if right else f"{text} = 0"
+
+    def observable(self, name: str, text: str) -> Node:
+        """A formula that looks beyond today's variables gets a variable of its own."""
+        formula = self._resolve(parse(text, "expression"))
+        if not any(formula.leaves("variable", "shock")):
+            raise FormulaError("it has no variable.")
+        if any(x.value or x.kind == "shock" for x in formula.leaves("variable", "shock")):
+            return self._carrier(f"observed_{len(self.auxiliary) + 1}", formula)
+        return formula
+
+    def equations(self) -> ModEquations:
+        """With a predetermined variable dated when it is chosen, as in Dynare's results."""
+        added = {name: (Node("variable", name), x) for name, x in self.auxiliary.items()}
+        sides, shocks = self.sides | added, tuple(self._declared.of("shock"))
+        return ModEquations(fingerprint((sides, shocks)), sides, shocks, self.written)
+
+    def _resolve(self, node: Node) -> Node:
+        return resolve(node, self._meaning)
+
+    def _meaning(self, node: Node) -> Node:
+        name, parts = node.name, node.parts
+        if name in self._declared.kinds or name in self._locals:
+            return _shifted(
+                self._locals.get(name) or self._today(name), _lead(name, *parts) if parts else 0
+            )
+        if (name.lower(), len(parts)) == ("steady_state", 1):
+            return at_steady_state(parts[0])
+        if (name.lower(), len(parts)) == ("diff", 1):
+            return operation("+", parts[0], operation("-", _shifted(parts[0], -1)))
+        if (name, len(parts)) == ("expectation", 2):
+            lead = _lead(name, parts[0])
+            carrier = self._carrier(
+                f"expected_{len(self.auxiliary) + 1}", _shifted(parts[1], -lead)
+            )
+            return _shifted(carrier, lead)
+        if parts:
+            raise FormulaError(
+                f"{name} is neither declared nor a function that we know. External functions are "
+                "never run: write its formula out."
+            )
+        raise FormulaError(f"{name} is not declared. Check its spelling, or declare it.")
+
+    def _today(self, name: str) -> Node:
+        kind, level = self._declared.kinds[name], self._levels.get(name, number(0))
+        if kind == "level":
+            return level
+        if kind == "shock" and (level.kind, level.value) != ("number", 0):
+            return operation("+", level, Node(kind, name))
+        return Node(kind, name, -1 if name in self._declared.predetermined else 0)
+
+    def _carrier(self, name: str, formula: Node) -> Node:
+        while name in self._declared.kinds or name in self.written:
+            name += "_"
+        self.auxiliary[name] = formula
+        return Node("variable", name)
+
+
+def at_steady_state(node: Node) -> Node:
+    def leaf(x: Node) -> Node:
+        return {"variable": Node("steady", x.name), "shock": number(0)}.get(x.kind, x)
+
+    return node.replaced(leaf)
+
+
+def _shifted(node: Node, lead: int) -> Node:
+    def leaf(x: Node) -> Node:
+        if x.kind not in ("variable", "shock"):
+            return x
+        if abs(x.value + lead) > MAX_SHIFT:
+            raise FormulaError(f"{x.name} has a lead or lag beyond the limit of {MAX_SHIFT}.")
+        return Node(x.kind, x.name, x.value + lead)
+
+    return node.replaced(leaf) if lead else node
+
+
+def _lead(name: str, *parts: Node) -> int:
+    sign, node = (-1, parts[0].parts[0]) if parts[0].name == "-" else (1, parts[0])
+    if len(parts) > 1 or node.kind != "number" or not float(node.value).is_integer():
+        raise FormulaError(
+            f"{name}(...) needs a whole number, as in {name}(-1). For a product, write {name}*(...)."
+        )
+    return sign * int(node.value)

@@ -1,0 +1,124 @@
+"""Expressions of a model file as trees, and their value in numbers or in an equation's terms."""
+
+import math
+import operator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+
+from model.language import terms
+from model.language.terms import Expression, apply
+
+MAX_DEPTH, MAX_SIZE = 100, 100_000
+
+
+class FormulaError(Exception):
+    """What is wrong with an expression; the reader adds where."""
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """An operation or function `name` of `parts`, or a leaf.
+
+    As parsed, a leaf is a `number` or a `name`, and `x(-1)` is a `call`. Once names are resolved
+    it is a `number`, `parameter`, `variable`, `shock` or `steady` state, with any lead in
+    `value`, or is `unknown`, with the reason in `name`.
+    """
+
+    kind: str
+    name: str = ""
+    value: float = 0
+    parts: tuple["Node", ...] = ()
+    depth: int = field(init=False)
+    size: int = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "depth", 1 + max((x.depth for x in self.parts), default=0))
+        object.__setattr__(self, "size", 1 + sum(x.size for x in self.parts))
+        if self.depth > MAX_DEPTH or self.size > MAX_SIZE:
+            raise FormulaError(
+                f"written out, this is nested more than {MAX_DEPTH} deep or has more than "
+                f"{MAX_SIZE:,} terms. Give a part of it a variable of its own."
+            )
+
+    def leaves(self, *kinds: str) -> Iterator["Node"]:
+        if self.kind in kinds:
+            yield self
+        for part in self.parts:
+            yield from part.leaves(*kinds)
+
+    def replaced(self, leaf: Callable[["Node"], "Node"]) -> "Node":
+        if not self.parts:
+            return leaf(self)
+        return Node(self.kind, self.name, parts=tuple(x.replaced(leaf) for x in self.parts))
+
+    def evaluate(self, leaf: Callable[["Node"], Expression]) -> Expression:
+        if self.parts:
+            return _OPERATIONS[self.name](*[x.evaluate(leaf) for x in self.parts])
+        return self.value if self.kind == "number" else leaf(self)
+
+
+def number(value: float) -> Node:
+    return Node("number", value=float(value))
+
+
+def operation(name: str, *parts: Node) -> Node:
+    return Node("operation", name, parts=parts)
+
+
+def function(name: str, parts: tuple[Node, ...]) -> Node | None:
+    """A call of one of Dynare's functions; None if it has none of that name."""
+    name = name.lower()
+    if name not in _FUNCTIONS:
+        return None
+    counts = {"max": (2,), "min": (2,), "normcdf": (1, 3), "normpdf": (1, 3)}.get(name, (1,))
+    if len(parts) not in counts:
+        raise FormulaError(f"{name} takes {' or '.join(map(str, counts))} arguments.")
+    return operation(name, *parts)
+
+
+def _exact(x: Expression) -> Expression:
+    """SymPy keeps x^2 real and prints it well, where x^2.0 is a general power."""
+    return int(x) if isinstance(x, float) and abs(x) <= 64 and x.is_integer() else x
+
+
+def _power(base: Expression, exponent: Expression) -> Expression:
+    if isinstance(base, int | float) and isinstance(exponent, int | float):
+        return math.pow(base, exponent)
+    return base ** _exact(exponent)
+
+
+def _sum(*parts: Expression) -> Expression:
+    # In halves: SymPy sorts a sum again for each term that is added.
+    half = len(parts) // 2
+    return _sum(*parts[:half]) + _sum(*parts[half:]) if half else parts[0]
+
+
+_above = partial(apply, "Exceeds")
+
+_FUNCTIONS: dict[str, Callable[..., Expression]] = {
+    **{name: partial(apply, name) for name in terms.NUMERIC if name.islower()},
+    "ln": terms.log,
+    "log10": lambda x: terms.log(x) / math.log(10),
+    "cbrt": lambda x: (_above(x, 0) - _above(0, x)) * _power(abs(x), 1 / 3),
+    "abs": abs,
+    "sign": lambda x: _above(x, 0) - _above(0, x),
+    "max": terms.maximum,
+    "min": terms.minimum,
+    "normcdf": lambda x, mean=0, sd=1: terms.normcdf((x - mean) / sd),
+    "normpdf": lambda x, mean=0, sd=1: terms.normpdf((x - mean) / sd) / sd,
+}
+_OPERATIONS: dict[str, Callable[..., Expression]] = {
+    **_FUNCTIONS,
+    "+": _sum,
+    "-": operator.neg,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": _power,
+    ">": _above,
+    "<": lambda a, b: _above(b, a),
+    ">=": lambda a, b: 1 - _above(b, a),
+    "<=": lambda a, b: 1 - _above(a, b),
+    "!=": lambda a, b: _above(a, b) + _above(b, a),
+    "==": lambda a, b: 1 - _above(a, b) - _above(b, a),
+}

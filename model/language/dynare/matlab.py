@@ -1,0 +1,110 @@
+"""Follow MATLAB lines without running them: what each assigns, and whether it surely happens."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from model.language.dynare.formulas import FormulaError, Node
+from model.language.dynare.parser import parse
+from model.language.dynare.source import FileLine, read_lines
+from model.language.dynare.statements import MATLAB_STRING, ModStatement
+
+_OPENS = {"if", "for", "parfor", "while", "switch", "try", "do", "unwind_protect"}
+_CLOSES = re.compile(r"end(if|for|parfor|while|switch|_try_catch|_unwind_protect)?|until")
+_PUNCTUATION = re.compile(rf"{MATLAB_STRING}|[(\[{{}}\]),;]")
+_NAME = re.compile(r"(?<![\w.])[A-Za-z]\w*")
+_INDEXED = r"(?:\s*(?:\.\w+|\.?\((?:[^()]|\([^()]*\))*\)|\{[^{}]*\}))*"
+_TARGET = re.compile(rf"(?<![\w.])([A-Za-z]\w*){_INDEXED}\s*(?:[-+*/^]?=(?!=)|\+\+|--\s*$)")
+_TARGETS = re.compile(r"\[([^\[\]]*)\]\s*=(?!=)")
+_SCALAR = re.compile(r"([A-Za-z]\w*)\s*=(?!=)(.*)", re.DOTALL)
+
+# What reaches past the `.mod` language into the model, or into how it is solved.
+_CHANGES_THE_MODEL = re.compile(
+    r"(?<![\w.])(?:set_(?:param_value|shock_stderr_value|all_parameters|parameters)\b"
+    r"|(?:M_(?!\.(?:dname|\w*names_(?:tex|long)))|oo_\.(?:exo_)?steady_state|options_\."
+    r"(?:loglinear|logged_steady_state|relative_irf|partial_information|steadystate_flag))"
+    rf"{_INDEXED}\s*[-+*/^]?=(?!=))"
+)
+
+
+@dataclass(frozen=True)
+class MatlabStep:
+    """One statement. `depth` counts the loops and conditions around it."""
+
+    line: FileLine
+    text: str
+    depth: int
+
+    @property
+    def code(self) -> str:
+        """The text without its strings."""
+        return re.sub(MATLAB_STRING, "''", self.text)
+
+    @property
+    def names(self) -> list[str]:
+        return _NAME.findall(self.code)
+
+    @property
+    def targets(self) -> list[str]:
+        """The names that it may assign, whole or in part."""
+        listed = (name for names in _TARGETS.findall(self.code) for name in _NAME.findall(names))
+        return [*_TARGET.findall(self.code), *listed]
+
+    @property
+    def changes_the_model(self) -> bool:
+        return bool(_CHANGES_THE_MODEL.search(self.code))
+
+    def scalar(self) -> Node | None:
+        """The right side of `name = formula`; None for any other statement."""
+        match = _SCALAR.fullmatch(self.text)
+        return parsed(match[2]) if match else None
+
+    def neighbours(self, folder: Path) -> list[Path]:
+        """The scripts and functions that it names, unless one of them changes the model."""
+        called = sorted(set(self.names) - set(self.targets))
+        paths = [
+            path for name in called if len(name) < 64 and (path := folder / f"{name}.m").is_file()
+        ]
+        for path in paths:
+            code = "\n".join(text.partition("%")[0] for _, text in read_lines(path))
+            if _CHANGES_THE_MODEL.search(code):
+                raise self.line.refusal(
+                    f"{path.name} changes the model, and MATLAB is never run. Write the values "
+                    "that it sets into the model file."
+                )
+        return paths
+
+
+class MatlabFlow:
+    """Splits lines into statements, and keeps count of the open loops and conditions."""
+
+    def __init__(self) -> None:
+        self.depth = self._brackets = 0
+
+    def steps(self, statement: ModStatement) -> Iterator[MatlabStep]:
+        """An `end` that closes nothing leaves a depth of -1."""
+        inside = self._brackets > 0
+        for text in filter(None, map(str.strip, self._pieces(statement.text))):
+            word = "" if inside else re.split(r"\W", text, maxsplit=1)[0]
+            inside = False
+            self.depth += (word in _OPENS) - bool(_CLOSES.fullmatch(word))
+            yield MatlabStep(statement.line, text, self.depth)
+
+    def _pieces(self, text: str) -> Iterator[str]:
+        start = 0
+        for mark in _PUNCTUATION.finditer(text):
+            self._brackets += (mark[0] in "([{") - (mark[0] in ")]}")
+            if mark[0] in ",;" and self._brackets <= 0:
+                yield text[start : mark.start()]
+                start = mark.end()
+        yield text[start:]
+
+
+def parsed(text: str) -> Node | None:
+    """A formula that MATLAB and Dynare read alike; None if it is not one."""
+    try:
+        # MATLAB ranks == with <, and Dynare below it.
+        return None if len(re.findall(r"[<>]=?|[=!]=", text)) > 1 else parse(text, "expression")
+    except FormulaError:
+        return None

@@ -1,0 +1,153 @@
+"""Go through a model file's statements, up to the first that solves the model."""
+
+import re
+from pathlib import Path
+
+from model.language.dynare.calibration import ModCalibration
+from model.language.dynare.equations import ModelBlock
+from model.language.dynare.estimated import EstimatedParams
+from model.language.dynare.formulas import FormulaError
+from model.language.dynare.macros import Expansion
+from model.language.dynare.names import Declarations
+from model.language.dynare.parser import parse
+from model.language.dynare.source import FileLine
+from model.language.dynare.statements import ModStatement, Scanner
+from model.language.dynare.steady_state import SteadySource
+from model.language.dynare.vocabulary import DECLARATIONS, REFUSED, REFUSED_BEFORE, SOLVING
+from svar import InputError
+
+_FIRST_LINE_OPTIONS = re.compile(r"\s*//\s*--\+\s*options:.*?(\s-[DI]|clude_eqs)")
+_ESTIMATED = ("estimated_params", "estimated_params_init", "estimated_params_bounds")
+_OTHER_RESULTS = ("relative_irf", "partial_information")
+
+
+class ModelFile:
+    """What a file says. As in Dynare, its declarations and equations count wherever they stand."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.notes, self.loglinear = path, list[str](), False
+        self.declared, self.steady, self.estimated = (
+            Declarations(),
+            SteadySource(),
+            EstimatedParams(),
+        )
+        self.blocks: list[ModStatement] = []
+        expansion = Expansion(path)
+        if expansion.lines and _FIRST_LINE_OPTIONS.match(expansion.lines[0][1]):
+            raise expansion.lines[0][0].refusal(
+                "these options change the model. Use @#define and @#includepath instead."
+            )
+        statements = self._outside_the_model(Scanner(expansion.lines))
+        if not self.blocks:
+            raise InputError(f"{path} has no equations. Put them between `model;` and `end;`.")
+        if (outside := path.with_name(f"{path.stem}_steadystate.m")).is_file():
+            self.steady.use_file(outside, self.declared)
+
+        calibrated = {x.name for x in self.steady.lines} & set(self.declared.of("parameter"))
+        self.calibration = ModCalibration(self.declared, calibrated, path.parent)
+        stop = next((k for k, x in enumerate(statements) if x.word in SOLVING), len(statements))
+        for statement in statements[:stop]:
+            with statement.reading():
+                self._obey(statement)
+        self._note_skipped()
+        if rest := statements[stop:]:
+            with rest[0].reading():
+                self._stop(rest[0], rest[1:])
+        for statement in statements:
+            if statement.word in _ESTIMATED:
+                self.estimated.read(statement, self.declared, self.calibration)
+
+        self.model = ModelBlock(self.declared, self.calibration.levels)
+        for entry in (entry for block in self.blocks for entry in block.entries):
+            with entry.reading():
+                self.model.add(entry)
+        files = [*expansion.files, *self.steady.files, *self.calibration.files]
+        self.files = tuple(dict.fromkeys(file.resolve() for file in files))
+
+    def _outside_the_model(self, scanner: Scanner) -> list[ModStatement]:
+        """Take what states the model, and return the statements whose order matters."""
+        others = []
+        for statement in scanner.statements(self.declared.kinds):
+            with statement.reading():
+                if statement.word in REFUSED:
+                    raise FormulaError(f"{statement.word}: {REFUSED[statement.word]}.")
+                if statement.word in (*DECLARATIONS, "predetermined_variables"):
+                    self.declared.declare(statement)
+                elif statement.word == "model":
+                    _options(statement, alone=True)
+                    self.blocks.append(statement)
+                elif statement.word == "steady_state_model":
+                    _options(statement, alone=True)
+                    self.steady.add_block(statement)
+                else:
+                    others.append(statement)
+        return others
+
+    def _obey(self, statement: ModStatement) -> None:
+        word, calibration = statement.word, self.calibration
+        if word in REFUSED_BEFORE:
+            raise FormulaError(f"{word}: {REFUSED_BEFORE[word]}.")
+        if word == "=":
+            calibration.assign(statement)
+        elif word == "":
+            calibration.follow(statement)
+        elif word == "initval":
+            _options(statement, alone=True)
+            calibration.initval(statement)
+        elif word == "shocks":
+            calibration.shocks(statement, _options(statement, alone=True))
+        elif word in ("steady", "resid", "check"):
+            if not re.fullmatch(r"resid\s*\(\s*\d*\s*\)", statement.text):
+                _options(statement, alone=True)
+            calibration.after_steady |= word != "check"
+        elif word not in _ESTIMATED:
+            calibration.skipped.append((word, statement.line))
+
+    def _stop(self, statement: ModStatement, later: list[ModStatement]) -> None:
+        options, line = _options(statement), statement.line
+        self.loglinear = "loglinear" in options
+        for option in _OTHER_RESULTS:
+            if option in options:
+                raise FormulaError(f"the option {option} is not supported. Remove it.")
+        if statement.word != "stoch_simul":
+            if any(x.word == "stoch_simul" for x in later):
+                raise FormulaError(
+                    f"Dynare's responses rest on this {statement.word}, which is never run. To use "
+                    "the calibration instead, put `stoch_simul(order=1);` before it."
+                )
+            self.notes.append(
+                f"{line}: {statement.word} is not run. The values are those set before it."
+            )
+        elif not all("linear" in _options(block) for block in self.blocks):
+            if options.get("order", "1") != "1":
+                raise FormulaError(
+                    f"this asks for order {options['order']}, and we solve to first order. If that "
+                    "will do, write order=1."
+                )
+            if "order" not in options:
+                self.notes.append(
+                    f"{line}: with no order given, Dynare solves to second order. These results "
+                    "are of first order."
+                )
+        if any(x.word not in _ESTIMATED for x in later):
+            self.notes.append(f"{line}: the commands after this {statement.word} are skipped.")
+
+    def _note_skipped(self) -> None:
+        places: dict[tuple[str, Path], list[FileLine]] = {}
+        for what, line in dict.fromkeys(self.calibration.skipped):
+            places.setdefault((what, line.file), []).append(line)
+        listed = [
+            f"{what} ({'line' if file == self.path else f'{file.name}, line'}{'s' * (len(lines) > 1)} "
+            f"{', '.join(str(x.number) for x in lines[:8])}{' and more' * (len(lines) > 8)})"
+            for (what, file), lines in places.items()
+        ]
+        if listed:
+            self.notes.append(f"Skipped in {self.path.name}: {', '.join(listed)}.")
+
+
+def _options(statement: ModStatement, *, alone: bool = False) -> dict[str, str]:
+    """With `alone`, names after the options show that a semicolon is missing."""
+    _, options, *names = parse(statement.text, "command").children
+    if alone and names:
+        raise FormulaError(f"{statement.word} lacks its semicolon, before {names[0]}.")
+    return options or {}
