@@ -65,7 +65,7 @@ class Economy:
     parameters: Mapping[str, Parameter | float]
     shocks: Mapping[str, Shock]
     equations: Callable[[Symbols, Symbols, Symbols], Equations]
-    steady_state: Callable[[Values], Mapping[str, float]] = _nothing
+    steady_state: Callable[[Values], Mapping[str, float]] = field(default_factory=lambda: _nothing)
     observables: Callable[[Symbols, Symbols], Mapping[str, Expression]]
     correlations: Mapping[tuple[str, str], Size] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)

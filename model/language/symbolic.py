@@ -80,7 +80,7 @@ class System:
         return frozenset(self.variables + self.calibrated)
 
 
-_REAL_FORMS: dict[type, Callable] = {
+_REAL_FORMS: dict[type, Callable[..., sympy.Expr]] = {
     sympy.Max: lambda *terms: reduce(Larger, terms),
     sympy.Min: lambda *terms: -reduce(Larger, [-term for term in terms]),
     sympy.Abs: lambda x: Larger(x, -x),

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import solve_discrete_lyapunov
+from scipy.linalg import schur
 
 from model.solution.solve import Solution
 from model.solution.unit_roots import Process, separate
@@ -12,6 +12,7 @@ from svar import InputError
 
 # The HP filter takes four differences.
 _DIFFERENCES = 4
+_DOUBLINGS = 60
 
 
 @dataclass(frozen=True)
@@ -104,7 +105,15 @@ def _driven_by(
 def _autocovariances(
     transition: np.ndarray, impact: np.ndarray, observation: np.ndarray, lags: int
 ) -> np.ndarray:
-    covariance = solve_discrete_lyapunov(transition, np.outer(impact, impact))
+    # Doubling, in triangular form: the usual solvers lose all digits where states nearly cancel.
+    transition, basis = schur(transition)
+    impact, observation = impact @ basis, observation @ basis
+    covariance, power = np.outer(impact, impact), transition
+    for _ in range(_DOUBLINGS):
+        covariance = covariance + power @ covariance @ power.T
+        power = power @ power
+        if np.abs(power).max(initial=0) < 1e-30:
+            break
     ahead = (covariance + covariance.T) / 2 @ observation.T
     result = []
     for _ in range(lags + 1):

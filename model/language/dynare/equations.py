@@ -10,10 +10,11 @@ from model.language.dynare.names import Declarations, resolve
 from model.language.dynare.parser import parse
 from model.language.dynare.source import FileLine
 from model.language.dynare.statements import ModStatement
+from model.language.dynare.vocabulary import CONSTRAINTS
 from model.language.terms import Equations, Expression, Symbols
 
 MAX_SHIFT = 200
-_CONSTRAINTS = {"mcp", "bind", "relax"}
+_CONSTRAINT_TAGS = {"mcp", "bind", "relax"}
 
 
 @dataclass(frozen=True)
@@ -81,11 +82,8 @@ class ModelBlock:
             self.written[f"definition of {name}"] = " ".join(entry.text[1:].split())
             return
         tags, left, right = tree.children
-        if _CONSTRAINTS & set(tags):
-            raise FormulaError(
-                "occasionally binding constraints are not supported. Keep the regime that holds "
-                "at the steady state."
-            )
+        if _CONSTRAINT_TAGS & set(tags):
+            raise FormulaError(f"{CONSTRAINTS}.")
         if "static" in tags:
             self.static_lines.append(entry.line)
             return
@@ -176,6 +174,6 @@ def _lead(name: str, *parts: Node) -> int:
     sign, node = (-1, parts[0].parts[0]) if parts[0].name == "-" else (1, parts[0])
     if len(parts) > 1 or node.kind != "number" or not float(node.value).is_integer():
         raise FormulaError(
-            f"{name}(...) needs a whole number, as in {name}(-1). For a product, write {name}*(...)."
+            f"{name}(...) needs a whole number, as in {name}(-1). A product needs its *."
         )
     return sign * int(node.value)

@@ -156,7 +156,7 @@ class MacroValues:
             return "".join(chosen)
         return chosen[0] if len(chosen) == 1 else chosen
 
-    def _mapped(self, term: Tree, loop: Tree) -> list:
+    def _mapped(self, term: Tree, loop: Any) -> list:
         return [self.value(term) for _ in self.turns(*loop.children)]
 
     def _filtered(self, member: Tree, when: Tree) -> list:

@@ -18,6 +18,7 @@ _INDEXED = r"(?:\s*(?:\.\w+|\.?\((?:[^()]|\([^()]*\))*\)|\{[^{}]*\}))*"
 _TARGET = re.compile(rf"(?<![\w.])([A-Za-z]\w*){_INDEXED}\s*(?:[-+*/^]?=(?!=)|\+\+|--\s*$)")
 _TARGETS = re.compile(r"\[([^\[\]]*)\]\s*=(?!=)")
 _SCALAR = re.compile(r"([A-Za-z]\w*)\s*=(?!=)(.*)", re.DOTALL)
+_ROOT_FINDER = re.compile(r"[^=]*=\s*(?:fsolve|fzero|csolve)\s*\((.*)\)", re.DOTALL)
 
 # What reaches past the `.mod` language into the model, or into how it is solved.
 _CHANGES_THE_MODEL = re.compile(
@@ -60,6 +61,12 @@ class MatlabStep:
         match = _SCALAR.fullmatch(self.text)
         return parsed(match[2]) if match else None
 
+    def starting_value(self) -> Node | None:
+        """Where `x = fsolve(f, start)`, or its like, begins to look for a root."""
+        match = _ROOT_FINDER.fullmatch(self.text)
+        arguments = list(MatlabFlow().pieces(match[1])) if match else []
+        return parsed(arguments[1]) if len(arguments) > 1 else None
+
     def neighbours(self, folder: Path) -> list[Path]:
         """The scripts and functions that it names, unless one of them changes the model."""
         called = sorted(set(self.names) - set(self.targets))
@@ -85,13 +92,13 @@ class MatlabFlow:
     def steps(self, statement: ModStatement) -> Iterator[MatlabStep]:
         """An `end` that closes nothing leaves a depth of -1."""
         inside = self._brackets > 0
-        for text in filter(None, map(str.strip, self._pieces(statement.text))):
+        for text in filter(None, map(str.strip, self.pieces(statement.text))):
             word = "" if inside else re.split(r"\W", text, maxsplit=1)[0]
             inside = False
             self.depth += (word in _OPENS) - bool(_CLOSES.fullmatch(word))
             yield MatlabStep(statement.line, text, self.depth)
 
-    def _pieces(self, text: str) -> Iterator[str]:
+    def pieces(self, text: str) -> Iterator[str]:
         start = 0
         for mark in _PUNCTUATION.finditer(text):
             self._brackets += (mark[0] in "([{") - (mark[0] in ")]}")

@@ -136,11 +136,11 @@ class ModelFile:
         places: dict[tuple[str, Path], list[FileLine]] = {}
         for what, line in dict.fromkeys(self.calibration.skipped):
             places.setdefault((what, line.file), []).append(line)
-        listed = [
-            f"{what} ({'line' if file == self.path else f'{file.name}, line'}{'s' * (len(lines) > 1)} "
-            f"{', '.join(str(x.number) for x in lines[:8])}{' and more' * (len(lines) > 8)})"
-            for (what, file), lines in places.items()
-        ]
+        listed = []
+        for (what, file), lines in places.items():
+            numbers = ", ".join(str(x.number) for x in lines[:8]) + " and more" * (len(lines) > 8)
+            included = f" of {file.name}" * (file != self.path)
+            listed.append(f"{what} (line{'s' * (len(lines) > 1)} {numbers}{included})")
         if listed:
             self.notes.append(f"Skipped in {self.path.name}: {', '.join(listed)}.")
 

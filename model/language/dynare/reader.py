@@ -84,7 +84,7 @@ def _require_square(file: ModelFile) -> None:
             )
     if len(variables) != len(sides) or not sides:
         raise file.blocks[0].line.refusal(
-            f"the model has {len(sides)} equations for {len(variables)} variables. Give it one each."
+            f"the model has {len(sides)} equations for {len(variables)} variables. Match them."
         )
     if not file.declared.of("shock"):
         raise file.blocks[0].line.refusal("the model has no shock. Declare one by `varexo`.")
@@ -185,14 +185,10 @@ def _estimated(
         x for x in file.estimated.bounds if x in parameters and x not in steady_state.names
     )
     if others := [x for x in file.estimated.bounds if x not in free]:
-        file.notes.append(
-            f"A fit leaves out {', '.join(others)}: the steady state sets them, or they have no value."
-        )
+        file.notes.append(f"A fit leaves out {', '.join(others)}: calibrated, or without a value.")
     if file.estimated.left_out:
-        file.notes.append(
-            f"A fit leaves out {', '.join(dict.fromkeys(file.estimated.left_out))}, since it scales "
-            "the shock to its target."
-        )
+        sizes = ", ".join(dict.fromkeys(file.estimated.left_out))
+        file.notes.append(f"A fit leaves out {sizes}, since it scales the shock to its target.")
     return free
 
 

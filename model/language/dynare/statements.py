@@ -81,7 +81,7 @@ class Scanner:
             yield self._until(_IN_MATLAB)
 
     def _block(self, word: str) -> ModStatement:
-        head, entries = self._until(_IN_DYNARE), []
+        head, entries = self._until(_IN_DYNARE), list[ModStatement]()
         while self._skip_gaps():
             entry = self._until(_IN_DYNARE)
             if entry.text.strip().lower() == "end":

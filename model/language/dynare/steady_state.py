@@ -90,10 +90,10 @@ class SteadySource:
                         "into a `steady_state_model` block."
                     )
                 self.files += step.neighbours(path.parent)
-                formula = step.scalar() or unknown(f"{step.line} needs MATLAB")
-                self.lines += [
-                    SteadyLine(x, formula, step.line, not step.depth) for x in step.targets
-                ]
+                start = step.starting_value()
+                formula = start or step.scalar() or unknown(f"{step.line} needs MATLAB")
+                certain = not (step.depth or start)
+                self.lines += [SteadyLine(x, formula, step.line, certain) for x in step.targets]
         for each in self.lines[copied:]:
             if declared.kinds.get(each.name) == "parameter":
                 raise each.line.refusal(
@@ -117,7 +117,7 @@ class SteadySource:
                 return Node(kind, name) if kind == "parameter" else levels.get(name, number(0))
             if not self.files:
                 raise FormulaError(
-                    f"{name} has no value here, and takes no lead or lag. Assign it on an earlier line."
+                    f"{name} has no value here. Assign it first, and give it no lead or lag."
                 )
             return unknown(f"{name} needs MATLAB")
 

@@ -5,20 +5,18 @@ DECLARATIONS = {"var", "varexo", "varexo_det", "parameters"}
 # The economy is as it stands at the first of these.
 SOLVING = {"stoch_simul", "estimation", "method_of_moments"}
 
-_POLICY = (
-    "optimal policy is not supported. Write its first-order conditions, or a rule, as equations"
-)
-_CONSTRAINTS = "occasionally binding constraints are not supported. Keep the regime that holds at the steady state"
-_FORESIGHT = "a perfect-foresight simulation is not supported. For responses around the steady state, replace it by `stoch_simul(order=1);`"
+_POLICY = "optimal policy is not supported. State its conditions, or a rule, as equations"
+CONSTRAINTS = "occasional constraints are not supported. Keep the steady state's regime"
+_FORESIGHT = "perfect foresight is not supported. Use `shocks` and `stoch_simul(order=1)` instead"
 _TRENDS = "trending variables are not supported. State the model in detrended variables"
-_EDITS = "changes to a model after its declaration are not supported. Edit the declarations and equations themselves"
+_EDITS = "later changes to a model are not supported. Edit its declarations and equations"
 _AUXILIARY = "auxiliary models of expectations are not supported. Write them as equations"
 
 # These change the model wherever they stand.
 REFUSED = {
     **dict.fromkeys(["ramsey_model", "ramsey_policy", "ramsey_constraints"], _POLICY),
     "discretionary_policy": _POLICY,
-    "occbin_constraints": _CONSTRAINTS,
+    "occbin_constraints": CONSTRAINTS,
     **dict.fromkeys(["trend_var", "log_trend_var"], _TRENDS),
     **dict.fromkeys(["change_type", "var_remove", "model_remove", "model_replace"], _EDITS),
     **dict.fromkeys(["var_expectation_model", "pac_model", "pac_target_info"], _AUXILIARY),
@@ -26,7 +24,7 @@ REFUSED = {
 # These do so only before the model is solved.
 REFUSED_BEFORE = {
     "osr": "optimal simple rules are not supported. Set the rule's coefficients",
-    **dict.fromkeys(["occbin_setup", "occbin_solver"], _CONSTRAINTS),
+    **dict.fromkeys(["occbin_setup", "occbin_solver"], CONSTRAINTS),
     **dict.fromkeys(["simul", "perfect_foresight_setup", "perfect_foresight_solver"], _FORESIGHT),
     **dict.fromkeys(["endval", "extended_path"], _FORESIGHT),
     "perfect_foresight_with_expectation_errors_setup": _FORESIGHT,
@@ -37,98 +35,27 @@ REFUSED_BEFORE = {
     "estimated_params_remove": "this is not supported. Edit `estimated_params` itself",
 }
 
-BLOCKS = set(
-    [
-        "conditional_forecast_paths",
-        "deterministic_trends",
-        "endval",
-        "epilogue",
-        "estimated_params",
-        "estimated_params_bounds",
-        "estimated_params_init",
-        "estimated_params_remove",
-        "filter_initial_state",
-        "generate_irfs",
-        "heteroskedastic_shocks",
-        "histval",
-        "homotopy_setup",
-        "init2shocks",
-        "initval",
-        "irf_calibration",
-        "matched_irfs",
-        "matched_irfs_weights",
-        "matched_moments",
-        "model",
-        "model_replace",
-        "moment_calibration",
-        "mshocks",
-        "observation_trends",
-        "occbin_constraints",
-        "optim_weights",
-        "osr_params_bounds",
-        "pac_target_info",
-        "ramsey_constraints",
-        "shock_groups",
-        "shocks",
-        "steady_state_model",
-        "svar_identification",
-    ]
-)
-_OTHERS = set(
-    [
-        "bvar_density",
-        "bvar_forecast",
-        "calib_smoother",
-        "check",
-        "compilation_setup",
-        "conditional_forecast",
-        "dsample",
-        "dynare_sensitivity",
-        "dynasave",
-        "dynatype",
-        "evaluate_planner_objective",
-        "external_function",
-        "forecast",
-        "histval_file",
-        "identification",
-        "initial_condition_decomposition",
-        "markov_switching",
-        "model_comparison",
-        "model_diagnostics",
-        "model_info",
-        "model_local_variable",
-        "model_options",
-        "ms_estimation",
-        "occbin_graph",
-        "occbin_write_regimes",
-        "osr_params",
-        "periods",
-        "planner_objective",
-        "plot_conditional_forecast",
-        "plot_shock_decomposition",
-        "posterior_function",
-        "predetermined_variables",
-        "prior_function",
-        "realtime_shock_decomposition",
-        "resid",
-        "rplot",
-        "save_params_and_steady_state",
-        "sbvar",
-        "set_time",
-        "shock_decomposition",
-        "smoother2histval",
-        "squeeze_shock_decomposition",
-        "steady",
-        "svar",
-        "trend_component_model",
-        "unit_root_vars",
-        "var_model",
-        "varexobs",
-        "varobs",
-        "write_latex_dynamic_model",
-        "write_latex_original_model",
-        "write_latex_static_model",
-        "write_latex_steady_state_model",
-    ]
-)
-COMMANDS = {*DECLARATIONS, *SOLVING, *REFUSED, *REFUSED_BEFORE, *_OTHERS}
+_BLOCKS = """
+    conditional_forecast_paths deterministic_trends endval epilogue estimated_params
+    estimated_params_bounds estimated_params_init estimated_params_remove filter_initial_state
+    generate_irfs heteroskedastic_shocks histval homotopy_setup init2shocks initval
+    irf_calibration matched_irfs matched_irfs_weights matched_moments model model_replace
+    moment_calibration mshocks observation_trends occbin_constraints optim_weights
+    osr_params_bounds pac_target_info ramsey_constraints shock_groups shocks steady_state_model
+    svar_identification
+"""
+_OTHERS = """
+    bvar_density bvar_forecast calib_smoother check compilation_setup conditional_forecast
+    dsample dynare_sensitivity dynasave dynatype evaluate_planner_objective external_function
+    forecast histval_file identification initial_condition_decomposition markov_switching
+    model_comparison model_diagnostics model_info model_local_variable model_options
+    ms_estimation occbin_graph occbin_write_regimes osr_params periods planner_objective
+    plot_conditional_forecast plot_shock_decomposition posterior_function
+    predetermined_variables prior_function realtime_shock_decomposition resid rplot
+    save_params_and_steady_state sbvar set_time shock_decomposition smoother2histval
+    squeeze_shock_decomposition steady svar trend_component_model unit_root_vars var_model
+    varexobs varobs write_latex_dynamic_model write_latex_original_model
+    write_latex_static_model write_latex_steady_state_model
+"""
+BLOCKS = set(_BLOCKS.split())
+COMMANDS = {*DECLARATIONS, *SOLVING, *REFUSED, *REFUSED_BEFORE, *_OTHERS.split()}

@@ -108,3 +108,13 @@ def test_perfectly_correlated_shocks_are_one_and_more_than_that_is_refused():
     assert found.variance_shares.loc["z"].tolist() == pytest.approx([1, 0])
     with pytest.raises(InputError, match="not positive definite"):
         moments(solve(replace(two, correlations={("u", "w"): 1.01})))
+
+
+def test_states_that_nearly_cancel_keep_their_variance():
+    def equations(v, p, e):
+        gap = 8000 * (v.x(-1) - v.z(-1))
+        return {"x": (v.x, 0.5 * v.x(-1) + gap + e.u), "z": (v.z, 0.5 * v.z(-1) + gap + 0.9 * e.u)}
+
+    solution = solve(linear(equations, ["x", "z"]))
+    summed_squares = (solution.responses("u", horizons=200).values ** 2).sum()
+    np.testing.assert_allclose(moments(solution, smoothing=None).sd ** 2, summed_squares, rtol=1e-6)
