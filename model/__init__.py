@@ -6,14 +6,16 @@ from model.economies.lookup import get_economy
 from model.errors import NoSteadyState, NotConverged, NoUniqueSolution, Unsolvable
 from model.estimation.distance import Estimate, Overidentification, minimum_distance
 from model.estimation.fit import Fit, fit_responses
-from model.estimation.inference import ParameterInference, Refits, infer_parameters
+from model.estimation.inference import distance_intervals, infer_parameters
+from model.estimation.inference_results import ParameterInference, Refits
 from model.estimation.match import FitOptions
 from model.language.dynare_export import to_dynare
 from model.language.economy import Economy, Parameter, Shock
 from model.language.terms import Equations, Symbols, Values, exp, log
+from model.papers.experiments.capital import check_by_simulation
 from model.papers.experiments.mechanism import trace_mechanism
 from model.papers.experiments.results import Mechanism, Robustness, SpecificationTable
-from model.papers.experiments.simulation import SimulationCheck, check_by_simulation
+from model.papers.experiments.simulation import SimulationCheck, simulate_fit
 from model.papers.experiments.specifications import compare_specifications
 from model.papers.replicate import replicate
 from model.papers.scorecard import Scorecard
@@ -65,6 +67,7 @@ __all__ = [
     "check_var",
     "compare_specifications",
     "determinacy_map",
+    "distance_intervals",
     "exp",
     "fit_responses",
     "get_economy",
@@ -74,6 +77,7 @@ __all__ = [
     "moments",
     "replicate",
     "sample_moments",
+    "simulate_fit",
     "solve",
     "to_dynare",
     "trace_mechanism",

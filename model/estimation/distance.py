@@ -18,6 +18,8 @@ from model.estimation.search import (
     central_differences,
     multistart,
     search,
+    span,
+    units_of,
 )
 from svar import EstimationError, InputError
 
@@ -48,7 +50,7 @@ class Estimate:
     bound", "edge" (next to values with no unique stable solution) or "not identified"; such a
     parameter has no standard error, and those of the others treat it as known.
     `starts` shows where each search began and ended. `weight_factor` is K such that W = K'K.
-    There is no test of overidentification at an edge, or on a nearly singular covariance.
+    `condition` is the condition number of the target's correlations.
     """
 
     table: pd.DataFrame
@@ -61,6 +63,18 @@ class Estimate:
     overidentification: Overidentification | None
     starts: pd.DataFrame
     weight_factor: np.ndarray
+    condition: float = math.nan
+
+    @property
+    def testable(self) -> bool:
+        """Whether χ² theory holds: not at an edge, nor on a nearly singular covariance."""
+        return self.condition < ILL_CONDITIONED and "edge" not in set(self.table["flag"])
+
+    @property
+    def beside_a_bound(self) -> list[str]:
+        """Parameters whose errors are too small, as they take another's bound or edge for known."""
+        held = self.table["flag"].str.contains("bound|edge").any()
+        return list(self.table.index[held & self.table["se"].notna()])
 
     def without_errors(self) -> "Estimate":
         """For a covariance that served as weights, but is not the target's whole covariance."""
@@ -98,29 +112,37 @@ def minimum_distance(
     def on_arrays(function: Callable[[dict[str, float]], ArrayLike]) -> Function:
         return lambda point: np.asarray(function(dict(zip(names, point.tolist(), strict=True))))
 
-    prediction = on_arrays(predict)
+    prediction, size = on_arrays(predict), math.hypot(*(whiten @ goal))
+    usual = [max((abs(start[name]) for start in starts), default=0) for name in names]
+    units = units_of(np.array(list(map(span, lower, upper, usual))))
     descend = partial(
         search,
         lambda point: whiten @ (prediction(point) - goal),
         lower=lower,
         upper=upper,
+        units=units,
+        size=size,
         jacobian=on_arrays(lambda values: whiten @ slopes(values)) if slopes else None,
     )
     best, record = _best_of(descend, names, starts)
     fitted = prediction(best.point)
     jacobian = attempt(on_arrays(slopes), best.point) if slopes else None
     # One-sided differences cannot tell a direction that is nearly flat from one that is flat.
-    if jacobian is None or not _is_well_conditioned(whiten @ jacobian, whiten @ fitted):
-        jacobian = central_differences(prediction, best.point, lower, upper)
-    flags = _flag_unidentified(whiten @ jacobian, best.flags, math.hypot(*(whiten @ fitted)))
+    if jacobian is None or not _is_well_conditioned(whiten @ jacobian * units, whiten @ fitted):
+        jacobian = central_differences(prediction, best.point, lower, upper, units)
+    flags = _flag_unidentified(
+        whiten @ jacobian * units, best.flags, math.hypot(*(whiten @ fitted))
+    )
     free = np.array([not flag for flag in flags])
     sampling, test = np.full((len(names), len(names)), np.nan), None
     if covariance is not None:
-        influence = np.linalg.pinv(whiten @ jacobian[:, free]) @ whiten
+        influence = left_inverse(whiten @ jacobian[:, free]) @ whiten
         sampling[np.ix_(free, free)] = influence @ covariance.to_numpy() @ influence.T
         if "edge" not in flags:
             inside = [not flag.endswith("bound") for flag in flags]
-            test = _overidentification(goal - fitted, jacobian[:, inside], covariance, fitted)
+            test = _overidentification(
+                goal - fitted, (jacobian * units)[:, inside], covariance, fitted
+            )
     index = pd.Index(names, name="parameter")
     return Estimate(
         table=pd.DataFrame(
@@ -135,7 +157,15 @@ def minimum_distance(
         overidentification=test,
         starts=record,
         weight_factor=whiten,
+        condition=math.nan if covariance is None else condition_number(covariance),
     )
+
+
+def left_inverse(jacobian: np.ndarray, rcond: float = 1e-15) -> np.ndarray:
+    """(J'J)⁻¹ J', with each column scaled first, so that the parameters' units do not count."""
+    norms = np.linalg.norm(jacobian, axis=0)
+    norms[norms == 0] = 1
+    return np.linalg.pinv(jacobian / norms, rcond=rcond) / norms[:, None]
 
 
 def require_enough(values: int, parameters: int) -> None:
@@ -146,7 +176,7 @@ def require_enough(values: int, parameters: int) -> None:
         )
 
 
-def whitener(covariance: pd.DataFrame | None, weights: Weights, size: int) -> np.ndarray:
+def whitener(covariance: pd.DataFrame | None, weights: str, size: int) -> np.ndarray:
     """K such that W = K'K, by a factorisation of the correlations and never an inverse."""
     if weights not in get_args(Weights):
         raise InputError(f"Weights are {', '.join(get_args(Weights))}; not {weights!r}.")

@@ -1,6 +1,6 @@
 """Estimate an economy by matching its responses to measured ones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -8,6 +8,7 @@ from model.errors import NotConverged
 from model.estimation.distance import (
     ILL_CONDITIONED,
     Estimate,
+    Weights,
     condition_number,
     minimum_distance,
     whitener,
@@ -31,7 +32,7 @@ class Fit:
     """An estimated economy.
 
     `options` has every default filled in. `parameters` holds all values, the spending rule's
-    included, and `responses` are the economy's at those values over the target's horizons.
+    included, and `responses` are the economy's at those values, at the target's size and horizons.
     """
 
     economy: str
@@ -62,17 +63,14 @@ def fit_responses(
     """Minimise the weighted distance (51) between the economy's responses and `target`.
 
     `rule` is the VAR's first equation, lags by variables; an economy with a spending rule follows
-    it in place of its own. The standard errors, (52), treat that rule as known.
+    it in place of its own. The standard errors, (52), treat that rule as known. Without `options`
+    the weights are efficient where that is reliable, and otherwise diagonal.
     """
     rule = rule if rule_variables(economy) else None
-    match = Match(under_rule(economy, rule), target, shock, options or FitOptions())
-    goal = target.stacked()[match.labels]
-    covariance = target.covariance
-    if covariance is not None:
-        covariance = covariance.loc[match.labels, match.labels]
-    whiten = whitener(covariance, match.options.weights, len(goal))
-    starts = match.starts(goal.to_numpy(), whiten)
-    match.require_same_shock(starts[0])
+    match = Match(under_rule(economy, rule), target, shock, options or FitOptions(weights=None))
+    goal, covariance = match.measured(target)
+    weights, fallback = _weights(match.options.weights, covariance)
+    starts = match.starts(goal.to_numpy(), whitener(covariance, weights, len(goal)))
     try:
         estimate = minimum_distance(
             match.predict,
@@ -80,7 +78,7 @@ def fit_responses(
             covariance,
             bounds=match.bounds,
             starts=starts,
-            weights=match.options.weights,
+            weights=weights,
             slopes=match.jacobian,
         )
     except NotConverged as error:
@@ -92,16 +90,22 @@ def fit_responses(
             "lags, or leave out extra variables."
         ) from error
     solution = solve(match.economy, match.options.fixed | estimate.table["estimate"].to_dict())
+    responses = match.responses(solution, len(target.values))
     return Fit(
         economy=economy.name,
         shock=shock,
-        options=match.options,
+        options=replace(match.options, weights=weights),
         estimate=estimate,
         parameters=dict(solution.parameters),
         rule=rule,
         target=target,
-        responses=solution.responses(shock, horizons=len(target.values)),
-        warnings=(*conditioning_warnings(target, estimate), *_warnings(economy, rule, estimate)),
+        responses=responses,
+        warnings=(
+            *fallback,
+            *conditioning_warnings(estimate),
+            *_warnings(economy, rule, estimate),
+            *_match_warnings(match, target, responses),
+        ),
     )
 
 
@@ -118,17 +122,55 @@ def require_fitted(economy: Economy, fit: Fit, var: PanelVar | None = None) -> N
         )
 
 
-def conditioning_warnings(target: Responses, estimate: Estimate) -> list[str]:
-    if target.covariance is None or estimate.weights != "efficient":
-        return []
-    labels = estimate.target.index
-    if (number := condition_number(target.covariance.loc[labels, labels])) < ILL_CONDITIONED:
+def _weights(named: Weights | None, covariance: pd.DataFrame | None) -> tuple[Weights, list[str]]:
+    """The weights to use, and a warning if they are a fallback."""
+    if named:
+        return named, []
+    if covariance is None:
+        return "identity", ["The target has no errors, so all its responses are weighted equally."]
+    if condition_number(covariance) < ILL_CONDITIONED:
+        return "efficient", []
+    return "diagonal", [
+        "The covariance of the matched responses is singular or nearly so, which makes efficient "
+        "weights unreliable. The fit uses diagonal weights, with sandwich standard errors."
+    ]
+
+
+def conditioning_warnings(estimate: Estimate) -> list[str]:
+    if estimate.weights != "efficient" or estimate.condition < ILL_CONDITIONED:
         return []
     return [
         f"The covariance of the matched responses is nearly singular (condition number "
-        f"{number:.0e}), so estimates and their errors are unreliable. Match fewer horizons, "
-        "or use diagonal weights."
+        f"{estimate.condition:.0e}), so estimates and their errors are unreliable. Match fewer "
+        "horizons, or use diagonal weights."
     ]
+
+
+def _match_warnings(match: Match, target: Responses, fitted: Responses) -> list[str]:
+    warnings, name = [], match.economy.name
+    if match.normalisation is None:
+        shocked = match.options.shocked
+        why = (
+            f"{name} has no {shocked}"
+            if shocked
+            else "No variable of the target sets the shock's size"
+        )
+        warnings.append(
+            f"{why}, so the target is taken to be the response to an innovation of 0.01 in "
+            f"{match.shock}, and the economy's responses are not scaled."
+        )
+    broken = [
+        f"{x} in quarter {h}"
+        for h, x in match.exact
+        if abs(fitted.values.at[h, x] - target.values.at[h, x])
+        > 1e-6 * target.values[x].abs().max()
+    ]
+    if broken:
+        warnings.append(
+            f"The target sets {', '.join(broken)} exactly. That is left out of the distance, and "
+            f"{name} does not agree with it, so the two may not describe the same shock."
+        )
+    return warnings
 
 
 def _warnings(economy: Economy, rule: pd.DataFrame | None, estimate: Estimate) -> tuple[str, ...]:
@@ -137,6 +179,11 @@ def _warnings(economy: Economy, rule: pd.DataFrame | None, estimate: Estimate) -
         for name, row in estimate.table.iterrows()
         if row.flag
     ]
+    if others := ", ".join(estimate.beside_a_bound):
+        warnings.append(
+            f"The standard errors of {others} treat that as known, and can be far too small. "
+            "Rely on the interval from the distance."
+        )
     absent = [] if rule is None else [x for x in rule.columns if x not in rule_variables(economy)]
     if absent:
         warnings.append(

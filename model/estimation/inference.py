@@ -1,6 +1,7 @@
 """Intervals for an economy's parameters, from standard errors to the bootstrapped distance."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from model.estimation.fit import Fit, require_fitted
+from model.estimation.inference_results import ParameterInference, Refits
 from model.estimation.profiles import profile, stretches_below
 from model.estimation.refits import Refit, refit
 from model.estimation.sensitivity import precision, sensitivity
@@ -30,52 +32,6 @@ _FEWEST_REFITS = 19
 _TOLERATED_FAILURES = 0.05
 
 Interval = tuple[str, str, float, float, str]
-
-
-@dataclass(frozen=True, eq=False)
-class Refits:
-    """The estimate repeated on resampled data, or on draws of a target that came without data.
-
-    `method` is "whole chain" or "target". `table`, by parameter: the median and se of the draws
-    that did not fail, and how many of them are `flagged` (on a bound, an edge, or unidentified).
-    `explosive` counts draws whose VAR is unstable; they stay in. `p_value` is the bootstrap's for
-    the test of overidentification, where there is one.
-    """
-
-    method: str
-    draws: int
-    failed: int
-    explosive: int
-    table: pd.DataFrame
-    p_value: float | None
-
-
-@dataclass(frozen=True, eq=False)
-class ParameterInference:
-    """What the responses say about the parameters.
-
-    `intervals`: parameter, method, lower, upper, flag. A set in several pieces has a row for
-    each, and an empty one a row of NaN; `flag` says so, and where a piece is cut off. `methods`
-    describes each method in a line, and `recommended` names the one to report.
-
-    `profiles`: parameter, value, distance (the least over the other parameters; NaN where nothing
-    is solvable). `cutoffs`, parameter by method, is the distance below which a set lies.
-
-    `sensitivity`, response by parameter, is the estimate's move when that response alone rises by
-    one standard error. `precision` is the factor by which each parameter's standard error grows
-    without a group of responses: a variable, or a span of horizons. It needs a covariance.
-    """
-
-    level: float
-    intervals: pd.DataFrame
-    methods: dict[str, str]
-    recommended: str | None
-    profiles: pd.DataFrame
-    cutoffs: pd.DataFrame
-    sensitivity: pd.DataFrame
-    precision: pd.DataFrame | None
-    refits: Refits | None
-    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +72,7 @@ def infer_parameters(
     rows.sort(key=lambda row: (names.index(row[0]), list(_METHODS).index(row[1])))
     intervals = pd.DataFrame(rows, columns=["parameter", "method", "lower", "upper", "flag"])
     methods = {name: text for name, text in _METHODS.items() if name in set(intervals["method"])}
-    covariance, weights = Surface(economy, fit).covariance, fit.options.weights
+    covariance, weights = Surface(economy, fit).covariance, fit.estimate.weights
     return ParameterInference(
         level=LEVEL,
         intervals=intervals,
@@ -131,6 +87,21 @@ def infer_parameters(
     )
 
 
+def distance_intervals(economy: Economy, fit: Fit, names: Sequence[str]) -> pd.DataFrame:
+    """For `names`, the ends of the values that raise the distance by under a χ²(1) quantile.
+
+    Unlike a standard error, this 95% interval lets the other parameters leave their bounds.
+    """
+    require_fitted(economy, fit)
+    cutoffs = critical_values(economy, fit, None, None).cutoffs.filter(["distance"])
+    ends = pd.DataFrame(np.nan, pd.Index(names, name="parameter"), ["lower", "upper"])
+    for name in () if cutoffs.empty else names:
+        curve = profile(economy, fit, cutoffs, name)
+        pieces = _pieces(economy, name, "distance", curve, cutoffs.at[name, "distance"])
+        ends.loc[name] = pieces[0][2], pieces[-1][3]
+    return ends
+
+
 def critical_values(
     economy: Economy, fit: Fit, var: PanelVar | None, draws: Draws | None
 ) -> CriticalValues:
@@ -141,7 +112,7 @@ def critical_values(
     if surface.covariance is None:
         return CriticalValues([], cutoffs, None, ["The target has no covariance, so no intervals."])
     normal = ndtri((1 + LEVEL) / 2)
-    intervals = [_by_standard_error(economy, name, row, normal) for name, row in table.iterrows()]
+    intervals = [_by_standard_error(economy, fit, name, normal) for name in table.index]
     floors = normal**2 * surface.first_order_scales(fit.estimate.jacobian.to_numpy())
     cutoffs["distance"] = fit.estimate.distance + floors
 
@@ -167,7 +138,9 @@ def critical_values(
             f"The fit fails in {draws.count - len(made)} of {draws.count} bootstrap draws, which "
             "are left out, so its intervals may be too narrow."
         )
-    cutoffs["projection"] = weighted_chi_square_quantile(np.linalg.eigvalsh(surface.noise()), LEVEL)
+    if fit.estimate.testable:
+        noise = np.linalg.eigvalsh(surface.noise())
+        cutoffs["projection"] = weighted_chi_square_quantile(noise, LEVEL)
     summary = _summarise(fit, made, draws.count, var is not None) if draws and made else None
     return CriticalValues(intervals, cutoffs, summary, warnings)
 
@@ -181,10 +154,13 @@ def weighted_chi_square_quantile(weights: np.ndarray, level: float) -> float:
     return first + (chdtri(degrees, 1 - level) - degrees) * math.sqrt(second / degrees)
 
 
-def _by_standard_error(economy: Economy, name: str, row: pd.Series, reach: float) -> Interval:
+def _by_standard_error(economy: Economy, fit: Fit, name: str, reach: float) -> Interval:
+    row = fit.estimate.table.loc[name]
     lower, upper = row["estimate"] - reach * row["se"], row["estimate"] + reach * row["se"]
     declared = economy.parameter(name)
     flag = "passes a bound" if lower < declared.lower or upper > declared.upper else ""
+    if name in fit.estimate.beside_a_bound:
+        flag = ", ".join(filter(None, [flag, "beside a bound"]))
     return name, "standard error", lower, upper, "none" if row["flag"] else flag
 
 
@@ -216,7 +192,7 @@ def _summarise(fit: Fit, made: list[Refit], count: int, whole_chain: bool) -> Re
 
 def _lower_minimum(fit: Fit, curves: dict[str, pd.Series]) -> list[str]:
     name, curve = min(curves.items(), key=lambda pair: pair[1].min())
-    if curve.min() >= fit.estimate.distance * 0.999 - 1e-9:
+    if curve.min() >= fit.estimate.distance * 0.999 - 1e-12 * np.nanmax(curve):
         return []
     return [
         f"The fit's distance, {fit.estimate.distance:.2f}, is a local minimum: the profile reaches "

@@ -4,12 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pandas as pd
 
-from model.errors import Unsolvable
+from model.errors import NoUniqueSolution, Unsolvable
 from model.estimation.distance import Weights, require_enough
+from model.estimation.normalisation import Normalisation, Unmoved, exact_entries, shocked_variable
+from model.estimation.search import span
 from model.language.economy import Economy
+from model.language.spending_rule import rule_variables
 from model.solution.solve import Solution, solve
-from svar import EstimationError, InputError, Responses
+from svar import EstimationError, InputError, Responses, SvarError
 
 _CANDIDATES = 150
 _ROUNDS = 5
@@ -21,14 +25,21 @@ class FitOptions:
     """What to estimate and what to match.
 
     `parameters` defaults to the economy's own choice, and `variables` to all that the target and
-    the economy share. `fixed` sets parameters that are not estimated.
+    the economy share. `fixed` sets parameters that are not estimated. `weights` of None are
+    efficient where that is reliable, and otherwise diagonal.
+
+    The economy's responses are scaled so that the variable `shocked` moves as in the target: on
+    impact or, if `cumulative`, in sum over the matched horizons. By default it is the shock's
+    namesake, or else the variable whose impact the target sets.
     """
 
     parameters: tuple[str, ...] | None = None
     horizons: int = 9
     variables: tuple[str, ...] | None = None
-    weights: Weights = "efficient"
+    weights: Weights | None = "efficient"
     fixed: dict[str, float] = field(default_factory=dict)
+    shocked: str | None = None
+    cumulative: bool = False
 
     def __post_init__(self) -> None:
         for name in ("parameters", "variables"):
@@ -37,33 +48,74 @@ class FitOptions:
 
 
 class Match:
-    """The entries of a target that are matched, and the economy's prediction of them."""
+    """The entries of a target that are matched, and the economy's prediction of them.
+
+    `exact` are those left out because they have no sampling error.
+    """
 
     def __init__(self, economy: Economy, target: Responses, shock: str, options: FitOptions):
         self.economy, self.shock = economy, shock
         self._last: tuple[dict[str, float], Solution] | None = None
-        self.options = options = _resolve(economy, target, options)
         economy._require(shock, economy.shocks, "shock")
+        self.options = options = _resolve(economy, target, shock, options)
+        observables, shocked = economy.variables, options.shocked
+        self.normalisation = None
+        if shocked is not None and shocked in observables:
+            horizons = options.horizons if options.cumulative else 1
+            level = float(target.values[shocked].iloc[:horizons].sum())
+            if not level:
+                raise InputError(
+                    f"The target's {shocked} does not move, so it cannot size the shock."
+                )
+            self.normalisation = Normalisation(shocked, horizons, level)
+            self._shocked = observables.index(shocked)
+
         entries = [(h, name) for h in range(options.horizons) for name in options.variables or ()]
-        self._shocked = _shocked_variable(target, shock)
-        entries = [entry for entry in entries if entry != (0, self._shocked)]
+        entries, exact = [x for x in entries if x != (0, shocked)], exact_entries(target)
+        self.exact = [(h, name) for h, name in entries if exact.at[h, name]]
+        entries = [entry for entry in entries if entry not in self.exact]
         require_enough(len(entries), len(options.parameters or ()))
-        observables = economy.variables
         self.labels = [f"{name}.{horizon}" for horizon, name in entries]
         self._positions = [h * len(observables) + observables.index(name) for h, name in entries]
         declared = {name: economy.parameter(name) for name in options.parameters or ()}
         self.bounds = {name: (each.lower, each.upper) for name, each in declared.items()}
+        self.spans = np.array([span(x.lower, x.upper, x.value) for x in declared.values()])
+
+    def measured(self, responses: Responses) -> tuple[pd.Series, pd.DataFrame | None]:
+        """The matched entries of the target, or of a draw of it, and their covariance."""
+        sized = self.normalisation.applied(responses) if self.normalisation else responses
+        covariance = sized.covariance
+        if covariance is not None:
+            covariance = covariance.loc[self.labels, self.labels]
+        return sized.stacked()[self.labels], covariance
 
     def predict(self, values: Mapping[str, float]) -> np.ndarray:
-        return self._solve(values)._path(self.shock, self.options.horizons).take(self._positions)
+        path = self._solve(values)._path(self.shock, self.options.horizons)
+        return self._scale(path) * path.take(self._positions)
 
     def jacobian(
         self, values: Mapping[str, float], names: Sequence[str] | None = None
     ) -> np.ndarray:
         """Derivatives of `predict`, a column for each of `names` (by default, of `values`)."""
-        names = list(values) if names is None else names
-        jacobian = self._solve(values)._path_jacobian(self.shock, self.options.horizons, names)
-        return jacobian.reshape(len(names), -1).T[self._positions]
+        names, solution = list(values) if names is None else names, self._solve(values)
+        path = solution._path(self.shock, self.options.horizons)
+        jacobian, scale = solution._path_jacobian(self.shock, len(path), names), self._scale(path)
+        if by := self.normalisation:
+            growth = jacobian[:, : by.horizons, self._shocked].sum(axis=1) * scale / by.level
+            jacobian = jacobian - growth[:, None, None] * path
+        return scale * jacobian.reshape(len(names), -1).T[self._positions]
+
+    def responses(self, solution: Solution, horizons: int, announced: int = 0) -> Responses:
+        """A solution's responses at the target's size, which is that of a shock not announced."""
+        found = solution.responses(self.shock, horizons=horizons, announced=announced)
+        scale = self._scale(solution._path(self.shock, self.options.horizons))
+        return replace(found, values=scale * found.values)
+
+    def _scale(self, path: np.ndarray) -> float:
+        if self.normalisation is None:
+            return 1.0
+        largest = np.abs(path.take(self._positions)).max()
+        return self.normalisation.scale(path[:, self._shocked], largest)
 
     def starts(self, goal: np.ndarray, whiten: np.ndarray) -> list[dict[str, float]]:
         """The closest solvable candidate in each stretch of each parameter's range.
@@ -71,7 +123,7 @@ class Match:
         The distance has several local minima, and the closest candidates overall tend to lie
         around one of them. No published value is among them.
         """
-        low, high = np.transpose([span(self.economy, name) for name in self.bounds])
+        low, high = self.spans.T
         rng = np.random.default_rng(0)
         best: dict[tuple[int, int], tuple[float, tuple[float, ...]]] = {}
         # Further rounds are for spending rules that leave only a small region solvable.
@@ -92,23 +144,23 @@ class Match:
             if len(set(best.values())) >= STRATA:
                 break
         if not best:
-            raise EstimationError(
-                f"{self.economy.name} cannot be solved at any of {_ROUNDS * _CANDIDATES} starting "
-                "points, which happens when the spending rule is itself explosive. Try another "
-                f"sample, detrending or number of lags. The last point: {refusal}"
-            )
+            raise self._no_start(refusal)
         return [dict(zip(self.bounds, at, strict=True)) for _, at in sorted(set(best.values()))]
 
-    def require_same_shock(self, values: Mapping[str, float]) -> None:
-        if self._shocked not in self.economy.variables or self._shocked == self.shock:
-            return
-        impact = self._solve(values).responses(self.shock, horizons=1).values.at[0, self._shocked]
-        if abs(impact - 1) > 1e-6:
-            raise InputError(
-                f"The target is the response to a 1% rise in {self._shocked}, and the shock "
-                f"{self.shock} of {self.economy.name} moves {self._shocked} by {impact:.2g}%. "
-                "Fit the shock that the target measures."
+    def _no_start(self, refusal: Unsolvable) -> SvarError:
+        name = self.economy.name
+        if isinstance(refusal, Unmoved):
+            return InputError(
+                f"The target is the response to a rise in {self.options.shocked}, and the shock "
+                f"{self.shock} of {name} {refusal}. Fit the shock that the target measures."
             )
+        text = f"{refusal} It cannot be solved at any of {_ROUNDS * _CANDIDATES} starting points"
+        if isinstance(refusal, NoUniqueSolution) and rule_variables(self.economy):
+            text += (
+                ", which happens when the spending rule is itself explosive. Try another sample, "
+                "detrending or number of lags"
+            )
+        return EstimationError(f"{text}.")
 
     def _solve(self, values: Mapping[str, float]) -> Solution:
         """A search asks for the jacobian where it has just asked for the prediction."""
@@ -117,7 +169,7 @@ class Match:
         return self._last[1]
 
 
-def _resolve(economy: Economy, target: Responses, options: FitOptions) -> FitOptions:
+def _resolve(economy: Economy, target: Responses, shock: str, options: FitOptions) -> FitOptions:
     default = tuple(name for name in economy.estimated if name not in options.fixed)
     parameters = tuple(dict.fromkeys(default if options.parameters is None else options.parameters))
     if not parameters:
@@ -139,29 +191,10 @@ def _resolve(economy: Economy, target: Responses, options: FitOptions) -> FitOpt
             f"The fit asks for {options.horizons} horizons and the target has "
             f"{len(target.values)}. Match from 1 to {len(target.values)}."
         )
-    return replace(options, parameters=parameters, variables=variables, fixed=dict(options.fixed))
-
-
-def _shocked_variable(target: Responses, shock: str) -> str | None:
-    """The one whose impact is 1 by construction, and so says nothing."""
-    impact = target.values.iloc[0]
-    known = target.covariance is not None
-    exact = impact[target.se.iloc[0] < 1e-10] if known else impact[impact.index == shock]
-    if shock in exact and abs(exact[shock] - 1) > 1e-6:
-        raise InputError(
-            f"The target's {shock} is {exact[shock]:g} on impact. Give responses in percent to a "
-            "1% shock: divide them by that number, and their covariance by its square."
-        )
-    return shock if shock in exact else next(iter(exact.index[(exact - 1).abs() <= 1e-6]), None)
-
-
-def span(economy: Economy, name: str) -> tuple[float, float]:
-    """Where to look for starts: the bounds, or a stretch around the default if they are wide."""
-    declared = economy.parameter(name)
-    if declared.upper - declared.lower <= 2:
-        return declared.lower, declared.upper
-    reach = 0.9 * abs(declared.value) or 1.0
-    return max(declared.lower, declared.value - reach), min(declared.upper, declared.value + reach)
+    shocked, fixed = shocked_variable(target, shock, options.shocked), dict(options.fixed)
+    return replace(
+        options, parameters=parameters, variables=variables, fixed=fixed, shocked=shocked
+    )
 
 
 def spread(low: np.ndarray, high: np.ndarray, shares: np.ndarray) -> np.ndarray:

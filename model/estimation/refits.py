@@ -65,20 +65,18 @@ def _chunk(
 def _targets(
     fit: Fit, surface: Surface, bootstrap: Bootstrap | None, rng: np.random.Generator, count: int
 ) -> Iterator[tuple[np.ndarray, pd.DataFrame | None, pd.DataFrame | None, bool]]:
-    fitted, labels = fit.estimate.fitted.to_numpy(), surface.match.labels
+    fitted = fit.estimate.fitted.to_numpy()
     if bootstrap is None:
-        covariance = np.asarray(surface.covariance)
-        for goal in rng.multivariate_normal(fitted, covariance, count, check_valid="ignore"):
+        spread = np.asarray(surface.covariance)
+        for goal in rng.multivariate_normal(fitted, spread, count, check_valid="ignore"):
             yield goal, surface.covariance, fit.rule, True
         return
     # Zero where all the variables are matched and a stable VAR can have their responses.
-    shortfall = fitted - bootstrap.truth.stacked()[labels].to_numpy()
+    shortfall = fitted - surface.match.measured(bootstrap.truth)[0].to_numpy()
     for draw in bootstrap.reestimates(rng, count, horizons=fit.options.horizons):
-        responses = draw.responses
-        assert responses.covariance is not None
-        goal = responses.stacked()[labels].to_numpy() + shortfall
+        drawn, covariance = surface.match.measured(draw.responses)
         rule = None if fit.rule is None else draw.first_equation
-        yield goal, responses.covariance.loc[labels, labels], rule, draw.stable
+        yield drawn.to_numpy() + shortfall, covariance, rule, draw.stable
 
 
 def _fit_one(surface: Surface, floors: np.ndarray, stable: bool) -> Refit:

@@ -9,12 +9,14 @@ from model.errors import Unsolvable
 
 Function = Callable[[np.ndarray], np.ndarray]
 
+# Steps and distances are in units of each parameter's own size.
 _STEP = 1e-7
 # This close to a bound, or to a point with no solution, counts as being on it.
 _NEAR_BOUND = 1e-5
 _NEAR_EDGE = 1e-4
 # A minimum is where a further Gauss–Newton step promises less than this share of the distance.
 _PROMISE = 1e-5
+_NEGLIGIBLE = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +64,8 @@ def search(
     lower: np.ndarray,
     upper: np.ndarray,
     *,
+    units: np.ndarray,
+    size: float,
     jacobian: Function | None = None,
     tolerance: float = 1e-10,
 ) -> Minimum:
@@ -70,16 +74,41 @@ def search(
     A step to an unsolvable point is refused and shortened. If the search ends against such points
     (the edge of the determinate region, say), it goes on along them. `jacobian` gives the
     residuals' derivatives more cheaply than finite differences do, and `tolerance` is the share
-    of the distance that is not worth another step.
+    of the distance that is not worth another step. `units` are the parameters' usual sizes, and
+    `size` is the norm of what is fitted, so that no result depends on how either is measured.
     """
-    box = _Box(residuals, lower, upper)
-    end = _descend(box, start, jacobian, tolerance, _STEP)
+    size = size / 10 or 1.0
+    box = _Box(lambda point: residuals(point * units) / size, lower / units, upper / units)
+    scaled = (lambda point: jacobian(point * units) * units / size) if jacobian else None
+    end = _descend(box, start / units, scaled, tolerance, _STEP)
     if not end.converged and box.edges(end.point):
         end = _follow_edge(box, end, max(tolerance, _PROMISE / 10))
-    flags = np.array(end.flags)
-    snapped = np.select([flags == "lower bound", flags == "upper bound"], [lower, upper], end.point)
-    values = attempt(residuals, snapped) if (snapped != end.point).any() else None
-    return end if values is None else replace(end, point=snapped, distance=float(values @ values))
+    end = _onto_bounds(box, end, tolerance)
+    return replace(end, point=end.point * units, distance=end.distance * size**2)
+
+
+def _onto_bounds(box: _Box, end: Minimum, tolerance: float) -> Minimum:
+    """Put a parameter on the bound that it is near, unless it fits better where it is."""
+    point, distance, flags = end.point, end.distance, list(end.flags)
+    for k, flag in enumerate(end.flags):
+        if flag.endswith("bound"):
+            moved = _with(point, k, (box.lower if flag == "lower bound" else box.upper)[k])
+            if (values := attempt(box.function, moved)) is None:
+                continue
+            if values @ values <= distance * (1 + max(_PROMISE, tolerance)) + _NEGLIGIBLE:
+                point, distance = moved, float(values @ values)
+            else:
+                flags[k] = ""
+    return Minimum(point, distance, end.converged, tuple(flags))
+
+
+def span(lower: float, upper: float, usual: float) -> tuple[float, float]:
+    """Where to look first: the bounds or, if they are far wider, a stretch around `usual`."""
+    if upper - lower <= 200 * abs(usual) or (not usual and np.isfinite(upper - lower)):
+        return lower, upper
+    reach = 0.9 * abs(usual) or min(filter(None, (abs(lower), abs(upper), np.inf)))
+    reach = reach if np.isfinite(reach) else 1.0
+    return max(lower, usual - reach), min(upper, usual + reach)
 
 
 def multistart(
@@ -112,12 +141,17 @@ def attempt(function: Function, point: np.ndarray) -> np.ndarray | None:
 
 
 def central_differences(
-    function: Function, point: np.ndarray, lower: np.ndarray, upper: np.ndarray
+    function: Function, point: np.ndarray, lower: np.ndarray, upper: np.ndarray, units: np.ndarray
 ) -> np.ndarray:
     """The Jacobian, one-sided for a parameter with a bound or an unsolvable point next to it."""
-    box, here = _Box(function, lower, upper), function(point)
-    sides = [_differences(box, point, here, step) for step in (10 * _STEP, -10 * _STEP)]
-    return np.mean(sides, axis=0)
+    box, here = _Box(lambda at: function(at * units), lower / units, upper / units), function(point)
+    sides = [_differences(box, point / units, here, step) for step in (10 * _STEP, -10 * _STEP)]
+    return np.mean(sides, axis=0) / units
+
+
+def units_of(spans: np.ndarray) -> np.ndarray:
+    """Each parameter's usual size, from its `span`: a power of two, which divides exactly."""
+    return 2.0 ** np.round(np.log2(np.where(spans.any(axis=1), np.abs(spans).max(axis=1), 1)))
 
 
 def _differences(box: _Box, point: np.ndarray, here: np.ndarray, size: float) -> np.ndarray:
@@ -169,7 +203,7 @@ def _descend(
     # No further than 1, or rounding error in a slope that should be zero could promise anything.
     reach = np.maximum(box.lower - found.x, -1), np.minimum(box.upper - found.x, 1)
     promised = distance - 2 * lsq_linear(found.jac, -found.fun, reach, method="bvls").cost
-    converged = promised <= max(_PROMISE, 10 * tolerance) * distance + 1e-14
+    converged = promised <= max(_PROMISE, 10 * tolerance) * distance + _NEGLIGIBLE
     return Minimum(found.x, distance, bool(converged), box.bound_flags(found.x))
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from model.estimation.distance import Estimate, Weights, whitener
+from model.estimation.distance import Estimate, left_inverse, whitener
 
 
 def sensitivity(estimate: Estimate, covariance: pd.DataFrame | None) -> pd.DataFrame:
@@ -12,14 +12,14 @@ def sensitivity(estimate: Estimate, covariance: pd.DataFrame | None) -> pd.DataF
     A flagged parameter does not move with the responses, and has NaN.
     """
     jacobian, whiten = _free_jacobian(estimate), estimate.weight_factor
-    moves = np.linalg.pinv(whiten @ jacobian.to_numpy()) @ whiten
+    moves = left_inverse(whiten @ jacobian.to_numpy()) @ whiten
     if covariance is not None:
         moves = moves * np.sqrt(np.diag(covariance))
     table = pd.DataFrame(moves.T, jacobian.index.rename("response"), jacobian.columns)
     return table.reindex(columns=estimate.jacobian.columns)
 
 
-def precision(estimate: Estimate, covariance: pd.DataFrame, weights: Weights) -> pd.DataFrame:
+def precision(estimate: Estimate, covariance: pd.DataFrame, weights: str) -> pd.DataFrame:
     """Each standard error without a group of responses, over that with all of them.
 
     It is infinite for a parameter that the rest do not identify. Under other than efficient
@@ -48,10 +48,10 @@ def _free_jacobian(estimate: Estimate) -> pd.DataFrame:
     return estimate.jacobian.loc[:, estimate.table["flag"] == ""]
 
 
-def _errors(jacobian: pd.DataFrame, covariance: pd.DataFrame, weights: Weights) -> np.ndarray:
+def _errors(jacobian: pd.DataFrame, covariance: pd.DataFrame, weights: str) -> np.ndarray:
     whiten = whitener(covariance, weights, len(jacobian))
     weighted = whiten @ jacobian.to_numpy()
-    inverse = np.linalg.pinv(weighted, rcond=1e-7)
+    inverse = left_inverse(weighted, rcond=1e-7)
     influence = inverse @ whiten
     errors = np.sqrt((influence @ covariance.to_numpy() * influence).sum(axis=1))
     # A parameter is identified if its own direction survives the round trip.

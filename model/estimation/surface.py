@@ -10,8 +10,8 @@ import pandas as pd
 from model.errors import NotConverged
 from model.estimation.distance import whitener
 from model.estimation.fit import Fit
-from model.estimation.match import Match, span, spread
-from model.estimation.search import Minimum, attempt, multistart, search
+from model.estimation.match import Match, spread
+from model.estimation.search import Minimum, attempt, multistart, search, units_of
 from model.language.economy import Economy
 from model.language.spending_rule import under_rule
 
@@ -38,16 +38,17 @@ class Surface:
     def __init__(self, economy: Economy, fit: Fit) -> None:
         self._economy, self._fit = economy, fit
         self.match = self._match(fit.rule)
-        labels, covariance = self.match.labels, fit.target.covariance
-        self.names = list(self.match.bounds)
+        self.names, self.spans = list(self.match.bounds), self.match.spans
         self.lower, self.upper = np.array(list(self.match.bounds.values()), dtype=float).T
-        self.spans = np.array([span(economy, name) for name in self.names], dtype=float)
-        self.goal = fit.target.stacked()[labels].to_numpy()
-        self.covariance = None if covariance is None else covariance.loc[labels, labels]
+        self.units = units_of(self.spans)
+        goal, self.covariance = self.match.measured(fit.target)
+        self.goal = goal.to_numpy()
         self.whiten = fit.estimate.weight_factor
         self.estimate = fit.estimate.table["estimate"].to_numpy()
         searches = fit.estimate.starts.dropna(subset="distance").sort_values("distance")
-        ends = searches.loc[~searches[self.names].round(2).duplicated(), self.names].to_numpy()
+        ends = searches.loc[
+            ~(searches[self.names] / self.units).round(2).duplicated(), self.names
+        ].to_numpy()
         self.minima = np.vstack([self.estimate, ends[1:]])
         starts = searches[[f"start_{name}" for name in self.names]].to_numpy()
         self.anchors = np.vstack([self.minima, starts])
@@ -58,7 +59,7 @@ class Surface:
         """The distance from another target under another spending rule, with the same anchors."""
         other = copy.copy(self)
         other.match, other.goal, other.covariance = self._match(rule), goal, covariance
-        other.whiten = whitener(covariance, self._fit.options.weights, len(goal))
+        other.whiten = whitener(covariance, self._fit.estimate.weights, len(goal))
         return other
 
     def residuals(self, point: np.ndarray) -> np.ndarray:
@@ -69,7 +70,7 @@ class Surface:
 
         It is the sandwich variance over that which the weights imply: 1 if they are efficient.
         """
-        inverse = np.linalg.pinv(self.whiten @ jacobian, rcond=1e-7)
+        inverse = np.linalg.pinv(self.whiten @ jacobian * self.units, rcond=1e-7)
         noise, implied = self.noise(), np.square(inverse).sum(axis=1)
         actual = (inverse @ noise * inverse).sum(axis=1)
         # A parameter that moves nothing could point any way, so it gets the average.
@@ -148,6 +149,8 @@ class Surface:
             jacobian=lambda moved: (
                 self.whiten @ self.match.jacobian(self._named(whole(moved)), names)
             ),
+            units=self.units[free],
+            size=float(np.linalg.norm(self.whiten @ self.goal)),
             tolerance=tolerance,
         )
         return Minimum(whole(end.point), end.distance, end.converged, end.flags)

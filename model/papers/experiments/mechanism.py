@@ -4,6 +4,7 @@ import pandas as pd
 
 from model.errors import Unsolvable
 from model.estimation.fit import Fit, require_fitted
+from model.estimation.match import Match
 from model.language.economy import Economy
 from model.language.spending_rule import under_rule
 from model.papers.experiments.results import Mechanism
@@ -29,19 +30,17 @@ def trace_mechanism(economy: Economy, fit: Fit, *, study: Study = DEFAULT_STUDY)
     changes = {name: dict(study.variants[name]) for name in known}
     changes = {k: v for k, v in changes.items() if fit.parameters | v != fit.parameters}
 
+    match = Match(ruled, fit.target, fit.shock, fit.options)
     responses, failures = {"estimated": fit.responses}, {}
     for name, change in changes.items():
         try:
-            solution = solve(ruled, fit.parameters | change)
+            responses[name] = match.responses(solve(ruled, fit.parameters | change), horizons)
         except (Unsolvable, InputError) as error:
             failures[name] = str(error)
-        else:
-            responses[name] = solution.responses(fit.shock, horizons=horizons)
 
     solution = solve(ruled, fit.parameters)
     news = {
-        ahead: solution.responses(fit.shock, horizons=horizons, announced=ahead).to_frame()
-        for ahead in _QUARTERS_AHEAD
+        ahead: match.responses(solution, horizons, ahead).to_frame() for ahead in _QUARTERS_AHEAD
     }
     announced = pd.concat(news, names=["quarters_ahead"]).reset_index(0).reset_index(drop=True)
     return Mechanism(responses, changes, failures, announced)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from model.estimation.fit import Fit
-from model.estimation.inference import ParameterInference
+from model.estimation.inference_results import ParameterInference
 from model.papers.spending_study import DEFAULT_STUDY
 from svar import Responses, VarChecks
 
@@ -103,9 +103,9 @@ class Mechanism:
 
 @dataclass(frozen=True, eq=False)
 class Robustness:
-    """All the checks of one VAR and one fit."""
+    """All the checks of one VAR and, if there is one, of its fit."""
 
     var: VarChecks
     specifications: SpecificationTable
-    mechanism: Mechanism
-    inference: ParameterInference
+    mechanism: Mechanism | None
+    inference: ParameterInference | None

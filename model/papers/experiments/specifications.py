@@ -164,7 +164,7 @@ def _completed(
     except SvarError as error:
         return replace(row, failure=f"The model cannot be fitted: {error}")
     # A table has no room for a warning, so what is unreliable is not shown.
-    if doubts := conditioning_warnings(refit.target, refit.estimate):
+    if doubts := conditioning_warnings(refit.estimate):
         return replace(row, failure=doubts[0])
     return replace(row, fit=refit)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from model import ECONOMIES, FitOptions, fit_responses, solve
+from model import ECONOMIES, FitOptions, fit_responses, infer_parameters, solve
 from model.estimation.match import Match
 from model.language.spending_rule import under_rule
 from model.papers.spending_study import PUBLISHED
@@ -107,12 +107,6 @@ def test_bad_options(options, message):
         fit_responses(TWO_COUNTRY, own_responses(), options=options)
 
 
-def test_a_target_on_another_scale_is_refused():
-    target = own_responses()
-    with pytest.raises(InputError, match=r"g is 0\.01 on impact"):
-        fit_responses(TWO_COUNTRY, replace(target, values=target.values / 100))
-
-
 @pytest.mark.parametrize("name", ["two-country", "two-country-capital"])
 @pytest.mark.parametrize("rho", [0.7, 0.999])
 def test_the_solutions_derivative_equals_solving_again(name, rho):
@@ -128,9 +122,15 @@ def test_the_solutions_derivative_equals_solving_again(name, rho):
 def test_a_nearly_singular_covariance_gets_a_warning_and_no_test(correlation, trusted):
     target = as_measured(solve(GROWTH).responses("z"), ["z", "c"])
     target.covariance.loc["c.1", "c.2"] = target.covariance.loc["c.2", "c.1"] = correlation / 400
-    fit = fit_responses(GROWTH, target, shock="z")
+    fit = fit_responses(GROWTH, target, shock="z", options=FitOptions(weights="efficient"))
     assert (fit.estimate.overidentification is not None) == trusted
     assert any("nearly singular" in text for text in fit.warnings) != trusted
+    assert ("projection" in infer_parameters(GROWTH, fit).methods) == trusted
+
+    unnamed = fit_responses(GROWTH, target, shock="z")
+    assert unnamed.options.weights == ("efficient" if trusted else "diagonal")
+    assert any("sandwich" in text for text in unnamed.warnings) != trusted
+    assert unnamed.estimate.table["se"].notna().all()
 
 
 def test_the_shock_may_have_any_name_but_must_be_the_targets():
@@ -143,6 +143,6 @@ def test_the_shock_may_have_any_name_but_must_be_the_targets():
     target = as_measured(solve(economy, {"rho": 0.7}).responses("spend"), ["g", "y"])
     fit = fit_responses(economy, target, shock="spend", options=FitOptions(parameters="rho"))
     assert fit.parameters["rho"] == pytest.approx(0.7)
-    with pytest.raises(InputError, match="1% rise in g, and the shock other"):
+    with pytest.raises(InputError, match="rise in g, and the shock other"):
         options = FitOptions(parameters="rho", variables="y")
         fit_responses(economy, target, shock="other", options=options)

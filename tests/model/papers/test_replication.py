@@ -17,7 +17,7 @@ from model.papers import (
     spending_model,
     technical_notes,
 )
-from model.papers.experiments.simulation import calibrate_shocks
+from model.papers.experiments.capital import calibrate_shocks
 from model.papers.scorecard import UNEXPLAINED, Paper
 
 PAPER = Paper("A paper")

@@ -49,6 +49,7 @@ def test_the_shares_hold_in_the_sum_of_squared_responses(without_investment):
 def test_investment_comes_from_the_second_var():
     truth = {"theta_c": 0.4, "theta_g": 0.5, "rho": 0.9}
     responses = solve(under_rule(CAPITAL, RULE), truth).responses("g")
+    responses.values["i"] = responses.values["i_deflated"]
     second = as_measured(responses, ["g", "y", "i", "nxy", "e"])
     second = replace(second, values=second.values.assign(y=9.0))
     check = check_by_simulation(

@@ -1,0 +1,68 @@
+"""The size of the shock: a target fixes it by one variable, and the economy is scaled to agree."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from model.errors import Unsolvable
+from svar import InputError, Responses
+
+# Beside the largest response, or a variable's largest standard error, this is rounding error.
+ROUNDING = 1e-9
+
+
+class Unmoved(Unsolvable):
+    """The economy's shock leaves the normalising variable where it was."""
+
+
+@dataclass(frozen=True)
+class Normalisation:
+    """`variable`'s responses add up to `level` over the first `horizons`: 1 is the impact."""
+
+    variable: str
+    horizons: int
+    level: float
+
+    def scale(self, own: np.ndarray, largest: float) -> float:
+        """The factor for responses in which `variable` has the path `own`."""
+        total = own[: self.horizons].sum()
+        if not abs(total) > ROUNDING * largest:
+            raise Unmoved(f"does not move {self.variable}{' on impact' * (self.horizons == 1)}")
+        return float(self.level / total)
+
+    def applied(self, responses: Responses) -> Responses:
+        """`responses` at this size. The covariance allows for the error in their own size."""
+        own = responses.values[self.variable].to_numpy()
+        scale = self.scale(own, 0)
+        values = responses.values * scale
+        if responses.covariance is None:
+            return replace(responses, values=values)
+        labels = responses.covariance.index
+        summed = labels.isin([f"{self.variable}.{h}" for h in range(self.horizons)])
+        relative = values.to_numpy().ravel() / self.level
+        jacobian = scale * (np.eye(len(labels)) - np.outer(relative, summed))
+        covariance = jacobian @ responses.covariance.to_numpy() @ jacobian.T
+        return replace(
+            responses, values=values, covariance=pd.DataFrame(covariance, labels, labels)
+        )
+
+
+def exact_entries(target: Responses) -> pd.DataFrame:
+    """Which responses have no sampling error, being set by the identification."""
+    if target.covariance is None:
+        return target.values != target.values
+    return target.se <= ROUNDING * target.se.max()
+
+
+def shocked_variable(target: Responses, shock: str, named: str | None) -> str | None:
+    """The variable that is `named`, else the shock's namesake, else one that is set on impact."""
+    impact = target.values.iloc[0]
+    if named is not None and named not in impact:
+        raise InputError(
+            f"The shocked variable {named} is not in the target: {', '.join(impact.index)}."
+        )
+    if named or impact.get(shock, 0):
+        return named or shock
+    is_set = impact == 1 if target.covariance is None else exact_entries(target).iloc[0]
+    return next(iter(impact.index[is_set & (impact != 0)]), None)
