@@ -11,3 +11,9 @@ class WorkersLost(Exception):
     """Worker processes kept dying, or the cluster went away."""
 
     exit_status = 4
+
+
+class StagesFailed(Exception):
+    """The report was written, but without the results of some stages."""
+
+    exit_status = 4

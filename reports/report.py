@@ -34,13 +34,13 @@ def build_report(
 
 
 def compose(results: Results, title: str | None = None) -> Document:
-    sections = [
-        sample_section(results),
-        responses_section(results),
-        model_section(results),
-        simulation_section(results),
-        nickell_section(results),
-    ]
+    sections = [sample_section(results), responses_section(results)]
+    if results.fit:
+        sections.append(model_section(results, results.fit))
+    if results.simulation:
+        sections.append(simulation_section(results, results.simulation))
+    if results.nickell:
+        sections.append(nickell_section(results, results.nickell))
     appendices = [methods_section(results), references_section(), provenance_section(results)]
     if results.previous:
         sections.append(changes_section(results, results.previous))

@@ -7,6 +7,7 @@ import pandas as pd
 
 from data import Changes, Variables
 from model import DEFAULT_STUDY, Fit, Robustness, Scorecard, SimulationCheck, Study
+from reports.document.vocabulary import Vocabulary
 from svar import Bands, NickellCheck, PanelVar
 
 
@@ -43,16 +44,17 @@ class Results:
     """One run's results. The report has a part for each optional one that is given.
 
     `bands` replaces two standard errors as the test of significance. `descriptions` says what each
-    of the fitted economy's parameters means.
+    of the fitted economy's parameters means. `intervals` has `lower` and `upper` for those whose
+    standard errors are too small, and `failures` a sentence on each part that could not be made.
     """
 
     variables: Variables
     var: PanelVar
     government_share: float
-    nickell: NickellCheck
-    fit: Fit
-    simulation: SimulationCheck
     provenance: Provenance
+    nickell: NickellCheck | None = None
+    fit: Fit | None = None
+    simulation: SimulationCheck | None = None
     bands: Bands | None = None
     descriptions: Mapping[str, str] = field(default_factory=dict)
     previous: PreviousVintage | None = None
@@ -61,3 +63,9 @@ class Results:
     warnings: Sequence[str] = ()
     notes: Sequence[str] = ()
     study: Study = DEFAULT_STUDY
+    intervals: pd.DataFrame | None = None
+    failures: Sequence[str] = ()
+
+    @property
+    def words(self) -> Vocabulary:
+        return Vocabulary()

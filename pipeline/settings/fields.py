@@ -111,8 +111,12 @@ class FitSettings(_SettingsTable):
         example=["g", "y", "c", "nxy", "e"],
     )
     shock: str = _setting("g", "The economy's shock whose responses are matched.", "S")
-    weights: Annotated[Literal["efficient", "diagonal", "identity"], AnyCase] = _setting(
-        "efficient", "Weights of the distance: efficient, diagonal or identity.", "KIND"
+    weights: Annotated[Literal["efficient", "diagonal", "identity"], AnyCase] | None = _setting(
+        None,
+        "Weights of the distance: efficient, diagonal or identity. Default: efficient where that "
+        "is reliable, else diagonal.",
+        "KIND",
+        example="efficient",
     )
     set: dict[str, Number] = _setting(
         {}, "Values for parameters that are not estimated.", "P=V", example={"omega": 0.7}

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,9 @@ from svar import Responses
 _LABEL = re.compile(r"(.+)\.(\d+)")
 # Rounding to three significant digits or more stays inside this, as a correlation.
 _ROUNDING = 0.01
+_HEADERS = ("horizon", "variable", "response", "se")
+
+Speller = Callable[[object], str]
 
 
 def read_target(
@@ -22,16 +26,17 @@ def read_target(
     """The responses, and notes on what was left out.
 
     With no covariance file, an `se` column gives a diagonal covariance, good for weights alone.
-    Names are read in any letter case, and come back spelt as in `variables`.
+    A name that is not among `variables` as it is spelt is read in any letter case.
     """
-    shock = _name(shock)
-    values, se = _read_responses(path)
+    spelt = partial(_spelt, variables or [shock])
+    shock = spelt(shock)
+    values, se = _read_responses(path, spelt)
     if shock in values and np.isnan(values.at[0, shock]):
         values.at[0, shock] = 1.0
     _require_whole(values, path, "response")
     covariance, notes = None, []
     if covariance_path:
-        covariance = _read_covariance(covariance_path)
+        covariance = _read_covariance(covariance_path, spelt)
         shape = values.shape
         values = _covered(values, covariance, covariance_path, shock)
         if values.shape != shape:
@@ -48,18 +53,14 @@ def read_target(
             se.at[0, shock] = 0.0
         _require_whole(se, path, "se")
         covariance = pd.DataFrame(np.diag(se.to_numpy().ravel() ** 2), labels, labels)
-    spelling = {_name(name): name for name in variables}
-    values = values.rename(columns=spelling)
-    units = dict(zip(values, units.values(), strict=True))
-    if covariance is not None:
-        labels = Responses(values, units).stacked().index
-        covariance = pd.DataFrame(covariance.to_numpy(), labels, labels)
     return Responses(values, units, covariance), notes
 
 
-def _read_responses(path: Path) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+def _read_responses(path: Path, spelt: Speller) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """Values and standard errors by horizon, from the layout of svar/irf.csv or of `irf`."""
-    table = _read_table(path, lambda row: "horizon" in map(_name, row), "a column named horizon")
+    table = _read_table(
+        path, spelt, lambda row: "horizon" in map(_name, row), "a column named horizon"
+    )
     table = table.loc[:, table.columns != ""]
     horizons = _numbers(table, "horizon", path)
     for row in table.index[~((horizons >= 0) & (horizons % 1 == 0))]:
@@ -73,7 +74,7 @@ def _read_responses(path: Path) -> tuple[pd.DataFrame, pd.DataFrame | None]:
         )
     keys = {"horizon": horizons.astype(int)}
     if "variable" in table:
-        keys["variable"] = table["variable"].map(_name)
+        keys["variable"] = table["variable"].map(spelt)
         if "response" not in table:
             raise UsageError(f"{path.name} has a variable column, but no column named response.")
     index = pd.MultiIndex.from_frame(pd.DataFrame(keys))
@@ -90,15 +91,15 @@ def _read_responses(path: Path) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     return pd.DataFrame(columns).set_axis(index.get_level_values(0)).sort_index(), None
 
 
-def _read_covariance(path: Path) -> pd.DataFrame:
+def _read_covariance(path: Path, spelt: Speller) -> pd.DataFrame:
     def is_header(row: list[str]) -> bool:
         return any(_LABEL.fullmatch(cell) and cell[0].isalpha() for cell in row[1:])
 
-    table = _read_table(path, is_header, "columns labelled like y.0, c.0")
+    table = _read_table(path, spelt, is_header, "columns labelled like y.0, c.0")
     labels = [name for name in table if _LABEL.fullmatch(name)]
     others = table.drop(columns=labels)
     named = [
-        column.map(_name) for _, column in others.items() if column.map(_name).isin(labels).any()
+        column.map(spelt) for _, column in others.items() if column.map(spelt).isin(labels).any()
     ]
     rows = list(named[0]) if named else labels
     if len(table) != len(labels) or set(rows) != set(labels):
@@ -155,12 +156,29 @@ def _numbers(table: pd.DataFrame, column: str, path: Path) -> pd.Series:
     return table[column].astype(float)
 
 
+def _spelt(variables: Sequence[str], cell: object) -> str:
+    """A header, a variable or a label such as y.0, in the spelling that the fit uses."""
+    text = str(cell).strip()
+    if label := _LABEL.fullmatch(text):
+        return f"{_spelt(variables, label[1])}.{label[2]}"
+    if text in variables:
+        return text
+    alike = [name for name in variables if _name(name) == _name(text)]
+    if len(alike) > 1:
+        raise UsageError(
+            f"The target's {text} could be {' or '.join(alike)}. Spell it as one of them."
+        )
+    return alike[0] if alike and _name(text) not in _HEADERS else _name(text)
+
+
 def _name(cell: object) -> str:
     return str(cell).strip().lower()
 
 
-def _read_table(path: Path, is_header: Callable[[list[str]], bool], wanted: str) -> pd.DataFrame:
-    table = data.read_table(path, is_header=is_header, wanted=wanted).rename(columns=_name)
+def _read_table(
+    path: Path, spelt: Speller, is_header: Callable[[list[str]], bool], wanted: str
+) -> pd.DataFrame:
+    table = data.read_table(path, is_header=is_header, wanted=wanted).rename(columns=spelt)
     table = table.loc[:, (table.columns != "") | table.notna().any().to_numpy()]
     for name in table.columns[table.columns.duplicated()]:
         raise UsageError(f"{path.name} has two columns named {name!r}. Remove one.")

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass, replace
 
+import pandas as pd
+
 import model
 import svar
 from pipeline.cli.main import run_stage
@@ -15,10 +17,14 @@ from pipeline.workspace.job import Job, Outcome
 
 @dataclass(frozen=True)
 class Fitted:
-    """`previous` is the same fit on the vintage before, if there is one."""
+    """`previous` is the same fit on the vintage before, if there is one.
+
+    `intervals` come from the distance, for the parameters that lie beside another's bound.
+    """
 
     fit: model.Fit
     previous: model.Fit | None
+    intervals: pd.DataFrame | None = None
 
 
 def run(job: Job) -> Outcome:
@@ -47,10 +53,17 @@ def run(job: Job) -> Outcome:
                 previous = _fit(settings, estimated.previous.responses, estimated.previous)
             except svar.SvarError as error:
                 warnings.append(f"The fit on the previous vintage fails, and is left out: {error}")
+    beside = fit.estimate.beside_a_bound
+    intervals = (
+        model.distance_intervals(model.get_economy(chosen.economy), fit, beside) if beside else None
+    )
+    table = fit.estimate.table.assign(se_flag="", lower=math.nan, upper=math.nan)
+    if intervals is not None:
+        table.update(intervals.assign(se_flag="beside a bound"))
     return Outcome(
-        summary=_summary(fit),
-        result=Fitted(fit, previous),
-        tables={"estimates.csv": fit.estimate.table, "irf.csv": fit.responses.to_frame()},
+        summary=_summary(fit, table),
+        result=Fitted(fit, previous, intervals),
+        tables={"estimates.csv": table, "irf.csv": fit.responses.to_frame()},
         notes=notes,
         warnings=[*warnings, *fit.warnings],
     )
@@ -63,13 +76,18 @@ def _fit(settings: Settings, target: svar.Responses, var: svar.PanelVar | None) 
         target,
         rule=var.first_equation if var and settings.fit_uses_estimated_rule else None,
         shock=chosen.shock,
-        options=model.FitOptions(
-            parameters=chosen.parameters,
-            horizons=chosen.horizons or min(model.FitOptions().horizons, len(target.values)),
-            variables=chosen.variables,
-            weights=chosen.weights,
-            fixed=chosen.set,
-        ),
+        options=fit_options(settings, len(target.values)),
+    )
+
+
+def fit_options(settings: Settings, horizons: int) -> model.FitOptions:
+    chosen = settings.fit
+    return model.FitOptions(
+        parameters=chosen.parameters,
+        horizons=chosen.horizons or min(model.FitOptions().horizons, horizons),
+        variables=chosen.variables,
+        weights=chosen.weights,
+        fixed=chosen.set,
     )
 
 
@@ -85,16 +103,25 @@ def _fit_own_target(
             "`--weights diagonal` if the target has an se column, or `--weights identity`."
         )
     # Responses are far from independent, so errors built on their variances alone would mislead.
+    if weights is None and target.covariance is not None:
+        settings = settings.model_copy(
+            update={"fit": settings.fit.model_copy(update={"weights": "diagonal"})}
+        )
     fit = _fit(settings, target, var)
     estimate = fit.estimate.without_errors()
     return replace(fit, estimate=estimate, target=replace(target, covariance=None))
 
 
-def _summary(fit: model.Fit) -> str:
+def _summary(fit: model.Fit, table: pd.DataFrame) -> str:
+    def number(value: float) -> str:
+        return f"{value:.3f}" if abs(value) >= 0.005 or not value else f"{value:.3g}"
+
     estimates = []
-    for name, row in fit.estimate.table.iterrows():
-        remark = row.flag or ("no standard error" if math.isnan(row.se) else f"{row.se:.3f}")
-        estimates.append(f"{name} {row.estimate:.3f} ({remark})")
+    for name, row in table.iterrows():
+        remark = row.flag or ("no standard error" if math.isnan(row.se) else number(row.se))
+        if row.se_flag:
+            remark = f"{row.se_flag}; 95% interval {number(row.lower)} to {number(row.upper)}"
+        estimates.append(f"{name} {number(row.estimate)} ({remark})")
     count, distance = len(fit.estimate.target), fit.estimate.distance
     return f"{', '.join(estimates)}\n{fit.economy}: distance {distance:.2f} on {count} responses"
 

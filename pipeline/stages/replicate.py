@@ -18,11 +18,15 @@ def run(job: Job) -> Outcome:
     shiller = data.read_shiller(workbook) if workbook else None
     us_series, us_origin, warnings = _us_series(job)
     variables, estimated = job.load("prepare", Prepared).variables, job.load("svar", Estimated)
+    fitted, design = job.load_if_any("fit", Fitted), job.study.simulation
+    simulation = job.load_if_any("simulate", model.SimulationCheck)
     evidence = model.SpendingEvidence(
         origin=job.source.label,
         var=estimated.var,
-        fit=job.load("fit", Fitted).fit,
-        simulation=job.load("simulate", model.SimulationCheck),
+        fit=fitted.fit if fitted else None,
+        simulation=simulation
+        if simulation and design and simulation.economy == design.economy
+        else None,
         investment=estimated.investment.responses if estimated.investment else None,
         government_share=variables.government_share,
         import_share=variables.import_share,

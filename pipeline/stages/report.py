@@ -14,6 +14,7 @@ from pipeline.stages.fit import Fitted
 from pipeline.stages.prepare import Prepared
 from pipeline.stages.svar import Estimated
 from pipeline.workspace.job import Job, Outcome
+from pipeline.workspace.plan import library_versions
 
 _ALWAYS_SHOWN = ("lags", "detrend", "estimator", "horizons", "draws", "seed", "fit.economy")
 _BUNDLED_CREDIT = (
@@ -24,12 +25,19 @@ _BUNDLED_CREDIT = (
 
 def run(job: Job) -> Outcome:
     prepared, estimated = job.load("prepare", Prepared), job.load("svar", Estimated)
-    fitted = job.load("fit", Fitted)
-    economy = model.get_economy(job.settings.fit.economy)
+    fitted, descriptions = job.load_if_any("fit", Fitted), {}
+    if fitted:
+        economy, names = (
+            model.get_economy(job.settings.fit.economy),
+            fitted.fit.estimate.table.index,
+        )
+        descriptions = {name: economy.parameter(name).description for name in names}
     previous = None
     if prepared.changes:
         previous = reports.PreviousVintage(
-            changes=prepared.changes, var=estimated.previous, fit=fitted.previous
+            changes=prepared.changes,
+            var=estimated.previous,
+            fit=fitted.previous if fitted else None,
         )
     # Page 1 has room for only the first warnings, so those about the estimates lead.
     by_weight = [
@@ -40,23 +48,25 @@ def run(job: Job) -> Outcome:
         var=estimated.var,
         bands=estimated.bands,
         government_share=estimated.government_share,
-        nickell=job.load("nickell", svar.NickellCheck),
-        fit=fitted.fit,
-        descriptions={
-            name: economy.parameter(name).description for name in fitted.fit.estimate.table.index
-        },
-        simulation=job.load("simulate", model.SimulationCheck),
+        nickell=job.load_if_any("nickell", svar.NickellCheck),
+        fit=fitted.fit if fitted else None,
+        intervals=fitted.intervals if fitted else None,
+        descriptions=descriptions,
+        failures=[*job.failures.values()],
+        simulation=job.load_if_any("simulate", model.SimulationCheck),
         previous=previous,
         study=job.study,
-        robustness=job.load("robustness", model.Robustness) if job.has("robustness") else None,
-        scorecard=job.load("replicate", model.Scorecard) if job.has("replicate") else None,
+        robustness=job.load_if_any("robustness", model.Robustness),
+        scorecard=job.load_if_any("replicate", model.Scorecard),
         provenance=_provenance(job, prepared),
         warnings=list(dict.fromkeys(text for record in by_weight for text in record.warnings)),
         notes=list(dict.fromkeys(text for record in job.earlier.values() for text in record.notes)),
     )
     files = reports.build_report(results, title=job.settings.title, progress=job.bar("Figures"))
     figures, tables = (sum(path.endswith(kind) for path in files) for kind in (".png", ".tex"))
-    return Outcome(summary=f"{figures} figures and {tables} tables", files=files)
+    return Outcome(
+        summary=f"{figures} figures and {tables} tables", files=files, warnings=results.failures
+    )
 
 
 def _provenance(job: Job, prepared: Prepared) -> reports.Provenance:
@@ -71,9 +81,23 @@ def _provenance(job: Job, prepared: Prepared) -> reports.Provenance:
             for name, file in record["data"].items()
         },
         settings=_shown_settings(job.settings),
-        versions={"deephabits": record["version"], **record["libraries"]},
+        versions={"deephabits": record["version"], **_libraries(job)},
         sources=prepared.sources,
     )
+
+
+def _libraries(job: Job) -> dict[str, str]:
+    """Each library's version; where stages were computed with several, which used which."""
+    used = {stage: record.libraries for stage, record in job.earlier.items()}
+    used["report"] = library_versions()
+    shown = {}
+    for name in used["report"]:
+        stages: dict[str, list[str]] = {}
+        for stage, versions in used.items():
+            stages.setdefault(versions.get(name, "unknown"), []).append(stage)
+        each = (f"{version} ({', '.join(names)})" for version, names in stages.items())
+        shown[name] = " and ".join(each if len(stages) > 1 else stages)
+    return shown
 
 
 def _shown_settings(settings: Settings) -> dict[str, str]:

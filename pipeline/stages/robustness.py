@@ -1,5 +1,7 @@
 """Other specifications, other bands, and inference on the economy's parameters."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 import model
@@ -14,8 +16,9 @@ from pipeline.workspace.job import Job, Outcome
 
 def run(job: Job) -> Outcome:
     settings, variables = job.settings, job.load("prepare", Prepared).variables
-    estimated, fit = job.load("svar", Estimated), job.load("fit", Fitted).fit
-    var, economy = estimated.var, model.get_economy(settings.fit.economy)
+    estimated, fitted = job.load("svar", Estimated), job.load_if_any("fit", Fitted)
+    var, fit = estimated.var, fitted.fit if fitted else None
+    economy = model.get_economy(settings.fit.economy) if fit else None
     # A user's own target cannot be estimated again under other specifications.
     fits_the_var = not settings.fit.target
     shares = variables.coverage.set_index("country")["government_share"]
@@ -37,20 +40,24 @@ def run(job: Job) -> Outcome:
             pandemic=(first, last),
             study=job.study,
         ),
-        mechanism=model.trace_mechanism(economy, fit, study=job.study),
-        inference=model.infer_parameters(
+        mechanism=None,
+        inference=None,
+    )
+    if economy and fit:
+        inference = model.infer_parameters(
             economy,
             fit,
             var=var if fits_the_var else None,
             refits=job.draws("Refits", count=refits) if refits else None,
             workers=job.workers("Profiles"),
-        ),
-    )
+        )
+        mechanism = model.trace_mechanism(economy, fit, study=job.study)
+        found = replace(found, mechanism=mechanism, inference=inference)
     return Outcome(
         summary=found.specifications.summary(),
         result=found,
         tables=_var_tables(found.var) | _model_tables(found),
-        warnings=found.inference.warnings,
+        warnings=found.inference.warnings if found.inference else (),
     )
 
 
@@ -67,18 +74,15 @@ def _var_tables(checks: svar.VarChecks) -> dict[str, pd.DataFrame]:
 
 
 def _model_tables(found: model.Robustness) -> dict[str, pd.DataFrame]:
-    inference = found.inference
-    tables = {
-        "specifications.csv": found.specifications.to_frame(),
-        "responses.csv": found.specifications.responses,
-        "mechanism.csv": found.mechanism.to_frame(),
-        "announced.csv": found.mechanism.announced,
-        "intervals.csv": inference.intervals,
-        "profiles.csv": inference.profiles,
-        "sensitivity.csv": inference.sensitivity,
-    }
-    if inference.refits:
-        tables["refits.csv"] = inference.refits.table
+    rows = found.specifications
+    tables = {"specifications.csv": rows.to_frame(), "responses.csv": rows.responses}
+    if mechanism := found.mechanism:
+        tables |= {"mechanism.csv": mechanism.to_frame(), "announced.csv": mechanism.announced}
+    if inference := found.inference:
+        tables |= {"intervals.csv": inference.intervals, "profiles.csv": inference.profiles}
+        tables["sensitivity.csv"] = inference.sensitivity
+        if inference.refits:
+            tables["refits.csv"] = inference.refits.table
     return tables
 
 

@@ -1,26 +1,27 @@
-"""The SVAR run on data drawn from the economy with capital, beside that economy's truth."""
+"""The SVAR run on data drawn from an economy, beside that economy's truth."""
+
+from dataclasses import replace
 
 import model
+import svar
 from pipeline.cli.main import run_stage
-from pipeline.stages.fit import Fitted
+from pipeline.stages.fit import Fitted, fit_options
 from pipeline.stages.svar import Estimated
 from pipeline.workspace.job import Job, Outcome
 
 
 def run(job: Job) -> Outcome:
-    estimated, fit = job.load("svar", Estimated), job.load("fit", Fitted).fit
-    # Choices made for another economy, or for the user's own target, do not carry over.
-    carries_over = (
-        job.study.published_estimates(job.settings.fit.economy) and not job.settings.fit.target
-    )
-    horizons = min(model.FitOptions().horizons, job.settings.horizons)
-    check = model.check_by_simulation(
-        estimated.var.responses,
-        estimated.var.first_equation,
-        investment=estimated.investment.responses if estimated.investment else None,
-        options=fit.options if carries_over else model.FitOptions(horizons=horizons),
-        draws=job.draws("Simulated samples"),
-    )
+    estimated, draws = job.load("svar", Estimated), job.draws("Simulated samples")
+    if job.study.simulation and job.study.published_estimates(job.settings.fit.economy):
+        check = _with_capital(job, estimated, draws)
+    elif fitted := job.load_if_any("fit", Fitted):
+        economy = model.get_economy(job.settings.fit.economy)
+        try:
+            check = model.simulate_fit(economy, fitted.fit, estimated.var, draws=draws)
+        except svar.InputError as error:
+            return Outcome.not_applicable("simulate", str(error))
+    else:
+        return Outcome.not_applicable("simulate", "There is no fitted economy to simulate.")
     table = check.table
     worst = table.loc[(table["mean"] - table["true"]).abs().idxmax()]
     return Outcome(
@@ -32,6 +33,23 @@ def run(job: Job) -> Outcome:
         result=check,
         tables={"irf.csv": table, "estimates.csv": check.estimates},
         warnings=check.warnings,
+    )
+
+
+def _with_capital(job: Job, estimated: Estimated, draws: svar.Draws) -> model.SimulationCheck:
+    """The paper's economy has too few shocks, so its version with capital stands in."""
+    var, second = estimated.var, estimated.investment
+    options = fit_options(job.settings, job.settings.horizons)
+    if job.settings.fit.target:  # Horizons and variables were chosen for other responses.
+        options = replace(
+            options, horizons=min(options.horizons, job.settings.horizons), variables=None
+        )
+    try:
+        joint = svar.joint_responses(var, second) if second else None
+    except svar.InputError:  # Their joint covariance is not known for this estimator.
+        joint = second.responses if second else None
+    return model.check_by_simulation(
+        var.responses, var.first_equation, investment=joint, options=options, draws=draws
     )
 
 

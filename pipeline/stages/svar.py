@@ -103,6 +103,8 @@ def _tables(estimated: Estimated) -> dict[str, pd.DataFrame]:
         "multiplier.csv": pd.DataFrame([multiplier]),
         "shocks.csv": var.shocks.to_frame(),
     }
+    if (dispersion := var.dispersion_se) is not None:
+        tables["irf.csv"]["se_dispersion"] = dispersion.to_numpy().ravel()
     if estimated.investment:
         tables["irf_investment.csv"] = estimated.investment.responses.to_frame()
     if estimated.bands:

@@ -11,7 +11,7 @@ import os
 import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -20,7 +20,7 @@ from filelock import FileLock, Timeout
 
 from pipeline.errors import UsageError
 
-FORMAT = 1
+FORMAT = 2
 REPORT = "report.pdf"
 SUPERSEDED_REPORT = "report.superseded.pdf"
 _PRODUCT = "deephabits"
@@ -29,13 +29,17 @@ _WAIT_SECONDS = 600
 
 @dataclass(frozen=True)
 class Record:
-    """One finished stage: what it was computed from, what it wrote and what it said."""
+    """One finished stage: what it was computed from, what it wrote and what it said.
+
+    Format 1 did not record the `libraries` by stage, so its records open with none.
+    """
 
     basis: dict[str, Any]
     files: dict[str, str]
     summary: str
     notes: list[str]
     warnings: list[str]
+    libraries: dict[str, str] = field(default_factory=dict)
 
 
 def file_hash(path: Path) -> str | None:
@@ -131,11 +135,20 @@ class Workspace:
             "product": _PRODUCT,
             "format": FORMAT,
             **self.provenance,
+            "libraries": self._common_libraries(),
             "remembered": self.remembered,
             "stages": {stage: asdict(record) for stage, record in self.records.items()},
             "superseded_report": self._superseded,
         }
         write_whole(self.root / "manifest.json", json.dumps(manifest, indent=1).encode() + b"\n")
+
+    def _common_libraries(self) -> dict[str, str]:
+        """Each library's version, or all of them where the stages were computed with several."""
+        found: dict[str, dict[str, None]] = {}
+        for record in self.records.values():
+            for name, version in record.libraries.items():
+                found.setdefault(name, {})[version] = None
+        return {name: ", ".join(versions) for name, versions in found.items()}
 
     def _refuse_to_overwrite(self, files: Mapping[str, str]) -> None:
         ours = {name for record in self.records.values() for name in record.files}

@@ -10,16 +10,20 @@ from pipeline.settings.fields import Settings
 
 @dataclass(frozen=True)
 class Stage:
-    """`needs` run first. `uses` are read only where the workspace has them for these settings.
+    """`needs` run first. So do `wants`, but the stage can do without their results. `uses` are
+    read only where the workspace has them for these settings.
 
     `settings` are dotted names or whole tables; those of earlier stages need no repeating.
-    A setting that names a file counts by the file's content.
+    A setting that names a file counts by the file's content. A stage that `checks_input` is the
+    first to read some of it, so its errors in input stop the run.
     """
 
     description: str
     needs: tuple[str, ...] = ()
+    wants: tuple[str, ...] = ()
     uses: tuple[str, ...] = ()
     settings: tuple[str, ...] = ()
+    checks_input: bool = False
 
 
 STAGES = {
@@ -41,25 +45,31 @@ STAGES = {
         "Estimate an economy's parameters by matching responses.",
         needs=("svar",),
         settings=("fit",),
+        checks_input=True,
     ),
     "simulate": Stage(
         "Test whether the VAR recovers the model's responses from simulated data.",
-        needs=("svar", "fit"),
+        needs=("svar",),
+        wants=("fit",),
         settings=("draws", "seed"),
     ),
     "robustness": Stage(
         "Re-estimate under other specifications, with bootstrap inference.",
-        needs=("svar", "fit"),
+        needs=("svar",),
+        wants=("fit",),
         settings=("draws", "seed", "robustness"),
     ),
     "replicate": Stage(
         "Compare the five papers' published figures with ours.",
-        needs=("svar", "fit", "simulate"),
+        needs=("svar",),
+        wants=("fit", "simulate"),
         settings=("replicate",),
+        checks_input=True,
     ),
     "report": Stage(
         "Typeset the PDF, with its figures and tables.",
-        needs=("prepare", "svar", "nickell", "fit", "simulate"),
+        needs=("prepare", "svar"),
+        wants=("nickell", "fit", "simulate"),
         uses=("robustness", "replicate"),
         settings=("title",),
     ),
@@ -77,4 +87,4 @@ def needs_of(stage: str, settings: Settings) -> tuple[str, ...]:
     """A fit that takes neither its target nor its spending rule from the VAR needs no data."""
     if stage == "fit" and settings.fit.target and not settings.fit_uses_estimated_rule:
         return ()
-    return STAGES[stage].needs
+    return STAGES[stage].needs + STAGES[stage].wants

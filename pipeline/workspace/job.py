@@ -34,6 +34,10 @@ class Outcome:
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
 
+    @classmethod
+    def not_applicable(cls, stage: str, why: str) -> "Outcome":
+        return cls(summary="does not apply", notes=[f"The stage {stage} does not apply. {why}"])
+
     def contents(self, stage: str) -> dict[str, bytes]:
         texts = {name: csv_text(table) for name, table in self.tables.items()}
         if self.result is not None:
@@ -44,12 +48,16 @@ class Outcome:
 
 @dataclass(frozen=True, kw_only=True)
 class Job:
-    """One run of one stage. `earlier` has the record of each stage that it may load."""
+    """One run of one stage. `earlier` has the record of each stage that it may load.
+
+    `failures` says why each stage of this run that has no record failed.
+    """
 
     settings: Settings
     source: DataSource
     provenance: Mapping[str, Any]
     earlier: Mapping[str, Record]
+    failures: Mapping[str, str]
     workspace: Path
     executor: Executor | None
     bar: Callable[[str], Reporter]
@@ -59,12 +67,15 @@ class Job:
         return study_of(self.settings)
 
     def has(self, stage: str) -> bool:
-        return stage in self.earlier
+        return stage in self.earlier and f"{stage}/result.json" in self.earlier[stage].files
 
     def load(self, stage: str, kind: type[Result]) -> Result:
         if not self.has(stage):
             raise LookupError(f"This stage is not declared to read {stage}.")
         return load_result(self.workspace, stage, kind)
+
+    def load_if_any(self, stage: str, kind: type[Result]) -> Result | None:
+        return self.load(stage, kind) if self.has(stage) else None
 
     def workers(self, label: str) -> svar.Workers:
         """The user's processes or cluster, with a progress bar of this label."""

@@ -66,6 +66,8 @@ class Plan:
         for earlier in self.reads(stage, records):
             text = json.dumps(self.basis(earlier, records), sort_keys=True)
             basis[f"stage {earlier}"] = hashlib.sha256(text.encode()).hexdigest()
+            if earlier in STAGES[stage].wants and not self._applies(earlier, records):
+                basis[f"stage {earlier}"] += " failed"
         return basis
 
     def why_stale(self, stage: str) -> str | None:
@@ -107,7 +109,6 @@ class Plan:
                 name: {"path": str(path), "sha256": self._hash(path)}
                 for name, path in files.items()
             },
-            "libraries": _library_versions(),
         }
 
     def _applies(self, stage: str, records: Mapping[str, Record]) -> bool:
@@ -142,5 +143,5 @@ class Plan:
 
 
 @cache
-def _library_versions() -> dict[str, str]:
+def library_versions() -> dict[str, str]:
     return {name: metadata.version(name) for name in _LIBRARIES}

@@ -2,7 +2,7 @@
 
 import importlib
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from pathlib import Path
@@ -12,12 +12,13 @@ from threadpoolctl import threadpool_limits
 
 import data
 from pipeline.cli.screen import Screen
-from pipeline.errors import UsageError
+from pipeline.errors import StagesFailed, UsageError
 from pipeline.settings.choices import Choices, Request, default_store, flag_of
 from pipeline.settings.fields import Settings, names_a_file
 from pipeline.workspace.executors import open_executor
 from pipeline.workspace.folder import REPORT, SUPERSEDED_REPORT, Record, Workspace
-from pipeline.workspace.plan import Plan
+from pipeline.workspace.graph import STAGES
+from pipeline.workspace.plan import Plan, library_versions
 
 if TYPE_CHECKING:
     from pipeline.workspace.job import Job, Outcome
@@ -53,22 +54,15 @@ def run_stages(
         workspace.remembered = choices.stored(workspace.root)
         held = list(workspace.records)
         with open_executor(jobs=jobs, scheduler=scheduler) as executor:
-            for stage in stages:
-                if plan.why_stale(stage):
-                    screen.note(f"{stage}: running")
-                    _run(stage, plan, executor, screen)
-                else:
-                    screen.note(f"{stage}: current")
-                for note in workspace.records[stage].notes:
-                    screen.note(f"  {note}")
-                for warning in workspace.records[stage].warnings:
-                    screen.warn(warning)
+            failures = _run_all(stages, plan, executor, screen)
         workspace.retire(plan.obsolete(workspace.records), screen.warn)
-        if lost := [stage for stage in held if stage not in workspace.records]:
+        if lost := [stage for stage in held if stage not in {*workspace.records, *failures}]:
             screen.note(f"Removed, as they belong to other settings or data: {', '.join(lost)}.")
         workspace.provenance = plan.provenance(workspace.records)
         workspace.save_manifest()
     _summarise(stages, workspace, screen)
+    if failures:
+        raise StagesFailed(f"The report lacks what failed: {', '.join(failures)}.")
 
 
 def choose(workspace: Workspace, request: Request, screen: Screen) -> Choices:
@@ -130,18 +124,58 @@ def _warn_about_source(plan: Plan, screen: Screen) -> None:
             )
 
 
-def _run(stage: str, plan: Plan, executor: Executor | None, screen: Screen) -> None:
+def _run_all(
+    stages: Sequence[str], plan: Plan, executor: Executor | None, screen: Screen
+) -> dict[str, str]:
+    """Gives the failures that a report can do without. They are tried again on the next run."""
+    records, failures = plan.workspace.records, dict[str, str]()
+    for stage in stages:
+        # A report's own warnings are the failures that its first page names.
+        outdated = (
+            stage == "report"
+            and stage in records
+            and records[stage].warnings != [*failures.values()]
+        )
+        if outdated or plan.why_stale(stage):
+            screen.note(f"{stage}: running")
+            try:
+                _run(stage, plan, executor, screen, failures)
+            except Exception as error:
+                if not _can_go_on(stage, stages, getattr(error, "exit_status", None)):
+                    raise
+                failures[stage] = f"The stage {stage} failed. {error}"
+                screen.warn(failures[stage])
+                plan.workspace.retire([stage] * (stage in records), screen.warn)
+                continue
+        else:
+            screen.note(f"{stage}: current")
+        for note in records[stage].notes:
+            screen.note(f"  {note}")
+        for warning in records[stage].warnings:
+            screen.warn(warning)
+    return failures
+
+
+def _can_go_on(stage: str, stages: Sequence[str], status: int | None) -> bool:
+    dispensable = "report" in stages and stage in STAGES["report"].wants + STAGES["report"].uses
+    return dispensable and (status == 4 or (status == 2 and not STAGES[stage].checks_input))
+
+
+def _run(
+    stage: str, plan: Plan, executor: Executor | None, screen: Screen, failures: Mapping[str, str]
+) -> None:
     """Old results and remembered settings change only once the stage has succeeded."""
     from pipeline.workspace.job import Job
 
     workspace = plan.workspace
-    earlier = plan.stages_for([stage])[:-1]
+    earlier = [name for name in plan.stages_for([stage])[:-1] if name not in failures]
     basis = plan.basis(stage, workspace.records)
     with screen.progress() as bar:
         job = Job(
             settings=plan.settings,
             source=plan.source,
-            provenance=plan.provenance([*earlier, stage]),
+            provenance=plan.provenance([*earlier, *failures, stage]),
+            failures=failures,
             earlier={name: workspace.records[name] for name in earlier},
             workspace=workspace.root,
             executor=executor,
@@ -152,7 +186,8 @@ def _run(stage: str, plan: Plan, executor: Executor | None, screen: Screen) -> N
         with threadpool_limits(1, "blas"):
             outcome = run(job)
     with workspace.staged(outcome.contents(stage)) as files:
-        record = Record(basis, files, outcome.summary, [*outcome.notes], [*outcome.warnings])
+        said = outcome.summary, [*outcome.notes], [*outcome.warnings]
+        record = Record(basis, files, *said, library_versions())
         obsolete = plan.obsolete({**workspace.records, stage: record})
         replaced = [stage] if stage in workspace.records else []
         workspace.retire(obsolete + replaced, screen.warn)
@@ -168,7 +203,8 @@ def _summarise(stages: Sequence[str], workspace: Workspace, screen: Screen) -> N
     if not screen.quiet:
         width = max(map(len, stages)) + 2
         for stage in stages:
-            summary = workspace.records[stage].summary.replace("\n", "\n" + " " * width)
+            summary = workspace.records[stage].summary if stage in workspace.records else "failed"
+            summary = summary.replace("\n", "\n" + " " * width)
             screen.result(f"{stage:<{width}}{summary}")
     if "report" in stages:
         screen.result(f"The report is {workspace.root / REPORT}")

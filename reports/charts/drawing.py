@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FORMATS = ("pdf", "png")
-AFTER_SHOCK = "Quarters after the shock"
 # The line of this label has the same look in every figure.
 ESTIMATE = "Estimate"
 
@@ -189,7 +188,7 @@ def _draw_lines(
     if panel.y_limits:
         axes.set_ylim(panel.y_limits)
     else:
-        _mark_zero(axes, always=panel.x_label == AFTER_SHOCK)
+        _mark_zero(axes, always=panel.x_label.endswith("after the shock"))
     _set_ticks(axes, whole_numbers=panel.lines.index.dtype.kind != "f")
     return handles
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 import pandas as pd
 
 from model import LinePanel
-from reports.charts.drawing import AFTER_SHOCK, FORMATS, render
+from reports.charts.drawing import FORMATS, render
 from reports.document.numbers import capitalised
-from reports.document.vocabulary import variable_title
+from reports.document.vocabulary import Vocabulary
 from svar import InputError, Responses
 
 BAND = "Two standard errors"
@@ -23,7 +23,9 @@ def draw_responses(responses: Responses, *, file_format: str = "pdf") -> bytes:
             f"A figure cannot be saved as {file_format!r}. Choose {' or '.join(FORMATS)}."
         )
     label = "" if responses.covariance is None else "Estimate"
-    panels = response_panels({label: responses.values}, responses.units, error_band(responses))
+    panels = response_panels(
+        Vocabulary(), {label: responses.values}, responses.units, error_band(responses)
+    )
     return render(panels, [file_format])[file_format]
 
 
@@ -34,6 +36,7 @@ def error_band(responses: Responses) -> dict[str, tuple[pd.DataFrame, pd.DataFra
 
 
 def response_panels(
+    words: Vocabulary,
     lines: Mapping[str, pd.DataFrame],
     units: Mapping[str, str],
     bands: Mapping[str, tuple[pd.DataFrame, pd.DataFrame]] | None = None,
@@ -42,10 +45,10 @@ def response_panels(
     """Each table is horizon by variable. The first line's variables are drawn by default."""
     return [
         LinePanel(
-            variable_title(name),
+            words.title(name),
             pd.DataFrame({label: table[name] for label, table in lines.items() if name in table}),
-            AFTER_SHOCK,
-            unit_label(name, units),
+            words.after_shock,
+            unit_label(words, name, units),
             bands={
                 k: (low[name], up[name]) for k, (low, up) in (bands or {}).items() if name in low
             },
@@ -54,7 +57,7 @@ def response_panels(
     ]
 
 
-def unit_label(variable: str, units: Mapping[str, str]) -> str:
-    direction = "; up is a depreciation" if variable == "e" else ""
+def unit_label(words: Vocabulary, variable: str, units: Mapping[str, str]) -> str:
+    direction = "; up is a depreciation" if variable == "e" and variable not in words.own else ""
     unit = units.get(variable, "")
     return capitalised(unit + direction if unit == "percent" else unit)

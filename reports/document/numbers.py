@@ -47,6 +47,13 @@ def with_error(value: float, se: float | None) -> tuple[str, str]:
     return fixed(value, decimals), fixed(se, decimals)
 
 
+def interval(lower: float, upper: float) -> str:
+    """ "0.41 to 0.77", to the second digit of half its width."""
+    decimals = min(4, decimals_for((upper - lower) / 2))
+    ends = {-math.inf: f"{MINUS}∞", math.inf: "∞"}
+    return " to ".join(ends.get(end) or short_of_one(end, decimals) for end in (lower, upper))
+
+
 def percent(share: float, decimals: int = 0) -> str:
     return f"{fixed(100 * share, decimals)}%"
 
@@ -83,12 +90,6 @@ def ranges(numbers: Iterable[int]) -> str:
         else:
             runs.append([number, number])
     return listed(f"{first}" if first == last else f"{first}–{last}" for first, last in runs)
-
-
-def quarters(horizons: Iterable[int]) -> str:
-    """ "quarter 0", "quarters 0–3 and 7"."""
-    horizons = list(horizons)
-    return f"quarter{'s' if len(horizons) > 1 else ''} {ranges(horizons)}"
 
 
 def capitalised(text: str) -> str:

@@ -1,11 +1,15 @@
 """The words for variables, parameters and methods. A name not listed is printed as it is."""
 
-from reports.document.numbers import capitalised, counted, listed
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from reports.document.numbers import capitalised, counted, listed, ranges
 from svar import Specification
 
 _VARIABLES = {
     "g": "government spending",
     "y": "output",
+    "t": "tax revenue",
     "c": "consumption",
     "nxy": "the trade balance",
     "e": "the real exchange rate",
@@ -13,6 +17,10 @@ _VARIABLES = {
     "markup": "the home markup",
     "markup_foreign": "the foreign markup",
     "wage": "the real wage",
+}
+_MOVES = {
+    "nxy": {1: "improves", -1: "deteriorates"},
+    "e": {1: "depreciates", -1: "appreciates"},
 }
 _SYMBOLS = {"theta_c": "θᶜ", "theta_g": "θᵍ", "rho": "ρ", "omega": "ω", "xi": "ξ", "eta": "η"}
 # Each method in a phrase, and as the appendix explains it.
@@ -45,23 +53,53 @@ WEIGHTS = {
 }
 
 
+@dataclass(frozen=True)
+class Vocabulary:
+    """One study's words. `policy` is the variable whose shock is measured, and `shock` that shock.
+
+    `own` are variables of the user's that only share a name with ours: their `i` may be a rate.
+    """
+
+    period: str = "quarter"
+    policy: str = "g"
+    shock: str = "a 1% rise in government spending"
+    own: frozenset[str] = frozenset()
+
+    @property
+    def after_shock(self) -> str:
+        return f"{self.period.capitalize()}s after the shock"
+
+    @property
+    def kind(self) -> str:
+        """For use before "shock" or "rule"."""
+        return {"g": "spending", "t": "tax"}.get(self.policy, self.policy)
+
+    def periods(self, horizons: Iterable[int]) -> str:
+        """ "quarter 0", "quarters 0–3 and 7"."""
+        horizons = list(horizons)
+        return f"{self.period}{'s' if len(horizons) > 1 else ''} {ranges(horizons)}"
+
+    def name(self, variable: str) -> str:
+        """For use in a sentence: "the trade balance"."""
+        return variable if variable in self.own else _VARIABLES.get(variable, variable)
+
+    def title(self, variable: str) -> str:
+        """For a panel or a column: "Trade balance"."""
+        name = self.name(variable)
+        return variable if name == variable else capitalised(name.removeprefix("the "))
+
+    def movement(self, variable: str, sign: int) -> str:
+        """ "output rises", "the real exchange rate appreciates"."""
+        special = None if variable in self.own else _MOVES.get(variable)
+        verb = (special or {1: "rises", -1: "falls"}).get(sign, "does not move")
+        return f"{self.name(variable)} {verb}"
+
+
 def country_name(code: str) -> str:
     import pycountry
 
     country = pycountry.countries.get(alpha_3=code) if code.isupper() else None
     return getattr(country, "common_name", country.name) if country else code
-
-
-def variable_name(variable: str) -> str:
-    """For use in a sentence: "the trade balance"."""
-    return _VARIABLES.get(variable, variable)
-
-
-def variable_title(variable: str) -> str:
-    """For a panel or a column: "Trade balance"."""
-    if variable not in _VARIABLES:
-        return variable
-    return capitalised(_VARIABLES[variable].removeprefix("the "))
 
 
 def parameter_symbol(parameter: str) -> str:

@@ -15,7 +15,7 @@ from reports.document.numbers import (
     listed,
     percent,
 )
-from reports.document.vocabulary import variable_name, variable_title
+from reports.document.vocabulary import Vocabulary
 from reports.sections.evidence import Evidence
 from reports.sections.responses import units_note
 from svar import BAND_METHODS, Bands, PanelVar, VarChecks
@@ -23,13 +23,11 @@ from svar import BAND_METHODS, Bands, PanelVar, VarChecks
 RECOMMENDED = "bias-corrected"
 
 
-def corrected_sentence(var: PanelVar, bands: Bands, study: Study) -> str:
+def corrected_sentence(words: Vocabulary, var: PanelVar, bands: Bands, study: Study) -> str:
     """What is significant on impact by the recommended band."""
-    evidence = Evidence.of(replace(var.responses, values=bands.values), bands)
+    evidence = Evidence.of(words, replace(var.responses, values=bands.values), bands)
     held = [name for name in evidence.findings(study) if evidence.significant(name)]
-    lost = [
-        variable_name(name) for name in evidence.findings(study) if not evidence.significant(name)
-    ]
+    lost = [words.name(name) for name in evidence.findings(study) if not evidence.significant(name)]
     lead = "By the bias-corrected bootstrap band, which we recommend,"
     if not held:
         return f"{lead} no finding is significant on impact."
@@ -47,7 +45,9 @@ def shortfall_sentence(bias_share: float) -> str:
     )
 
 
-def band_sections(var: PanelVar, checks: VarChecks, study: Study) -> list[Section]:
+def band_sections(
+    words: Vocabulary, var: PanelVar, checks: VarChecks, study: Study
+) -> list[Section]:
     if not checks.bands:
         return []
     blocks: list[Block] = [
@@ -59,9 +59,9 @@ def band_sections(var: PanelVar, checks: VarChecks, study: Study) -> list[Sectio
         ),
     ]
     if best := checks.bands.get(RECOMMENDED):
-        joint = Evidence(var.responses, best.joint_lower, best.joint_upper, "", "")
+        joint = Evidence(words, var.responses, best.joint_lower, best.joint_upper, "", "")
         moving = [
-            variable_name(name)
+            words.name(name)
             for name in joint.findings(study)
             if joint.beyond_zero(name, 1) or joint.beyond_zero(name, -1)
         ]
@@ -78,27 +78,27 @@ def band_sections(var: PanelVar, checks: VarChecks, study: Study) -> list[Sectio
         }
         blocks += [
             Paragraph(
-                f"{corrected_sentence(var, best, study)} The simultaneous band in ",
+                f"{corrected_sentence(words, var, best, study)} The simultaneous band in ",
                 see("bands"),
                 f" holds a whole path at once. {verdict} {shortfall_sentence(best.bias_share)}",
             ),
             Figure(
                 "bands",
                 "Bias-corrected responses, with pointwise and simultaneous bands",
-                response_panels(lines, var.responses.units, bands),
-                "Responses to a 1% rise in government spending. "
+                response_panels(words, lines, var.responses.units, bands),
+                f"Responses to {words.shock}. "
                 f"{capitalised(counted(best.draws, 'draw'))} of "
                 "whole dates, each detrended again; the VAR is explosive in "
                 f"{best.explosive or 'none'} of them.",
             ),
         ]
-    blocks.append(_band_table(var, checks, study))
+    blocks.append(_band_table(words, var, checks, study))
     return [Section("other_bands", "Bootstrap bands and bias correction", blocks)]
 
 
-def _band_table(var: PanelVar, checks: VarChecks, study: Study) -> Table:
+def _band_table(words: Vocabulary, var: PanelVar, checks: VarChecks, study: Study) -> Table:
     responses = var.responses
-    names = Evidence.of(responses).findings(study)
+    names = Evidence.of(words, responses).findings(study)
     rows = []
     for horizon in dict.fromkeys((0, min(8, len(responses.values) - 1))):
         for method, bands in checks.bands.items():
@@ -108,9 +108,9 @@ def _band_table(var: PanelVar, checks: VarChecks, study: Study) -> Table:
                 for edge in (bands.lower, bands.upper)
             ]
             label = capitalised(BAND_METHODS.get(method, method))
-            rows.append((f"Quarter {horizon}", label, *edges))
+            rows.append((f"{words.period.capitalize()} {horizon}", label, *edges))
     columns = [Column("Horizon"), Column("Method")]
-    columns += [Column(edge, variable_title(name)) for name in names for edge in ("From", "To")]
+    columns += [Column(edge, words.title(name)) for name in names for edge in ("From", "To")]
     level = percent(next(iter(checks.bands.values())).level)
     title = f"{level} bands by method"
-    return Table("band_methods", title, columns, rows, units_note(responses), grouped=True)
+    return Table("band_methods", title, columns, rows, units_note(words, responses), grouped=True)

@@ -16,20 +16,21 @@ from reports.document.blocks import (
     see,
 )
 from reports.document.numbers import counted, decimals_for, fixed, listed, sentence
-from reports.document.vocabulary import parameter_symbol, variable_name, variable_title
+from reports.document.vocabulary import Vocabulary, parameter_symbol
 from reports.results import PreviousVintage, Results
 from reports.sections.estimates import estimate_cells
-from reports.sections.evidence import Evidence, movement
+from reports.sections.evidence import Evidence
 from svar import Responses
 
 _MOST_REVISIONS = 10
 
 
 def changes_section(results: Results, previous: PreviousVintage) -> Section:
+    words = results.words
     changes = previous.changes
     blocks: list[Block] = [
         Paragraph(
-            f"Vintage {changes.new} follows {changes.old}. {_additions(changes)} ",
+            f"Vintage {changes.new} follows {changes.old}. {_additions(words, changes)} ",
             *_revised(changes),
         )
     ]
@@ -49,23 +50,23 @@ def changes_section(results: Results, previous: PreviousVintage) -> Section:
                 " and ",
                 see("vintage_estimates"),
                 " compare the two vintages under the same settings. "
-                f"{response_changes(now, before, results.study)}",
+                f"{response_changes(words, now, before, results.study)}",
             ),
             Figure(
                 "vintages",
                 "The responses on this vintage and the last",
-                Evidence.of(now).panels("This vintage", **{"Last vintage": before.values}),
-                "Responses to a 1% rise in government spending. The band is this vintage’s.",
+                Evidence.of(words, now).panels("This vintage", **{"Last vintage": before.values}),
+                f"Responses to {words.shock}. The band is this vintage’s.",
             ),
             _comparison(results, previous, before),
         ]
     return Section("changes", "What changed since the last vintage", blocks)
 
 
-def _additions(changes: Changes) -> str:
+def _additions(words: Vocabulary, changes: Changes) -> str:
     added = changes.new_quarters
     if added.empty:
-        return "It adds no later quarter."
+        return f"It adds no later {words.period}."
     who = listed(added["country"]) if len(added) <= 6 else f"{len(added)} countries"
     count = counted(int(added["quarters"].sum()), "country-quarter")
     return f"It adds {count}, for {who}, up to {added['last'].max()}."
@@ -93,38 +94,39 @@ def _revisions(revisions: pd.DataFrame) -> Table:
     return Table("revisions", "The largest revisions", [*map(Column, titles)], rows, note)
 
 
-def response_changes(now: Responses, before: Responses, study: Study) -> str:
+def response_changes(words: Vocabulary, now: Responses, before: Responses, study: Study) -> str:
     moved = ((now.values - before.values).abs() / now.se.where(now.se > 0)).stack().dropna()
     if moved.max() < 0.005:
         return "No response has moved by as much as a hundredth of a standard error."
     horizon, name = moved.idxmax()
-    new, old = Evidence.of(now), Evidence.of(before)
+    new, old = Evidence.of(words, now), Evidence.of(words, before)
     turns = []
     for finding in new.findings(study):
         if new.sign(finding) != old.sign(finding):
-            turns.append(f"{movement(finding, new.sign(finding))}, which reverses the earlier sign")
+            turns.append(
+                f"{words.movement(finding, new.sign(finding))}, which reverses the earlier sign"
+            )
         if new.significant(finding) != old.significant(finding):
             state = "has become" if new.significant(finding) else "is no longer"
-            turns.append(f"the response of {variable_name(finding)} {state} significant")
+            turns.append(f"the response of {words.name(finding)} {state} significant")
     verdict = "; ".join(turns) or "no finding changes its sign or its significance"
     return (
-        f"The largest move is {fixed(moved.max(), 2)} standard errors, for {variable_name(name)} "
-        f"in quarter {horizon}. On impact, and judged by two standard errors, {verdict}."
+        f"The largest move is {fixed(moved.max(), 2)} standard errors, for {words.name(name)} "
+        f"in {words.period} {horizon}. On impact, and judged by two standard errors, {verdict}."
     )
 
 
 def _comparison(results: Results, previous: PreviousVintage, before: Responses) -> Table:
+    words = results.words
     now = results.var.responses
 
     def cells(old: float, new: float, se: float) -> list[str]:
         return [fixed(x, decimals_for(se)) for x in (old, new, new - old, se)]
 
     impacts = pd.concat([table.loc[0] for table in (before.values, now.values, now.se)], axis=1)
-    rows = [
-        ("Impact responses", variable_title(x), *cells(*row)) for x, row in impacts[1:].iterrows()
-    ]
+    rows = [("Impact responses", words.title(x), *cells(*row)) for x, row in impacts[1:].iterrows()]
     note = "The standard error is this vintage’s."
-    if previous.fit is not None:
+    if previous.fit and results.fit:
         earlier = previous.fit.estimate.table
         for name, new in results.fit.estimate.table.iterrows():
             old = earlier.loc[name]

@@ -8,13 +8,15 @@ from model import LinePanel, SpecificationTable
 from reports.charts.responses import response_panels
 from reports.document.blocks import Figure, Paragraph, Section, see
 from reports.document.numbers import counted, how_many, listed, p_clause
-from reports.sections.evidence import movement
+from reports.document.vocabulary import Vocabulary
 from svar import PanelVar, VarChecks
 
 _MOST_NAMED_LINES = 6
 
 
-def country_sections(var: PanelVar, table: SpecificationTable, checks: VarChecks) -> list[Section]:
+def country_sections(
+    words: Vocabulary, var: PanelVar, table: SpecificationTable, checks: VarChecks
+) -> list[Section]:
     alone = table.rows.index[table.rows["group"] == "alone"]
     own = table.responses[table.responses["specification"].isin(alone)]
     if own.empty:
@@ -25,9 +27,9 @@ def country_sections(var: PanelVar, table: SpecificationTable, checks: VarChecks
         )
         for label, part in own.groupby("specification", sort=False)
     }
-    note = "Responses to a 1% rise in government spending, each from one country’s own VAR."
+    note = f"Responses to {words.shock}, each from one country’s own VAR."
     counts = listed(
-        f"{movement(name, row['sign'])} in {how_many(row['same_sign'], row['estimated'])}"
+        f"{words.movement(name, row['sign'])} in {how_many(row['same_sign'], row['estimated'])}"
         for name, row in table.findings(alone=True).iterrows()
     )
     text = f" estimates each country alone. On impact {counts}."
@@ -39,17 +41,21 @@ def country_sections(var: PanelVar, table: SpecificationTable, checks: VarChecks
         )
         if test.p_value <= 0.05:
             text += " A pooled response is then a summary, and need not describe any one country."
-    figure = Figure("countries", "The responses country by country", _panels(var, paths), note)
+    figure = Figure(
+        "countries", "The responses country by country", _panels(words, var, paths), note
+    )
     return [
         Section("by_country", "Country by country", [Paragraph(see("countries"), text), figure])
     ]
 
 
-def _panels(var: PanelVar, paths: dict[str, pd.DataFrame]) -> list[LinePanel]:
+def _panels(words: Vocabulary, var: PanelVar, paths: dict[str, pd.DataFrame]) -> list[LinePanel]:
     pooled, units = {"All countries": var.responses.values}, var.responses.units
     if len(paths) <= _MOST_NAMED_LINES:
-        return response_panels(pooled | paths, units)
+        return response_panels(words, pooled | paths, units)
     return [
         replace(panel, faint={"One country": pd.DataFrame({k: x[name] for k, x in paths.items()})})
-        for name, panel in zip(var.responses.values, response_panels(pooled, units), strict=True)
+        for name, panel in zip(
+            var.responses.values, response_panels(words, pooled, units), strict=True
+        )
     ]

@@ -3,11 +3,12 @@
 from reports.charts.responses import error_band, response_panels
 from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, see
 from reports.document.numbers import counted, fixed, in_words, p_value
+from reports.document.vocabulary import Vocabulary
 from reports.sections.evidence import Evidence
 from svar import LagTest, PanelVar, VarChecks
 
 
-def dynamics_sections(var: PanelVar, checks: VarChecks) -> list[Section]:
+def dynamics_sections(words: Vocabulary, var: PanelVar, checks: VarChecks) -> list[Section]:
     blocks: list[Block] = []
     if test := checks.lag_test:
         blocks += [
@@ -22,7 +23,7 @@ def dynamics_sections(var: PanelVar, checks: VarChecks) -> list[Section]:
             _lag_table(test),
         ]
     if projections := checks.projections:
-        evidence = Evidence.of(projections)
+        evidence = Evidence.of(words, projections)
         lines = {"Local projections": projections.values, "VAR": var.responses.values}
         blocks += [
             Paragraph(
@@ -35,8 +36,8 @@ def dynamics_sections(var: PanelVar, checks: VarChecks) -> list[Section]:
             Figure(
                 "projections",
                 "Local projections beside the VAR",
-                response_panels(lines, projections.units, error_band(projections)),
-                "Responses to a 1% rise in government spending. The band is the projections’, "
+                response_panels(words, lines, projections.units, error_band(projections)),
+                f"Responses to {words.shock}. The band is the projections’, "
                 "from Driscoll–Kraay standard errors.",
             ),
         ]

@@ -15,19 +15,14 @@ from reports.document.numbers import (
     counted,
     fixed,
     how_many,
+    interval,
     listed,
     p_clause,
     plain,
     short_of_one,
     with_error,
 )
-from reports.document.vocabulary import (
-    WEIGHTS,
-    economy_name,
-    parameter_symbol,
-    variable_name,
-    variable_title,
-)
+from reports.document.vocabulary import WEIGHTS, Vocabulary, economy_name, parameter_symbol
 from reports.results import Results
 from reports.sections.evidence import Evidence
 
@@ -62,6 +57,17 @@ def estimate_cells(row: pd.Series) -> tuple[str, str]:
     return with_error(row["estimate"], row["se"])
 
 
+def marked_cells(fit: Fit, name: str) -> tuple[str, str]:
+    value, error = estimate_cells(fit.estimate.table.loc[name])
+    return value, error + "‡" * (name in fit.estimate.beside_a_bound)
+
+
+def mark_notes(fit: Fit) -> list[str]:
+    beside = "‡ This error takes the value marked † for known, and can be far too small."
+    notes = [flag_note(fit.estimate.table), beside if fit.estimate.beside_a_bound else ""]
+    return [note for note in notes if note]
+
+
 def estimate_list(table: pd.DataFrame) -> str:
     return listed(
         f"{parameter_symbol(name)} = {estimate_cells(row)[0]}" for name, row in table.iterrows()
@@ -90,11 +96,11 @@ def estimates_table(fit: Fit, descriptions: Mapping[str, str], study: Study) -> 
     for group in ("This report", "The paper") if compared else ("",):
         columns += [Column("Estimate", group), Column("s.e.", group)]
     rows = []
-    for name, row in table.iterrows():
+    for name in table.index:
         theirs = [each.get(name, MISSING) for each in (published, errors)] if compared else []
         meaning = capitalised(descriptions.get(name, ""))
-        rows.append((parameter_symbol(name), meaning, *estimate_cells(row), *theirs))
-    notes = [flag_note(table)]
+        rows.append((parameter_symbol(name), meaning, *marked_cells(fit, name), *theirs))
+    notes = mark_notes(fit)
     if fit.target.covariance is None:
         notes.append("The target has no covariance, so there are no standard errors.")
     if paper and compared:
@@ -102,10 +108,11 @@ def estimates_table(fit: Fit, descriptions: Mapping[str, str], study: Study) -> 
     return Table("estimates", "Estimated parameters", columns, rows, " ".join(notes).strip())
 
 
-def estimate_sentences(fit: Fit, study: Study) -> str:
+def estimate_sentences(fit: Fit, study: Study, intervals: pd.DataFrame | None) -> str:
     """Which estimates are near the paper's, and which have no ordinary standard error."""
     table, published = fit.estimate.table, study.published_estimates(fit.economy)
     known = table.loc[table.index.isin(list(published)) & table["se"].notna()]
+    known = known.drop(fit.estimate.beside_a_bound, errors="ignore")
     near = (known["estimate"] - known.index.map(published).astype(float)).abs() <= 2 * known["se"]
     sentences = [
         f"The estimate{'s' * (len(names) > 1)} of {listed(map(parameter_symbol, names))} "
@@ -121,6 +128,14 @@ def estimate_sentences(fit: Fit, study: Study) -> str:
         for name, flag in table["flag"].items()
         if flag
     ]
+    if intervals is not None and not (found := intervals.dropna()).empty:
+        ends = listed(
+            f"{interval(row['lower'], row['upper'])} for {parameter_symbol(name)}"
+            for name, row in found.iterrows()
+        )
+        sentences.append(
+            f"The other errors are then too small; the 95% interval from the distance is {ends}."
+        )
     return " ".join(sentences)
 
 
@@ -143,8 +158,9 @@ def verdict_sentence(fit: Fit) -> str:
     )
 
 
-def model_section(results: Results) -> Section:
-    fit, own_target = results.fit, results.provenance.own_target
+def model_section(results: Results, fit: Fit) -> Section:
+    words = results.words
+    own_target = results.provenance.own_target
     options = fit.options
     shock = "a spending shock" if fit.shock == "g" else f"the shock {fit.shock}"
     blocks: list[Block] = [
@@ -153,12 +169,13 @@ def model_section(results: Results) -> Section:
             f"{economy_name(fit.economy)}’s responses to {shock} come as close as possible to "
             f"{'those in ' + own_target if own_target else 'the VAR’s'} (",
             see("estimates"),
-            f"). The fit covers {listed(map(variable_name, options.variables or ()))} up to "
-            f"quarter {options.horizons - 1}: {counted(len(fit.estimate.target), 'response')}, "
-            f"{WEIGHTS[options.weights][0]}. {fixed_sentence(fit)}The smallest distance is "
+            f"). The fit covers {listed(map(words.name, options.variables or ()))} up to "
+            f"{words.period} {options.horizons - 1}: "
+            f"{counted(len(fit.estimate.target), 'response')}, "
+            f"{WEIGHTS[fit.estimate.weights][0]}. {fixed_sentence(fit)}The smallest distance is "
             f"{plain(fit.estimate.distance)}. {_search(fit)}",
         ),
-        Paragraph(_signs(fit), *_closeness(results), verdict_sentence(fit)),
+        Paragraph(_signs(words, fit), *_closeness(results, fit), verdict_sentence(fit)),
     ]
     if fit.estimate.overidentification:
         blocks.append(
@@ -167,11 +184,9 @@ def model_section(results: Results) -> Section:
     if own_target:
         lines = {"Target": fit.target.values, "Model": fit.responses.values}
         panels = response_panels(
-            lines, fit.responses.units | fit.target.units, error_band(fit.target)
+            words, lines, fit.responses.units | fit.target.units, error_band(fit.target)
         )
-        note = (
-            f"The target is {own_target}. The model is fitted up to quarter {options.horizons - 1}."
-        )
+        note = f"The target is {own_target}, fitted up to {words.period} {options.horizons - 1}."
         blocks.append(Figure("target", "The target and the model’s responses", panels, note))
     if fit.rule is not None:
         blocks += [
@@ -181,7 +196,7 @@ def model_section(results: Results) -> Section:
                 "), but reacts to the model’s own variables, so its path need not be the VAR’s. "
                 "Standard errors treat that rule as known.",
             ),
-            _rule_table(fit.rule),
+            _rule_table(words, fit.rule),
         ]
     return Section("model", "The estimated model", blocks)
 
@@ -199,33 +214,34 @@ def _search(fit: Fit) -> str:
     return f"{text}; the next best local minimum is {plain(others.min())}."
 
 
-def _signs(fit: Fit) -> str:
+def _signs(words: Vocabulary, fit: Fit) -> str:
     ours, theirs = fit.responses.values.iloc[0], fit.target.values.iloc[0]
-    shared = [name for name in theirs.index if name in ours and name != fit.shock]
+    shared = [name for name in theirs.index if name in ours and name != fit.options.shocked]
     # A response that the model rules out comes back as rounding error of either sign.
     missed = [name for name in shared if np.sign(round(ours[name], 9)) != np.sign(theirs[name])]
-    matched = listed(variable_name(name) for name in shared if name not in missed)
-    others = listed(map(variable_name, missed))
+    matched = listed(words.name(name) for name in shared if name not in missed)
+    others = listed(map(words.name, missed))
     if not matched:
         return f"On impact the model misses the sign for {others}. " if missed else ""
     exceptions = others and f", but not for {others}"
     return f"On impact the model matches the sign for {matched}{exceptions}. "
 
 
-def _closeness(results: Results) -> list[str | Span]:
-    fit, own_target = results.fit, results.provenance.own_target
+def _closeness(results: Results, fit: Fit) -> list[str | Span]:
+    words = results.words
+    own_target = results.provenance.own_target
     figure = see("target" if own_target else "responses")
     if fit.target.covariance is None:
         return [figure, " sets its responses beside the target. "]
-    evidence = Evidence.of(fit.target, None if own_target else results.bands)
+    evidence = Evidence.of(words, fit.target, None if own_target else results.bands)
     return ["In ", figure, evidence.containment(fit.responses.values, " its responses"), " "]
 
 
-def _rule_table(rule: pd.DataFrame) -> Table:
+def _rule_table(words: Vocabulary, rule: pd.DataFrame) -> Table:
     return Table(
         "spending_rule",
         "The spending rule",
         [Column("Variable"), *(Column(str(lag), "Lag") for lag in rule.index)],
-        [(variable_title(name), *(fixed(x, 3) for x in rule[name])) for name in rule],
+        [(words.title(name), *(fixed(x, 3) for x in rule[name])) for name in rule],
         "Coefficients of the VAR’s equation for government spending.",
     )

@@ -7,24 +7,21 @@ import numpy as np
 import pandas as pd
 
 from model import LinePanel, Study
-from reports.charts.drawing import AFTER_SHOCK, ESTIMATE
+from reports.charts.drawing import ESTIMATE
 from reports.charts.responses import BAND, response_panels
 from reports.document.blocks import Column, Table
-from reports.document.numbers import counted, fixed, listed, percent, quarters
-from reports.document.vocabulary import variable_name, variable_title
+from reports.document.numbers import counted, fixed, listed, percent
+from reports.document.vocabulary import Vocabulary
 from svar import BAND_METHODS, Bands, Responses
 
 _SHOWN_HORIZONS = (0, 1, 2, 4, 8, 12, 16, 20, 40, 80)
-_MOVES = {
-    "nxy": {1: "improves", -1: "deteriorates"},
-    "e": {1: "depreciates", -1: "appreciates"},
-}
 
 
 @dataclass(frozen=True)
 class Evidence:
     """Responses and the band that decides what is significant. `band` is its label in a legend."""
 
+    words: Vocabulary
     responses: Responses
     lower: pd.DataFrame
     upper: pd.DataFrame
@@ -32,16 +29,16 @@ class Evidence:
     definition: str
 
     @classmethod
-    def of(cls, responses: Responses, bands: Bands | None = None) -> "Evidence":
+    def of(cls, words: Vocabulary, responses: Responses, bands: Bands | None = None) -> "Evidence":
         if bands is None:
             values, reach = responses.values, 2 * responses.se
             definition = "a band of two standard errors on each side"
-            return cls(responses, values - reach, values + reach, BAND, definition)
+            return cls(words, responses, values - reach, values + reach, BAND, definition)
         level, method = percent(bands.level), BAND_METHODS[bands.method]
         definition = f"a {level} band from the {method}"
         if bands.method != "delta":
             definition += f" with {counted(bands.draws, 'draw')}"
-        return cls(responses, bands.lower, bands.upper, f"{level} band", definition)
+        return cls(words, responses, bands.lower, bands.upper, f"{level} band", definition)
 
     def findings(self, study: Study) -> list[str]:
         return [name for name in study.findings if name in self.responses.values]
@@ -63,12 +60,12 @@ class Evidence:
 
     def band_sentence(self, variable: str) -> str:
         sides = [
-            f"{side} zero in {quarters(horizons)}"
+            f"{side} zero in {self.words.periods(horizons)}"
             for sign, side in ((1, "above"), (-1, "below"))
             if (horizons := self.beyond_zero(variable, sign))
         ]
         if not sides:
-            return "Its band covers zero in every quarter."
+            return f"Its band covers zero in every {self.words.period}."
         return f"Its band lies {', and '.join(sides)}."
 
     def containment(self, other: pd.DataFrame, subject: str) -> str:
@@ -76,26 +73,22 @@ class Evidence:
         # The shocked variable's band has no width on impact.
         within = other.ge(self.lower - 1e-9) & other.le(self.upper + 1e-9)
         outside = {x: list(within.index[~within[x]]) for x in self.lower if x in other}
-        inside = [variable_name(name) for name, horizons in outside.items() if not horizons]
+        inside = [self.words.name(name) for name, horizons in outside.items() if not horizons]
         misses = [
-            f"{variable_name(name)} ({quarters(horizons)})"
+            f"{self.words.name(name)} ({self.words.periods(horizons)})"
             for name, horizons in outside.items()
             if horizons
         ]
         if not misses:
-            return f"{subject} lie inside the band for every variable and quarter."
+            return f"{subject} lie inside the band for every variable and {self.words.period}."
         stay = f"stay inside the band for {listed(inside)}, and " if inside else ""
         return f"{subject} {stay}leave {'it' if inside else 'the band'} for {listed(misses)}."
 
     def panels(self, label: str = ESTIMATE, **others: pd.DataFrame) -> list[LinePanel]:
         lines = {label: self.responses.values, **others}
-        return response_panels(lines, self.responses.units, {self.band: (self.lower, self.upper)})
-
-
-def movement(variable: str, sign: int) -> str:
-    """ "output rises", "the real exchange rate appreciates"."""
-    verbs = _MOVES.get(variable, {1: "rises", -1: "falls"})
-    return f"{variable_name(variable)} {verbs.get(sign, 'does not move')}"
+        return response_panels(
+            self.words, lines, self.responses.units, {self.band: (self.lower, self.upper)}
+        )
 
 
 def shown_horizons(horizons: Iterable[int], wanted: Iterable[int] = _SHOWN_HORIZONS) -> list[int]:
@@ -104,11 +97,11 @@ def shown_horizons(horizons: Iterable[int], wanted: Iterable[int] = _SHOWN_HORIZ
     return [*(horizon for horizon in wanted if horizon < last), last]
 
 
-def by_horizon(name: str, title: str, values: pd.DataFrame, decimals: int, note: str) -> Table:
+def by_horizon(
+    words: Vocabulary, name: str, title: str, values: pd.DataFrame, decimals: int, note: str
+) -> Table:
     """A row per variable, and a column for each of the usual horizons."""
     horizons = shown_horizons(values.index)
-    columns = [Column("Variable"), *(Column(str(h), AFTER_SHOCK) for h in horizons)]
-    rows = [
-        (variable_title(x), *(fixed(values.at[h, x], decimals) for h in horizons)) for x in values
-    ]
+    columns = [Column("Variable"), *(Column(str(h), words.after_shock) for h in horizons)]
+    rows = [(words.title(x), *(fixed(values.at[h, x], decimals) for h in horizons)) for x in values]
     return Table(name, title, columns, rows, note)

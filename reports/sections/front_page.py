@@ -1,6 +1,6 @@
 """Page 1: the answer."""
 
-from model import Study
+from model import Fit, Study
 from reports.document.blocks import Block, Bullets, Notice, Paragraph, Span, code, see, strong
 from reports.document.numbers import (
     capitalised,
@@ -13,13 +13,7 @@ from reports.document.numbers import (
     sentence,
     with_error,
 )
-from reports.document.vocabulary import (
-    amount,
-    economy_name,
-    estimator_name,
-    trend_and_lags,
-    variable_name,
-)
+from reports.document.vocabulary import amount, economy_name, estimator_name, trend_and_lags
 from reports.results import Results
 from reports.sections.bands import RECOMMENDED, corrected_sentence
 from reports.sections.changes import response_changes
@@ -29,7 +23,7 @@ from reports.sections.estimates import (
     fixed_sentence,
     verdict_sentence,
 )
-from reports.sections.evidence import Evidence, movement
+from reports.sections.evidence import Evidence
 from reports.sections.parameters import bootstrap_verdict, recommended_sentence
 from reports.sections.sample import countries, sample_span
 from reports.sections.specifications import survival
@@ -39,15 +33,17 @@ _WARNING_ROOM = 900
 
 
 def front_page(results: Results) -> list[Block]:
-    evidence = Evidence.of(results.var.responses, results.bands)
-    fit, study = results.fit, results.study
+    words = results.words
+    evidence = Evidence.of(words, results.var.responses, results.bands)
+    study = results.study
     return [
         Paragraph(strong("Summary. "), *_summary(results, evidence)),
+        *_failures(results),
         Paragraph(strong("Data. "), _data(results)),
         *_caveat(results.provenance.caveat),
         Paragraph(
             strong("Findings. "),
-            "These are the responses on impact, in quarter 0, to a 1% rise in spending (",
+            f"These are the responses on impact, in {words.period} 0, to {words.shock} (",
             see("responses"),
             f"). One is significant if {evidence.definition} excludes zero.",
         ),
@@ -57,14 +53,7 @@ def front_page(results: Results) -> list[Block]:
                 _multiplier(results, evidence),
             ]
         ),
-        Paragraph(
-            strong("Model. "),
-            *_model(results),
-            estimate_sentences(fit, study),
-            " ",
-            verdict_sentence(fit),
-        ),
-        estimates_table(fit, results.descriptions, study),
+        *(_model(results, results.fit) if results.fit else ()),
         *_further(results),
         *_warnings(results),
     ]
@@ -72,10 +61,13 @@ def front_page(results: Results) -> list[Block]:
 
 def _headline(evidence: Evidence, study: Study) -> str:
     """Only what is significant is stated as a finding."""
+    words = evidence.words
     names = evidence.findings(study)
-    moves = [movement(name, evidence.sign(name)) for name in names if evidence.significant(name)]
-    doubtful = [variable_name(name) for name in names if not evidence.significant(name)]
-    text = "In the quarter of an unexpected rise in government spending, "
+    moves = [
+        words.movement(name, evidence.sign(name)) for name in names if evidence.significant(name)
+    ]
+    doubtful = [words.name(name) for name in names if not evidence.significant(name)]
+    text = f"In the {words.period} of an unexpected rise in government spending, "
     if not moves:
         text += f"the responses of {listed(doubtful)} all fall short of significance."
     elif not doubtful:
@@ -86,7 +78,7 @@ def _headline(evidence: Evidence, study: Study) -> str:
         text += f"{listed(moves)}. The responses of {listed(doubtful)} are not significant."
     if study.published is None:
         return text
-    contrary = [variable_name(name) for name in names if evidence.sign(name) != study.signs[name]]
+    contrary = [words.name(name) for name in names if evidence.sign(name) != study.signs[name]]
     agreeing = len(names) - len(contrary)
     text += (
         f" {capitalised(how_many(agreeing, len(names)))} estimated signs "
@@ -107,6 +99,7 @@ def _summary(results: Results, evidence: Evidence) -> list[str | Span]:
 
 
 def _data(results: Results) -> str:
+    words = results.words
     var, provenance = results.var, results.provenance
     extras = [
         name for name in var.responses.values.columns[1:] if name not in results.study.findings
@@ -119,23 +112,24 @@ def _data(results: Results) -> str:
         f"{', corrected for bias' if var.bias_corrected else ''}."
     )
     if extras:
-        text += f" It also includes {listed(map(variable_name, extras))}."
+        text += f" It also includes {listed(map(words.name, extras))}."
     return text
 
 
 def _caveat(text: str) -> list[Block]:
-    words, program, arguments = text.partition("deephabits ")
+    prose, program, arguments = text.partition("deephabits ")
     return (
-        [Notice("About this data", [Paragraph(words, code(program + arguments))])] if text else []
+        [Notice("About this data", [Paragraph(prose, code(program + arguments))])] if text else []
     )
 
 
 def _finding(evidence: Evidence, variable: str) -> Paragraph:
+    words = evidence.words
     responses = evidence.responses
     size, se = with_error(abs(evidence.impact(variable)), responses.se.at[0, variable])
     verdict = " significantly" if evidence.significant(variable) else ", but not significantly"
     return Paragraph(
-        strong(f"{capitalised(movement(variable, evidence.sign(variable)))}{verdict}:"),
+        strong(f"{capitalised(words.movement(variable, evidence.sign(variable)))}{verdict}:"),
         f" by {amount(size, responses.units[variable])} (s.e. {se}). "
         f"{evidence.band_sentence(variable)}",
     )
@@ -155,23 +149,34 @@ def _multiplier(results: Results, evidence: Evidence) -> Paragraph:
     )
 
 
-def _model(results: Results) -> list[str | Span]:
-    fit, own_target = results.fit, results.provenance.own_target
+def _model(results: Results, fit: Fit) -> list[Block]:
+    own_target, study = results.provenance.own_target, results.study
     count = counted(len(fit.estimate.target), "response")
     target = f"{count} in {own_target}, not to the VAR’s" if own_target else f"{count} of the VAR"
     return [
-        f"The {economy_name(fit.economy)} is fitted to {target} (",
-        see("estimates"),
-        f"). {fixed_sentence(fit)}",
+        Paragraph(
+            strong("Model. "),
+            f"The {economy_name(fit.economy)} is fitted to {target} (",
+            see("estimates"),
+            f"). {fixed_sentence(fit)}{estimate_sentences(fit, study, results.intervals)} ",
+            verdict_sentence(fit),
+        ),
+        estimates_table(fit, results.descriptions, study),
     ]
+
+
+def _failures(results: Results) -> list[Block]:
+    items = [Paragraph(sentence(failure)) for failure in results.failures]
+    return [Notice("This report is incomplete", items)] if items else []
 
 
 def _further(results: Results) -> list[Block]:
     """A line on each optional part."""
+    words = results.words
     blocks: list[Block] = []
     if previous := results.previous:
         moved = (
-            response_changes(results.var.responses, previous.var.responses, results.study)
+            response_changes(words, results.var.responses, previous.var.responses, results.study)
             if previous.var
             else ""
         )
@@ -181,12 +186,11 @@ def _further(results: Results) -> list[Block]:
             )
         )
     if robustness := results.robustness:
-        text = survival(robustness.specifications)
+        text = survival(words, robustness.specifications)
         if bands := robustness.var.bands.get(RECOMMENDED):
-            text += f" {corrected_sentence(results.var, bands, results.study)}"
+            text += f" {corrected_sentence(words, results.var, bands, results.study)}"
         blocks.append(Paragraph(strong("Robustness. "), text, " See ", see("robustness"), "."))
-        if robustness.inference.recommended:
-            inference = robustness.inference
+        if (inference := robustness.inference) and inference.recommended:
             text = f"{recommended_sentence(inference)} {bootstrap_verdict(inference.refits)} See "
             blocks.append(Paragraph(strong("Inference. "), text, see("identification"), "."))
     return blocks

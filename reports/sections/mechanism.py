@@ -5,13 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from model import LinePanel, Mechanism
-from reports.charts.drawing import AFTER_SHOCK, ESTIMATE
+from reports.charts.drawing import ESTIMATE
 from reports.charts.responses import response_panels, unit_label
 from reports.document.blocks import Block, Figure, Paragraph, Section, see
 from reports.document.numbers import capitalised, counted, listed, plain, sentence
-from reports.document.vocabulary import amount, parameter_symbol
+from reports.document.vocabulary import Vocabulary, amount, parameter_symbol
 from reports.results import Results
-from reports.sections.evidence import movement
 from svar import Responses
 
 _MODEL = "Estimated model"
@@ -19,13 +18,14 @@ _INSIDE = ("markup", "markup_foreign", "wage")
 
 
 def mechanism_sections(results: Results, mechanism: Mechanism) -> list[Section]:
+    words = results.words
     sections = []
     if panels := _panels(results, mechanism):
         sections.append(
             Section(
                 "markups",
                 "Markups, habits and home bias",
-                _variants(mechanism, panels, results.study.watched),
+                _variants(words, mechanism, panels, results.study.watched),
             )
         )
     if not mechanism.announced.empty:
@@ -33,14 +33,14 @@ def mechanism_sections(results: Results, mechanism: Mechanism) -> list[Section]:
     return sections
 
 
-def _impacts(responses: Responses, variables: tuple[str, ...]) -> str:
+def _impacts(words: Vocabulary, responses: Responses, variables: tuple[str, ...]) -> str:
     clauses = []
     for name in variables:
         if name in responses.values:
             # What the model rules out comes back as rounding error.
             value = round(responses.values.at[0, name], 9)
             size = f" by {amount(plain(abs(value), 2), responses.units[name])}" if value else ""
-            clauses.append(movement(name, int(np.sign(value))) + size)
+            clauses.append(words.movement(name, int(np.sign(value))) + size)
     return listed(clauses)
 
 
@@ -55,14 +55,14 @@ def _label(mechanism: Mechanism, variant: str) -> str:
 
 
 def _variants(
-    mechanism: Mechanism, panels: list[LinePanel], watched: tuple[str, ...]
+    words: Vocabulary, mechanism: Mechanism, panels: list[LinePanel], watched: tuple[str, ...]
 ) -> list[Block]:
-    impacts = _impacts(mechanism.responses["estimated"], _INSIDE + watched)
+    impacts = _impacts(words, mechanism.responses["estimated"], _INSIDE + watched)
     sentences = [f" looks inside the estimated model. On impact {impacts}."]
     sentences += [
         f"With {_label(mechanism, variant)}, {moves}."
         for variant, responses in mechanism.responses.items()
-        if variant != "estimated" and (moves := _impacts(responses, watched))
+        if variant != "estimated" and (moves := _impacts(words, responses, watched))
     ]
     sentences += [
         f"With {_label(mechanism, variant)} the model cannot be solved. {sentence(why)}"
@@ -80,15 +80,19 @@ def _variants(
 
 
 def _panels(results: Results, mechanism: Mechanism) -> list[LinePanel]:
+    assert results.fit
+    words = results.words
     estimated, measured = mechanism.responses["estimated"], results.fit.target.values
     values, units = estimated.values, estimated.units
     panels = []
     if "markup" in values:
         labels = {"markup": _MODEL, "markup_foreign": "Estimated model, abroad"}
         markups = values.filter(list(labels)).rename(columns=labels)
-        panels.append(LinePanel("Markups", markups, AFTER_SHOCK, unit_label("markup", units)))
+        panels.append(
+            LinePanel("Markups", markups, words.after_shock, unit_label(words, "markup", units))
+        )
     if "wage" in values:
-        panels += response_panels({_MODEL: values}, units, variables=["wage"])
+        panels += response_panels(words, {_MODEL: values}, units, variables=["wage"])
     names = list(results.study.variants)
     for variants in (names[:1], names[1:]):
         others = {
@@ -99,7 +103,7 @@ def _panels(results: Results, mechanism: Mechanism) -> list[LinePanel]:
         if others:
             lines = {ESTIMATE: measured, _MODEL: values, **others}
             panels += response_panels(
-                lines, units, variables=[x for x in results.study.watched if x in values]
+                words, lines, units, variables=[x for x in results.study.watched if x in values]
             )
     return [
         replace(panel, title=f"({letter}) {panel.title}")
@@ -108,6 +112,7 @@ def _panels(results: Results, mechanism: Mechanism) -> list[LinePanel]:
 
 
 def _announced(results: Results, mechanism: Mechanism) -> Section:
+    words = results.words
     estimated = mechanism.responses["estimated"]
     paths = {
         int(ahead): part.pivot(index="horizon", columns="variable", values="response")
@@ -119,12 +124,12 @@ def _announced(results: Results, mechanism: Mechanism) -> Section:
         f"{capitalised(counted(ahead, 'quarter'))} ahead": path for ahead, path in paths.items()
     }
     panels = response_panels(
-        lines, estimated.units, variables=usual or estimated.values.columns[:6]
+        words, lines, estimated.units, variables=usual or estimated.values.columns[:6]
     )
     reactions = " ".join(
         f"On news of a shock {counted(ahead, 'quarter')} ahead, {moves}."
         for ahead, path in paths.items()
-        if (moves := _impacts(Responses(path, estimated.units), ("c", "wage")))
+        if (moves := _impacts(words, Responses(path, estimated.units), ("c", "wage")))
     )
     blocks: list[Block] = [
         Paragraph(
@@ -136,8 +141,8 @@ def _announced(results: Results, mechanism: Mechanism) -> Section:
             "announced",
             "The model’s responses to an announced shock",
             panels,
-            "Quarter 0 is that of the news; the 1% shock itself follows as many quarters later "
-            "as the legend says.",
+            f"{words.period.capitalize()} 0 is that of the news; the 1% shock itself follows "
+            f"as many {words.period}s later as the legend says.",
         ),
     ]
     return Section("news", "Announced spending", blocks)

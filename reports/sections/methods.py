@@ -1,8 +1,10 @@
 """How the numbers were obtained, for the settings of this run."""
 
+from model import Fit, SimulationCheck
 from reports.document.blocks import Block, Equation, Paragraph, Section, strong
 from reports.document.vocabulary import ESTIMATORS, TRENDS, WEIGHTS, estimator_name
 from reports.results import Results
+from reports.sections.simulation import has_capital
 
 _HABITS = (
     "Households and governments in two countries form habits good by good. Part of the demand for "
@@ -31,7 +33,9 @@ _REFERENCES = (
 
 def methods_section(results: Results) -> Section:
     robustness = [Paragraph(strong("Robustness. "), _ROBUSTNESS)] if results.robustness else []
-    return Section("methods", "Methods", [*_var(results), *_fit(results), *robustness])
+    fit = _fit(results.fit) if results.fit else []
+    simulation = [_simulation(results.simulation)] if results.simulation else []
+    return Section("methods", "Methods", [*_var(results), *fit, *simulation, *robustness])
 
 
 def references_section() -> Section:
@@ -39,11 +43,10 @@ def references_section() -> Section:
 
 
 def _var(results: Results) -> list[Block]:
+    words = results.words
     var = results.var
     specification, countries = var.specification, len(var.coverage)
-    excluded = (
-        " Excluded quarters enter neither the trend nor the regression, as outcome or as lag."
-    )
+    excluded = f" Excluded {words.period}s enter neither the trend nor the regression."
     corrected = (
         " The slopes are corrected for their bias, measured over bootstrap panels that are each "
         "detrended again."
@@ -59,34 +62,35 @@ def _var(results: Results) -> list[Block]:
             f"{TRENDS[specification.detrend][1]}{excluded if specification.exclude else ''}",
         ),
         Paragraph(
-            strong("The VAR. "), "For country i and quarter t, with spending first in the vector x,"
+            strong("The VAR. "),
+            f"For country i and {words.period} t, with spending first in the vector x,",
         ),
         Equation("var"),
         Paragraph(
             f"with p = {specification.lags}, estimated by "
             f"{estimator_name(specification, countries)}. "
             + (f"{ESTIMATORS[specification.estimator][1]} " if countries > 1 else "")
-            + "Spending is taken not to react to anything else within the quarter (Blanchard and "
-            "Perotti, 2002), so the impact b of a unit shock is the first column of the errors’ "
-            "covariance Σ over its first element. No other shock is identified, and the order of "
-            "the "
-            "other variables is immaterial. The responses’ joint covariance V comes from the delta "
+            + f"Spending is taken not to react to anything else within the {words.period} "
+            "(Blanchard and Perotti, 2002), so the impact b of a unit shock is the first "
+            "column of the errors’ covariance Σ over its first element. No other shock is "
+            "identified, and the order of the other variables is immaterial. The responses’ "
+            "joint covariance V comes from the delta "
             f"method.{corrected if var.bias_corrected else ''} The impact multiplier is output’s "
             "response divided by spending’s share of GDP, which is treated as known."
         ),
     ]
 
 
-def _fit(results: Results) -> list[Block]:
-    fit = results.fit
-    weights = fit.options.weights
+def _fit(fit: Fit) -> list[Block]:
+    weights = fit.estimate.weights
     blocks: list[Block] = [
         Paragraph(
             strong("The model. "),
             (_HABITS if fit.economy.startswith("two-country") and fit.parameters["deep"] else "")
             + "The economy is solved to first order around its steady state, recomputed at "
             "each value of the parameters Θ. Values with no unique stable solution are ruled out. "
-            "The estimate brings the model’s responses r(Θ) closest to the measured ones:",
+            "The estimate brings the model’s responses r(Θ), scaled at each Θ to a shock of the "
+            "measured size, closest to the measured ones:",
         ),
         Equation("distance"),
     ]
@@ -102,17 +106,17 @@ def _fit(results: Results) -> list[Block]:
                 "no standard error, and those of the others treat it as known."
             ),
         ]
-    weighting = (
-        " The fit with capital weights the two VARs’ responses as if they were independent, and so "
-        "has no standard errors."
-    )
-    blocks.append(
-        Paragraph(
-            strong("Simulated data. "),
-            "Each sample starts from the economy’s stationary distribution and is not detrended. "
-            "Shocks of one kind have the same size in both countries. The paper leaves the form of "
-            "the preference shock open; here it shifts the level of habit-adjusted consumption "
-            f"that households need.{weighting if results.simulation.fit else ''}",
-        )
-    )
     return blocks
+
+
+def _simulation(check: SimulationCheck) -> Paragraph:
+    text = "Each sample starts from the economy’s stationary distribution and is not detrended."
+    if has_capital(check):
+        text += (
+            " Shocks of one kind have the same size in both countries. The paper leaves the form "
+            "of the preference shock open; here it shifts the level of habit-adjusted consumption "
+            "that households need."
+        )
+        if check.fit and check.estimates["se"].notna().any():
+            text += " The fit with capital uses the joint covariance of the two VARs’ responses."
+    return Paragraph(strong("Simulated data. "), text)

@@ -3,21 +3,20 @@
 import pandas as pd
 
 from model import LinePanel
-from reports.charts.drawing import AFTER_SHOCK, ESTIMATE
+from reports.charts.drawing import ESTIMATE
 from reports.document.blocks import Block, Figure, Paragraph, Section, see
 from reports.document.numbers import decimals_for, fixed, listed, percent
-from reports.document.vocabulary import variable_name
+from reports.document.vocabulary import Vocabulary
 from reports.sections.bands import RECOMMENDED
 from reports.sections.evidence import by_horizon, shown_horizons
 from svar import BAND_METHODS, VarChecks
 
 
-def multiplier_section(checks: VarChecks) -> Section:
+def multiplier_section(words: Vocabulary, checks: VarChecks) -> Section:
     shares = checks.variance_shares
     last = shares.index[-1]
     explained = listed(
-        f"{percent(shares.at[last, name], 1)} for {variable_name(name)}"
-        for name in shares.columns[1:]
+        f"{percent(shares.at[last, name], 1)} for {words.name(name)}" for name in shares.columns[1:]
     )
     text: list[str] = []
     panels = []
@@ -28,9 +27,11 @@ def multiplier_section(checks: VarChecks) -> Section:
         band = f"{percent(checks.bands[method].level)} band"
         lines, edges = path["multiplier"].to_frame(ESTIMATE), {band: (path["lower"], path["upper"])}
         unit = "Output per unit of spending"
-        panels.append(LinePanel("Cumulative multiplier", lines, AFTER_SHOCK, unit, bands=edges))
+        panels.append(
+            LinePanel("Cumulative multiplier", lines, words.after_shock, unit, bands=edges)
+        )
         values = listed(
-            _multiplier(path, horizon) for horizon in shown_horizons(path.index, (0, 4))
+            _multiplier(words, path, horizon) for horizon in shown_horizons(path.index, (0, 4))
         )
         text.append(
             "The cumulative multiplier, the extra output so far over the extra spending so far, is "
@@ -38,12 +39,12 @@ def multiplier_section(checks: VarChecks) -> Section:
         )
     panels.append(_shock_panel(checks.shocks))
     title = "The spending shock’s share of the variance of forecast errors"
-    note = "Percent. Quarter 0 is the error of a forecast one quarter ahead."
+    note = f"Percent. Horizon 0 is the error of a forecast one {words.period} ahead."
     blocks: list[Block] = [
         Paragraph(
             *text,
             see("multiplier_and_shock"),
-            f" {'also ' if text else ''}shows the shocks themselves. Up to quarter {last}, "
+            f" {'also ' if text else ''}shows the shocks themselves. Up to {words.period} {last}, "
             f"their share of the variance of forecast errors is {explained} (",
             see("variance_shares"),
             ").",
@@ -54,16 +55,18 @@ def multiplier_section(checks: VarChecks) -> Section:
             panels,
             "A shock is the part of spending that the VAR does not predict.",
         ),
-        by_horizon("variance_shares", title, 100 * shares, 1, note),
+        by_horizon(words, "variance_shares", title, 100 * shares, 1, note),
     ]
     return Section("size", "Multipliers, and how much the shock explains", blocks)
 
 
-def _multiplier(path: pd.DataFrame, horizon: int) -> str:
+def _multiplier(words: Vocabulary, path: pd.DataFrame, horizon: int) -> str:
     row = path.loc[horizon]
     decimals = decimals_for((row["upper"] - row["lower"]) / 2)
     value, lower, upper = (fixed(row[name], decimals) for name in ("multiplier", "lower", "upper"))
-    return f"{value} ({lower} to {upper}) {f'by quarter {horizon}' if horizon else 'on impact'}"
+    return (
+        f"{value} ({lower} to {upper}) {f'by {words.period} {horizon}' if horizon else 'on impact'}"
+    )
 
 
 def _shock_panel(shocks: pd.Series) -> LinePanel:

@@ -4,14 +4,16 @@ import pandas as pd
 
 from reports.document.blocks import Block, Figure, Paragraph, Section, see
 from reports.document.numbers import counted, fixed, how_many
-from reports.document.vocabulary import variable_name
+from reports.document.vocabulary import Vocabulary
 from reports.results import Results
 from reports.sections.evidence import Evidence, by_horizon
 from reports.sections.simulation import explosive_sentence
+from svar import NickellCheck
 
 
-def nickell_section(results: Results) -> Section:
-    check, var = results.nickell, results.var
+def nickell_section(results: Results, check: NickellCheck) -> Section:
+    words = results.words
+    var = results.var
     median, bias = (
         check.table.pivot(index="horizon", columns="variable", values=column)[
             var.responses.values.columns
@@ -37,19 +39,21 @@ def nickell_section(results: Results) -> Section:
             see("nickell_bias"),
             f"). {explosive_sentence(check.explosive, check.draws)} {scope}",
         ),
-        Paragraph(_verdict(bias.where(var.responses.se > 0))),
+        Paragraph(_verdict(words, bias.where(var.responses.se > 0))),
         Figure(
             "nickell",
             "The estimated responses and their median over rebuilt samples",
-            Evidence.of(var.responses).panels(**{"Median of the draws": median}),
-            "Responses to a 1% rise in government spending. The gap between the lines is the bias.",
+            Evidence.of(words, var.responses).panels(**{"Median of the draws": median}),
+            f"Responses to {words.shock}. The gap between the lines is the bias.",
         ),
-        by_horizon("nickell_bias", "The bias of the responses, in standard errors", bias, 2, note),
+        by_horizon(
+            words, "nickell_bias", "The bias of the responses, in standard errors", bias, 2, note
+        ),
     ]
     return Section("bias", "Small-sample bias: the Nickell check", blocks)
 
 
-def _verdict(bias: pd.DataFrame) -> str:
+def _verdict(words: Vocabulary, bias: pd.DataFrame) -> str:
     sizes = bias.stack().dropna().abs()
     horizon, name = sizes.idxmax()
     largest = sizes.max()
@@ -60,8 +64,8 @@ def _verdict(bias: pd.DataFrame) -> str:
     else:
         judgement = "large enough to matter"
     return (
-        f"The bias is {judgement}. It is greatest for {variable_name(name)} in quarter {horizon}, "
-        f"where the median is {fixed(largest, 2)} standard errors "
+        f"The bias is {judgement}. It is greatest for {words.name(name)} in {words.period} "
+        f"{horizon}, where the median is {fixed(largest, 2)} standard errors "
         f"{'below' if bias.at[horizon, name] < 0 else 'above'} the estimate, and it exceeds half a "
         f"standard error for {how_many(int((sizes > 0.5).sum()), len(sizes))} responses."
     )

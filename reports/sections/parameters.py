@@ -12,19 +12,19 @@ from reports.document.numbers import (
     decimals_for,
     fixed,
     how_many,
+    interval,
     listed,
     p_clause,
     percent,
     sentence,
-    short_of_one,
 )
-from reports.document.vocabulary import parameter_symbol, variable_name, variable_title
+from reports.document.vocabulary import Vocabulary, parameter_symbol
 
 # Times the ordinary cut-off's height: drawing one above this would flatten the profile.
 _HIGHEST_DRAWN = 5
 
 
-def parameter_section(inference: ParameterInference) -> Section:
+def parameter_section(words: Vocabulary, inference: ParameterInference) -> Section:
     blocks: list[Block] = []
     if not inference.intervals.empty:
         blocks += [
@@ -52,9 +52,9 @@ def parameter_section(inference: ParameterInference) -> Section:
         blocks += [
             Paragraph(
                 see("precision"),
-                f" shows which responses pin down which parameter. {_sources(precision)}",
+                f" shows which responses pin down which parameter. {_sources(words, precision)}",
             ),
-            _precision(precision),
+            _precision(words, precision),
         ]
     return Section("identification", "How well are the parameters determined?", blocks)
 
@@ -83,16 +83,8 @@ def _set(inference: ParameterInference, parameter: str, method: str, *, mark: st
     if found.empty:
         return pieces["flag"].iloc[0]
     return " or ".join(
-        f"{_end(row.lower, row.upper - row.lower)} to {_end(row.upper, row.upper - row.lower)}"
-        + (mark if row.flag else "")
-        for row in found.itertuples()
+        interval(row.lower, row.upper) + (mark if row.flag else "") for row in found.itertuples()
     )
-
-
-def _end(value: float, width: float) -> str:
-    if math.isinf(value):
-        return "∞" if value > 0 else "−∞"
-    return short_of_one(value, min(4, decimals_for(width / 2)))
 
 
 def _intervals(inference: ParameterInference) -> Table:
@@ -161,19 +153,19 @@ def _profiles(inference: ParameterInference) -> Figure:
     return Figure("profiles", "The distance along each parameter", panels, note)
 
 
-def _sources(precision: pd.DataFrame) -> str:
+def _sources(words: Vocabulary, precision: pd.DataFrame) -> str:
     clauses = listed(
-        f"for {parameter_symbol(name)} without {variable_name(factors.idxmax())}"
+        f"for {parameter_symbol(name)} without {words.name(factors.idxmax())}"
         for name, factors in precision.items()
         if factors.notna().any()
     )
     return f"The standard error grows most {clauses}."
 
 
-def _precision(precision: pd.DataFrame) -> Table:
+def _precision(words: Vocabulary, precision: pd.DataFrame) -> Table:
     rows = [
         (
-            capitalised(variable_title(group)),
+            capitalised(words.title(group)),
             *("∞" if math.isinf(x) else fixed(x, 2) for x in factors),
         )
         for group, factors in precision.iterrows()

@@ -1,28 +1,40 @@
 """The VAR's responses: the paper's Figure 1."""
 
+import pandas as pd
+
 from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, code, see
 from reports.document.numbers import decimals_for, fixed, listed, with_error
-from reports.document.vocabulary import amount, economy_name, variable_name, variable_title
+from reports.document.vocabulary import Vocabulary, amount, economy_name
 from reports.results import Results
 from reports.sections.evidence import Evidence, shown_horizons
 from svar import PanelVar, Responses, half_life
 
+_TWO_ERRORS = (
+    "The mean-group estimate has two standard errors. The first says how well we know the average "
+    "response of these countries. The second, from the dispersion of their own responses, says how "
+    "well that average stands for other countries like them (Pesaran and Smith, 1995); with few "
+    "countries it is itself rough."
+)
+
 
 def responses_section(results: Results) -> Section:
-    evidence = Evidence.of(results.var.responses, results.bands)
+    words = results.words
+    evidence = Evidence.of(words, results.var.responses, results.bands)
     blocks: list[Block] = [
         Paragraph(
             see("responses"),
-            " shows the responses to an unexpected 1% rise in government spending, and ",
+            f" shows the responses to {words.shock}, and ",
             see("response_values"),
-            f" their values. {persistence(evidence.responses)} {_stability(results.var)}",
+            f" their values. {persistence(words, evidence.responses)} {_stability(results.var)}",
         ),
         _figure(results, evidence),
         Paragraph(
             " ".join(_peak(evidence, name) for name in evidence.responses.values.columns[1:])
         ),
-        _table(evidence),
+        _table(evidence, dispersion := results.var.dispersion_se),
     ]
+    if dispersion is not None:
+        blocks.append(Paragraph(_TWO_ERRORS))
     if not results.var.bias_corrected and results.var.specification.detrend != "none":
         blocks.append(
             Paragraph(
@@ -39,11 +51,11 @@ def responses_section(results: Results) -> Section:
     return Section("effects", "The effects of a spending shock", blocks)
 
 
-def persistence(responses: Responses) -> str:
+def persistence(words: Vocabulary, responses: Responses) -> str:
     quarters, last = half_life(responses, "g"), responses.values.index[-1]
     if quarters is None:
-        return f"Spending stays above half of its first rise through quarter {last}."
-    return f"Spending first falls to half of its initial rise after {fixed(quarters, 1)} quarters."
+        return f"Spending stays above half of its first rise through {words.period} {last}."
+    return f"Spending falls to half of its first rise after {fixed(quarters, 1)} {words.period}s."
 
 
 def _stability(var: PanelVar) -> str:
@@ -57,41 +69,44 @@ def _stability(var: PanelVar) -> str:
 
 
 def _peak(evidence: Evidence, variable: str) -> str:
+    words = evidence.words
     responses = evidence.responses
     path = responses.values[variable]
     horizon = int(path.abs().idxmax())
     value, _ = with_error(path[horizon], responses.se.at[horizon, variable])
-    when = f"in quarter {horizon}" if horizon else "on impact"
+    when = f"in {words.period} {horizon}" if horizon else "on impact"
     if horizon == path.index[-1] > 0:
         when += ", the last shown"
     significant = horizon in evidence.beyond_zero(variable, 1 if path[horizon] > 0 else -1)
     return (
-        f"The response of {variable_name(variable)} is largest {when}, at "
+        f"The response of {words.name(variable)} is largest {when}, at "
         f"{amount(value, responses.units[variable])}, where it is "
         f"{'' if significant else 'not '}significant."
     )
 
 
 def _figure(results: Results, evidence: Evidence) -> Figure:
+    words = results.words
     fit = results.fit
     note = f"The shaded area is {evidence.definition} of the estimate. "
-    if results.provenance.own_target:
+    if fit is None or results.provenance.own_target:
         title, lines = "Estimated responses", {}
     else:
         title, lines = "Estimated and predicted responses", {"Model": fit.responses.values}
         note += (
             f"The model is the {economy_name(fit.economy)} at the estimated parameters, fitted up "
-            f"to quarter {fit.options.horizons - 1}. "
+            f"to {words.period} {fit.options.horizons - 1}. "
         )
     return Figure(
         "responses",
-        f"{title} to a 1% rise in government spending",
+        f"{title} to {words.shock}",
         evidence.panels(**lines),
         f"{note}The counterpart of the paper’s Figure 1.",
     )
 
 
-def _table(evidence: Evidence) -> Table:
+def _table(evidence: Evidence, dispersion: pd.DataFrame | None) -> Table:
+    words = evidence.words
     responses = evidence.responses
     values, se = responses.values, responses.se
     horizons = shown_horizons(values.index)
@@ -103,24 +118,26 @@ def _table(evidence: Evidence) -> Table:
             fixed(values.at[h, name], decimals) + ("*" if h in starred and se.at[h, name] else "")
             for h in horizons
         ]
-        errors = [
-            f"({fixed(se.at[h, name], decimals)})" if se.at[h, name] else "" for h in horizons
-        ]
-        rows += [(variable_title(name), *estimates), ("\N{EM SPACE}s.e.", *errors)]
-    columns = [Column("Variable"), *(Column(str(h), "Quarters after the shock") for h in horizons)]
+        rows.append((words.title(name), *estimates))
+        for label, table in (("s.e.", se), ("s.e. from dispersion", dispersion)):
+            if table is not None:
+                errors = (f"({fixed(table.at[h, name], decimals)})" for h in horizons)
+                cells = (x if se.at[h, name] else "" for h, x in zip(horizons, errors, strict=True))
+                rows.append((f"\N{EM SPACE}{label}", *cells))
+    columns = [Column("Variable"), *(Column(str(h), words.after_shock) for h in horizons)]
     return Table(
         "response_values",
-        "Estimated responses to a 1% rise in government spending",
+        f"Estimated responses to {words.shock}",
         columns,
         rows,
-        f"{units_note(responses)} Standard errors are by the delta method. An asterisk means "
-        f"that {evidence.definition} excludes zero.",
+        f"{units_note(words, responses)} Standard errors are by the delta method. An asterisk "
+        f"means that {evidence.definition} excludes zero.",
     )
 
 
-def units_note(responses: Responses) -> str:
+def units_note(words: Vocabulary, responses: Responses) -> str:
     others = [
-        f"{variable_name(name)} ({unit})"
+        f"{words.name(name)} ({unit})"
         for name, unit in responses.units.items()
         if unit != "percent" and name in responses.values
     ]

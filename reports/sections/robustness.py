@@ -14,14 +14,15 @@ from reports.sections.specifications import hp_sections, specifications_section
 
 
 def robustness_sections(results: Results, robustness: Robustness) -> list[Section]:
+    words = results.words
     checks, table, var = robustness.var, robustness.specifications, results.var
     blocks: list[Block] = [
-        specifications_section(table),
-        *hp_sections(table, results.study),
-        *country_sections(var, table, checks),
-        *band_sections(var, checks, results.study),
-        *dynamics_sections(var, checks),
-        multiplier_section(checks),
+        specifications_section(words, table),
+        *hp_sections(words, table, results.study),
+        *country_sections(words, var, table, checks),
+        *band_sections(words, var, checks, results.study),
+        *dynamics_sections(words, var, checks),
+        multiplier_section(words, checks),
     ]
     if checks.failures:
         items = [
@@ -29,9 +30,9 @@ def robustness_sections(results: Results, robustness: Robustness) -> list[Sectio
             for name, why in checks.failures.items()
         ]
         blocks.append(Section("not_made", "Checks that could not be made", [Bullets(items)]))
-    of_the_model = mechanism_sections(results, robustness.mechanism)
-    of_the_model.append(parameter_section(robustness.inference))
-    return [
-        Section("robustness", "How robust is the evidence?", blocks),
-        Section("model_robustness", "How robust is the model?", of_the_model),
-    ]
+    sections = [Section("robustness", "How robust is the evidence?", blocks)]
+    if robustness.mechanism and robustness.inference:
+        of_the_model = mechanism_sections(results, robustness.mechanism)
+        of_the_model.append(parameter_section(words, robustness.inference))
+        sections.append(Section("model_robustness", "How robust is the model?", of_the_model))
+    return sections

@@ -23,13 +23,14 @@ def sample_span(variables: Variables) -> str:
 
 
 def sample_section(results: Results) -> Section:
+    words = results.words
     variables, var = results.variables, results.var
     several = len(variables.coverage) > 1
     balanced = len(variables.coverage.drop_duplicates(["first", "last"])) == 1
     blocks: list[Block] = [
         Paragraph(
             f"The sample covers {countries(variables, most=6)} over {sample_span(variables)}",
-            "" if balanced else ", though not every country has every quarter",
+            "" if balanced else f", though not every country has every {words.period}",
             *((" (", see("coverage"), ")") if several else ()),
             f". With {trend_and_lags(var.specification)}, the regression has "
             f"{var.observations:,} observations. Government spending, output and consumption are "
@@ -43,11 +44,14 @@ def sample_section(results: Results) -> Section:
 
 
 def _coverage(results: Results) -> Table:
+    words = results.words
     used = results.var.coverage["observations"]
     rows = [
         (country_name(code), code, str(first), str(last), f"{count:,}", f"{used.get(code, 0):,}")
         for code, first, last, count, *_ in results.variables.coverage.itertuples(index=False)
     ]
     titles = ("Country", "Code", "First", "Last", "Quarters", "Observations")
-    note = "Observations are the quarters that enter the regression, each with all its lags."
+    note = (
+        f"Observations are the {words.period}s that enter the regression, each with all its lags."
+    )
     return Table("coverage", "The sample, by country", [*map(Column, titles)], rows, note)

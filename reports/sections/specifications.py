@@ -27,16 +27,16 @@ from reports.document.numbers import (
     sentence,
     short_of_one,
 )
-from reports.document.vocabulary import parameter_symbol, variable_name
+from reports.document.vocabulary import Vocabulary, parameter_symbol
 from reports.sections.estimates import estimate_list, flag_note, printed_list
-from reports.sections.evidence import Evidence, movement
+from reports.sections.evidence import Evidence
 
 _GROUPS = {"without": "One country left out", "alone": "One country alone"}
 _WHOLE = "The whole sample"
 _MOST_NAMED = 5
 
 
-def survival(table: SpecificationTable) -> str:
+def survival(words: Vocabulary, table: SpecificationTable) -> str:
     """The line on which findings survive."""
     findings = table.findings()
     kept = findings["same_sign"] == findings["estimated"]
@@ -48,7 +48,7 @@ def survival(table: SpecificationTable) -> str:
         "never found": findings["same_sign"] == 0,
     }
     clauses = [
-        f"{verdict} for {listed(map(variable_name, findings.index[chosen]))}"
+        f"{verdict} for {listed(map(words.name, findings.index[chosen]))}"
         for verdict, chosen in verdicts.items()
         if chosen.any()
     ]
@@ -56,21 +56,22 @@ def survival(table: SpecificationTable) -> str:
     return f"Over {count} of the VAR, the paper’s sign on impact is {'; '.join(clauses)}."
 
 
-def specifications_section(table: SpecificationTable) -> Section:
+def specifications_section(words: Vocabulary, table: SpecificationTable) -> Section:
     failed = int((table.rows["failure"].fillna("") != "").sum())
     count = capitalised(counted(failed, "row"))
     failures = f" {count} could not be estimated in full; the table says why." if failed else ""
     blocks: list[Block] = [
         Paragraph(
-            see("specifications"), f" changes one choice at a time. {survival(table)}{failures}"
+            see("specifications"),
+            f" changes one choice at a time. {survival(words, table)}{failures}",
         ),
-        Bullets([_finding(name, row) for name, row in table.findings().iterrows()]),
-        _table(table),
+        Bullets([_finding(words, name, row) for name, row in table.findings().iterrows()]),
+        _table(words, table),
     ]
     return Section("every_specification", "Every specification", blocks)
 
 
-def _finding(variable: str, row: pd.Series) -> Paragraph:
+def _finding(words: Vocabulary, variable: str, row: pd.Series) -> Paragraph:
     significant = in_words(row["significant"]) if row["significant"] else "none"
     text = f" in {how_many(row['same_sign'], row['estimated'])}"
     text += f", significantly in {significant}." if row["same_sign"] else "."
@@ -80,10 +81,10 @@ def _finding(variable: str, row: pd.Series) -> Paragraph:
     ):
         if names and names.count("; ") < _MOST_NAMED:
             text += f" {lead}: {names}."
-    return Paragraph(strong(capitalised(movement(variable, row["sign"]))), text)
+    return Paragraph(strong(capitalised(words.movement(variable, row["sign"]))), text)
 
 
-def _table(table: SpecificationTable) -> Table:
+def _table(words: Vocabulary, table: SpecificationTable) -> Table:
     frame = table.to_frame()
     variables = [name for name in table.signs if name in frame]
     parameters = list(table.estimates["parameter"].unique())
@@ -114,21 +115,21 @@ def _table(table: SpecificationTable) -> Table:
     columns = [Column("Sample"), Column("Specification"), Column("Obs.")]
     columns += [Column(name, "Impact response") for name in variables] + [Column("Multiplier")]
     columns += [Column(parameter_symbol(name), "Estimates") for name in parameters]
-    key = ", ".join(f"{name} is {variable_name(name)}" for name in variables)
+    key = ", ".join(f"{name} is {words.name(name)}" for name in variables)
     note = (
-        f"Responses to a 1% rise in spending, in percent or points of GDP: {key}. * More than two "
+        f"Responses to {words.shock}, in percent or points of GDP: {key}. * More than two "
         "standard errors from zero. † On a bound, at the edge of determinacy or not identified. "
         "‡ The VAR is not stable. Standard errors are in robustness/specifications.csv."
     )
     return Table("specifications", "Every specification", columns, rows, note, grouped=True)
 
 
-def hp_sections(table: SpecificationTable, study: Study) -> list[Section]:
+def hp_sections(words: Vocabulary, table: SpecificationTable, study: Study) -> list[Section]:
     if table.hp is None:
         return []
-    evidence, fit = Evidence.of(table.hp), table.hp_fit
+    evidence, fit = Evidence.of(words, table.hp), table.hp_fit
     moves = listed(
-        movement(name, evidence.sign(name))
+        words.movement(name, evidence.sign(name))
         + ("" if evidence.significant(name) else " (not significantly)")
         for name in evidence.findings(study)
     )
@@ -144,7 +145,7 @@ def hp_sections(table: SpecificationTable, study: Study) -> list[Section]:
         text += evidence.containment(fit.responses.values, "Its responses")
     figure = Figure(
         "hp_filter",
-        "Responses to a 1% rise in government spending, on HP-filtered data",
+        f"Responses to {words.shock}, on HP-filtered data",
         evidence.panels(**({} if fit is None else {"Model": fit.responses.values})),
         "The smoothing parameter is 1,600. The counterpart of the paper’s Figure 3.",
     )

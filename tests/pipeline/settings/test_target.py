@@ -92,7 +92,7 @@ def test_a_target_alone_needs_no_data_and_gives_back_its_parameters(cli, read, o
 
 def test_efficient_weights_need_the_covariance(cli, read, own_economy):
     read()
-    assert "--covariance" in cli(TOY, status=2).err
+    assert "--covariance" in cli(f"{TOY} --weights efficient", status=2).err
 
 
 def test_the_vars_own_files_as_a_target_give_the_same_fit(cli):

@@ -18,8 +18,10 @@ from pipeline.workspace import folder
 from pipeline.workspace.folder import Workspace
 from pipeline.workspace.graph import STAGES
 from pipeline.workspace.job import Outcome
+from svar import EstimationError, InputError
 
 OUT = Path("output")
+FAILING = {}
 
 
 def states(cli):
@@ -44,7 +46,10 @@ def quick_stages(monkeypatch):
             files = dict.fromkeys(names, text)
             if stage == "prepare":
                 files = {"prepare/coverage.csv": b"country\nUSA"}
-            return Outcome(summary=stage, files=files, warnings=[f"{stage}!"])
+            warnings = [*job.failures.values()] if stage == "report" else [f"{stage}!"]
+            if stage in FAILING:
+                raise FAILING[stage]
+            return Outcome(summary=stage, files=files, warnings=warnings)
 
         return run
 
@@ -242,7 +247,9 @@ def test_a_second_run_waits_for_the_first(cli, monkeypatch):
 def test_a_newer_format_is_refused(cli):
     cli("prepare")
     manifest = json.loads((OUT / "manifest.json").read_bytes())
-    (OUT / "manifest.json").write_text(json.dumps(manifest | {"format": 2}), encoding="utf-8")
+    (OUT / "manifest.json").write_text(
+        json.dumps(manifest | {"format": folder.FORMAT + 1}), encoding="utf-8"
+    )
     assert "newer deephabits" in cli("status", status=2).err
 
 
@@ -267,3 +274,37 @@ def test_settings_that_cannot_work_are_refused_before_anything_is_lost(cli, flag
 def test_a_stage_that_is_removed_is_named(cli):
     cli("nickell --draws 20")
     assert "other settings or data: nickell." in cli("svar --lags 2").err
+
+
+@pytest.mark.usefixtures("quick_stages")
+@pytest.mark.parametrize("stage", ["nickell", "fit", "simulate", "robustness", "replicate"])
+def test_a_stage_that_fails_leaves_a_report_of_the_rest_and_is_tried_again(cli, monkeypatch, stage):
+    cli("run --all --lags 3")
+    with monkeypatch.context() as patch:
+        patch.setitem(FAILING, stage, EstimationError("No luck."))
+        printed = cli("run --all --lags 2", status=4)
+        assert f"The stage {stage} failed. No luck." in printed.err
+        assert stage.encode() not in (OUT / "report.pdf").read_bytes()
+        assert not (OUT / stage).exists()
+        assert "No luck." in cli(stage, status=4).err
+    assert cli("run --all").ran[0] == stage
+    assert stage.encode() in (OUT / "report.pdf").read_bytes()
+
+
+@pytest.mark.usefixtures("quick_stages")
+def test_a_fault_in_the_users_economy_stops_the_run(cli, monkeypatch):
+    monkeypatch.setitem(FAILING, "fit", InputError("No such parameter."))
+    assert "No such parameter." in cli("run", status=2).err
+    assert not (OUT / "report.pdf").exists()
+
+
+@pytest.mark.usefixtures("quick_stages")
+def test_each_stage_keeps_the_library_versions_that_computed_it(cli, monkeypatch):
+    for version, stage in (("1.0", "svar"), ("2.0", "nickell")):
+        versions = {"numpy": version}
+        monkeypatch.setattr("pipeline.workspace.runner.library_versions", versions.copy)
+        cli(stage)
+    manifest = json.loads((OUT / "manifest.json").read_bytes())
+    used = {stage: record["libraries"]["numpy"] for stage, record in manifest["stages"].items()}
+    assert used == {"prepare": "1.0", "svar": "1.0", "nickell": "2.0"}
+    assert manifest["libraries"] == {"numpy": "1.0, 2.0"}

@@ -18,7 +18,7 @@ PATH = pd.Series(0.8 ** np.arange(21))
 
 
 def plot(lines, **more):
-    return LinePanel("", pd.DataFrame(lines), drawing.AFTER_SHOCK, "", **more)
+    return LinePanel("", pd.DataFrame(lines), "Quarters after the shock", "", **more)
 
 
 def overlaps(panels):
@@ -45,7 +45,7 @@ def test_labels_never_overlap(count, scale):
     )
     bands = {"Two standard errors": (-scale * PATH, scale * PATH)}
     title = "A title that is too long for one line of a panel"
-    panel = LinePanel(title, lines, drawing.AFTER_SHOCK, "Points of GDP", bands=bands)
+    panel = LinePanel(title, lines, "Quarters after the shock", "Points of GDP", bands=bands)
     assert overlaps([panel] * count) == []
 
 

@@ -4,7 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reports.document.numbers import counted, fixed, listed, p_clause, quarters, with_error
+from reports.document.numbers import counted, fixed, listed, p_clause, with_error
+from reports.document.vocabulary import Vocabulary
 
 
 def read(text):
@@ -39,7 +40,7 @@ def test_an_explosive_value_stays_short():
 
 def test_phrases():
     assert listed(["a", "b", "c"]) == "a, b and c"
-    assert quarters([7, 0, 1, 2, 9, 10]) == "quarters 0–2, 7 and 9–10"
-    assert quarters([3]) == "quarter 3"
+    assert Vocabulary().periods([7, 0, 1, 2, 9, 10]) == "quarters 0–2, 7 and 9–10"
+    assert Vocabulary().periods([3]) == "quarter 3"
     assert [counted(n, "lag") for n in (1, 4, 12000)] == ["one lag", "four lags", "12,000 lags"]
     assert [p_clause(p) for p in (1e-9, 0.0449, 0.92)] == ["p < 0.001", "p = 0.045", "p = 0.92"]

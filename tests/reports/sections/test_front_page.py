@@ -25,7 +25,7 @@ def test_the_sample_run_says_what_its_data_and_files_say(sample_run):
     assert says(page, "The United States, 1975Q1–2005Q4, from the bundled sample")
     assert says(page, f"by {output['response']:.3f}% (s.e. {output['se']:.3f})")
     assert says(page, f"The impact multiplier is {multiplier:.2f}")
-    assert says(page, f"{theta_c['estimate']:.3f} {theta_c['se']:.3f} 0.52 0.08")
+    assert says(page, f"{theta_c['estimate']:.3f} {theta_c['se']:.3f}‡ 0.52 0.08")
     assert says(page + rest[0], "Contents")
     assert says(" ".join(rest), "the Census Bureau and the Federal Reserve Board")
     assert not says(" ".join(rest), str(data.SAMPLE_PATH.parent))
@@ -93,24 +93,32 @@ def test_a_chosen_bootstrap_band_decides_significance(results, front):
     assert says(page, "(band 0.05 to 1.50)")
 
 
-def test_estimates_near_the_papers_far_from_them_and_on_a_bound(results, front):
+def test_estimates_near_the_papers_far_from_them_and_not_identified(results, front):
     rows = {
         "theta_c": (0.6, 0.05, ""),
         "theta_g": (0.2, 0.1, ""),
-        "rho": (0.0, float("nan"), "lower bound"),
+        "rho": (0.0, float("nan"), "not identified"),
     }
     page = front(
         with_estimates(results, rows, overidentification=Overidentification(80.0, 42, 4e-4))
     )
     assert says(page, "The estimate of θᶜ is within two standard errors of the paper’s.")
     assert says(page, "The estimate of θᵍ is more than two standard errors from the paper’s.")
-    assert says(page, "The estimate of ρ is on its lower bound and has no standard error.")
+    assert says(page, "The estimate of ρ is not identified and has no standard error.")
     assert says(page, "0† – 0.9876 0.03")
     assert says(
         page,
         "restrictions rejects the model at the 5% level (χ² = 80.0 on 42 degrees of freedom, p < "
         "0.001)",
     )
+
+
+def test_errors_beside_a_bound_support_no_claim(results, front):
+    rows = {"theta_c": (0.6, 0.015, ""), "rho": (0.999, float("nan"), "upper bound")}
+    intervals = pd.DataFrame({"lower": [0.2], "upper": [0.7]}, ["theta_c"])
+    page = front(replace(with_estimates(results, rows), intervals=intervals))
+    assert says(page, "the 95% interval from the distance is 0.20 to 0.70 for θᶜ")
+    assert not says(page, "standard errors from the paper’s")
 
 
 def test_another_economy_is_not_set_beside_the_papers_estimates(results, front):

@@ -30,7 +30,7 @@ def test_the_body_follows_the_numbers(results, read_whole):
     table.loc[(table["variable"] == "c") & (table["horizon"] == 7), "bias_in_se"] = -1.25
     nickell = replace(results.nickell, table=table, explosive=3)
     text = read_whole(replace(changed, fit=fit, nickell=nickell))
-    assert says(text, "falls to half of its initial rise after 6.6 quarters")
+    assert says(text, "falls to half of its first rise after 6.6 quarters")
     assert says(text, "the trade balance and the real exchange rate, but not for consumption.")
     assert says(
         text, "leave it for consumption (quarters 0–6) and the real exchange rate (quarters 15–20)."
@@ -48,10 +48,13 @@ def test_other_settings_are_described_as_they_are(results, read_whole):
     changed = with_var(
         results,
         specification=specification,
+        panel=pd.concat([results.var.panel.rename({"USA": "CAN"})[9:], results.var.panel]),
         coverage=pd.concat([results.var.coverage.rename({"USA": "CAN"}), results.var.coverage]),
     )
     fit = replace(
-        changed.fit, options=replace(changed.fit.options, weights="diagonal", fixed={"omega": 0.7})
+        changed.fit,
+        options=replace(changed.fit.options, fixed={"omega": 0.7}),
+        estimate=replace(changed.fit.estimate, weights="diagonal"),
     )
     text = read_whole(replace(changed, fit=fit))
     assert says(
@@ -61,6 +64,7 @@ def test_other_settings_are_described_as_they_are(results, read_whole):
     )
     assert says(text, "weighted by the inverse of their variances. The settings fix ω = 0.7.")
     assert says(text, "of the VAR (Table 1). The settings fix ω = 0.7.")
+    assert says(text, "s.e. from dispersion")
     assert not says(text, "quadratic trend")
     assert not says(text, "share the slopes")
 
