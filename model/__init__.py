@@ -6,7 +6,8 @@ from model.economies.lookup import get_economy
 from model.errors import NoSteadyState, NotConverged, NoUniqueSolution, Unsolvable
 from model.estimation.distance import Estimate, Overidentification, minimum_distance
 from model.estimation.fit import Fit, fit_responses
-from model.estimation.inference import ParameterInference, Refits, infer_parameters
+from model.estimation.inference import distance_intervals, infer_parameters
+from model.estimation.inference_results import ParameterInference, Refits
 from model.estimation.match import FitOptions
 from model.language.dynare.export import to_dynare
 from model.language.economy import Economy, Parameter, Shock
@@ -22,9 +23,10 @@ from model.language.terms import (
     normcdf,
     sqrt,
 )
+from model.papers.experiments.capital import check_by_simulation
 from model.papers.experiments.mechanism import trace_mechanism
 from model.papers.experiments.results import Mechanism, Robustness, SpecificationTable
-from model.papers.experiments.simulation import SimulationCheck, check_by_simulation
+from model.papers.experiments.simulation import SimulationCheck, simulate_fit
 from model.papers.experiments.specifications import compare_specifications
 from model.papers.replicate import replicate
 from model.papers.scorecard import Scorecard
@@ -76,6 +78,7 @@ __all__ = [
     "check_var",
     "compare_specifications",
     "determinacy_map",
+    "distance_intervals",
     "equation_lines",
     "exp",
     "fit_responses",
@@ -89,6 +92,7 @@ __all__ = [
     "normcdf",
     "replicate",
     "sample_moments",
+    "simulate_fit",
     "solve",
     "sqrt",
     "to_dynare",
