@@ -66,16 +66,13 @@ def term_printer(
             return f"({self._print(term.lhs)} {term.rel_op} {self._print(term.rhs)})"
 
         def _print_Piecewise(self, term: Expression) -> str:
-            (value, condition), *others = term.args
-            if condition is sympy.true:
-                return f"({self._print(value)})"
-            test = self._print(condition)
-            rest = (
-                f" + (1 - {test})*{self._print(sympy.Piecewise(*others, evaluate=False))}"
-                if others
-                else ""
-            )
-            return f"({test}*({self._print(value)}){rest})"
+            text = "0"
+            for value, condition in reversed(term.args):
+                test, piece = self._print(condition), f"({self._print(value)})"
+                text = (
+                    piece if condition is sympy.true else f"({test}*{piece} + (1 - {test})*{text})"
+                )
+            return text
 
         def _print_And(self, term: Expression) -> str:
             return f"({'*'.join(map(self._print, term.args))})"

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from typing import Self
+from typing import Any, Self
 
 import sympy
 from sympy.core.relational import Relational
@@ -80,7 +80,7 @@ class System:
         return frozenset(self.variables + self.calibrated)
 
 
-_REAL_FORMS: dict[type, Callable[..., sympy.Expr]] = {
+_REAL_FORMS: dict[type, Any] = {
     sympy.Max: lambda *terms: reduce(Larger, terms),
     sympy.Min: lambda *terms: -reduce(Larger, [-term for term in terms]),
     sympy.Abs: lambda x: Larger(x, -x),

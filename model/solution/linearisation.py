@@ -72,10 +72,13 @@ class Linearisation:
         return sizes[:, None] * factor
 
     def impulse(self, shock: str) -> np.ndarray:
-        """The innovations that `responses` reports on; 1 in the shock alone, times 100, is 0.01."""
+        """The innovations that `responses` reports on; 1 in the shock alone, times 100, is 0.01.
+
+        With `own_units`, a shock whose size is given as 0 is still followed, for one unit.
+        """
         index = self.system.shocks.index(shock)
-        if self.economy.own_units and (impulse := self.shock_factor()[:, index]).any():
-            return impulse
+        if self.economy.own_units and self.economy.shocks[shock].sd != 0:
+            return self.shock_factor()[:, index]
         impulse = np.zeros(len(self.system.shocks))
         impulse[index] = 1
         return impulse

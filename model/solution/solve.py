@@ -1,5 +1,6 @@
 """Solve an economy to first order, and read responses and laws of motion from the solution."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -26,6 +27,8 @@ from svar import InputError, Responses, StateSpace
 if TYPE_CHECKING:
     from model.language.symbolic import System
 
+_ZERO_ROOT = 1e-12
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:
@@ -45,6 +48,18 @@ class Solution:
     def largest_root(self) -> float:
         """The modulus of the solution's most persistent root."""
         return self._policy.largest_root
+
+    @property
+    def critical_root(self) -> float:
+        """The modulus of the smallest unstable root. Where it falls to 1, indeterminacy begins."""
+        inverse = np.abs(self._roots()[1]).max(initial=0)
+        return float(1 / inverse) if inverse > _ZERO_ROOT else math.inf
+
+    def _roots(self) -> tuple[np.ndarray, np.ndarray]:
+        """The stable roots, and the inverses of the unstable ones."""
+        policy, layout = self._policy, self._linear.derivatives.layout
+        stable, unstable = policy.on_states[layout.states], policy.on_news[layout.jumps]
+        return np.linalg.eigvals(stable), np.linalg.eigvals(unstable)
 
     def responses(self, shock: str, *, horizons: int = 21, announced: int = 0) -> Responses:
         """The observables, times 100, after an innovation of 0.01 in `shock` alone.
@@ -222,11 +237,11 @@ def _labels(system: "System") -> tuple[pd.Index, dict[str, str]]:
 
 def _unroll(on_states: np.ndarray, early: np.ndarray, states: slice, horizons: int) -> np.ndarray:
     """The path of all variables that begins with the rows `early` and then runs on by itself."""
-    inherited, power = early[-1:, states], on_states[states].T
-    while len(inherited) < horizons - 1:
-        inherited = np.concatenate([inherited, inherited @ power])
-        power = power @ power
-    return np.concatenate([early, inherited @ on_states.T])[:horizons]
+    # Step by step: powers of the transition lose digits where states nearly cancel.
+    step, inherited = on_states[states].dot, [early[-1, states]]
+    for _ in range(horizons - len(early) - 1):
+        inherited.append(step(inherited[-1]))
+    return np.concatenate([early, np.array(inherited) @ on_states.T])[:horizons]
 
 
 def _where(economy: Economy, changes: Mapping[str, float]) -> str:

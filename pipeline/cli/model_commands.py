@@ -9,6 +9,7 @@ import typer
 
 import data
 from pipeline.cli.flags import parameter_values
+from pipeline.cli.screen import Screen
 from pipeline.errors import UsageError
 from pipeline.workspace.folder import write_whole
 
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 MAX_MODEL_HORIZONS = 10_000
 
-_HELP = "An economy's name, or your own .py file."
+_HELP = "An economy's name, or your own .py or .mod file."
 Model = Annotated[str, typer.Argument(metavar="MODEL", help=_HELP)]
 Set = Annotated[
     list[str] | None, typer.Option("--set", metavar="P=V", help="Change a parameter. Repeatable.")
@@ -31,7 +32,7 @@ def models(
     import model
 
     if name:
-        print(_in_full(model.get_economy(name)))
+        print(_in_full(_read(name)))
     else:
         print("\n\n".join(map(_in_brief, model.ECONOMIES.values())))
 
@@ -56,15 +57,21 @@ def irf(
         Path | None, typer.Option(metavar="FILE", help="Also draw them, as .pdf or .png.")
     ] = None,
 ) -> None:
-    """Print an economy's responses to a 1% shock, as CSV."""
+    """Print an economy's responses as CSV: to a 1% shock, or for a .mod file as Dynare does."""
     import model
 
-    economy = model.get_economy(name)
+    economy = _read(name)
     shocks = list(economy.shocks)
-    if shock is None and len(shocks) > 1:
-        raise UsageError(f"Choose a --shock of {economy.name}: {', '.join(shocks)}.")
+    # A Dynare file picks its experiment by giving the other shocks no variance.
+    idle = [x for x in shocks if economy.own_units and economy.shocks[x].sd == 0]
+    active = [x for x in shocks if x not in idle] or shocks
+    if shock is None and len(active) > 1:
+        raise UsageError(f"Choose a --shock of {economy.name}: {', '.join(active)}.")
+    shock = shock or active[0]
     solution = model.solve(economy, parameter_values(changes))
-    responses = solution.responses(shock or shocks[0], horizons=horizons, announced=announced)
+    responses = solution.responses(shock, horizons=horizons, announced=announced)
+    if shock in idle:
+        Screen().warn(f"{shock} has no variance in the file, so these are responses to one unit.")
     if plot:
         from reports import draw_responses
 
@@ -100,11 +107,20 @@ def export(name: Model, *, changes: Set = None) -> None:
     sys.stdout.write(model.to_dynare(_solve(name, changes)))
 
 
+def _read(name: str) -> "Economy":
+    import model
+
+    economy = model.get_economy(name)
+    for note in economy.notes:
+        Screen().note(note)
+    return economy
+
+
 def _solve(name: str, changes: list[str] | None) -> "Solution":
     import model
 
     values = parameter_values(changes)
-    return model.solve(model.get_economy(name), values)
+    return model.solve(_read(name), values)
 
 
 def _in_brief(economy: "Economy") -> str:
@@ -123,6 +139,8 @@ def _in_brief(economy: "Economy") -> str:
 
 
 def _in_full(economy: "Economy") -> str:
+    import model
+
     width = max(map(len, [*economy.parameters, *economy.shocks])) + 2
     lines = [f"{economy.name}: {economy.description}", "", "Parameters (value, range)"]
     for name in economy.parameters:
@@ -130,7 +148,11 @@ def _in_full(economy: "Economy") -> str:
         bounds = f"[{declared.lower:g}, {declared.upper:g}]"
         lines.append(f"  {name:<{width}}{declared.value:<12g}{bounds:<16}{declared.description}")
     lines += ["", "Shocks (standard deviation)"]
-    lines += [f"  {n:<{width}}{s.sd!s:<27} {s.description}" for n, s in economy.shocks.items()]
+    for name, shock in economy.shocks.items():
+        size = "from the parameters" if callable(shock.sd) else str(shock.sd)
+        lines.append(f"  {name:<{width}}{size:<27} {shock.description}")
+    lines += ["", "Equations"]
+    lines += [f"  {label}: {text}" for label, text in model.equation_lines(economy).items()]
     lines += ["", f"Variables: {' '.join(economy.variables)}"]
     if economy.estimated:
         lines.append(f"Estimated by `fit`: {' '.join(economy.estimated)}")

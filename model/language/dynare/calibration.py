@@ -51,7 +51,6 @@ class ModCalibration:
         # An index such as V(1, 1) reads as a call, and only what MATLAB alone knows fails here.
         node = parse(statement.text, "assignment").children[1] if right else None
         self._set(name, node and self.formula(node, statement.line), statement.line)
-        self._workspace[name] = Node("parameter", name)
 
     def formula(self, node: Node, line: FileLine, *, in_matlab: bool = False) -> Node:
         def meaning(leaf: Node) -> Node:
@@ -192,6 +191,7 @@ class ModCalibration:
         value = math.nan if first_unknown(formula) else self.number(formula)
         if name in self.values:
             formula = self._freeze(name, formula)
+        self._workspace[name] = Node("parameter", name)
         self.formulas.pop(name, None)
         self.values.pop(name, None)
         if math.isfinite(value):

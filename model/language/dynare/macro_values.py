@@ -121,7 +121,9 @@ class MacroValues:
         return self.holds(left) and self.holds(right)
 
     def _within(self, element: Tree, array: Tree) -> bool:
-        return self.value(element) in list(self.value(array))
+        if not isinstance(elements := self.value(array), list | tuple):
+            raise FormulaError("`in` needs an array on its right.")
+        return self.value(element) in elements
 
     def _unary(self, sign: str, term: Tree) -> Any:
         if sign == "!":

@@ -48,6 +48,12 @@ def test_an_announced_shock_is_discounted_until_it_arrives(a, rho, ahead):
     np.testing.assert_allclose(found["x"], x, atol=1e-9)
 
 
+@given(a=st.floats(0.01, 0.999), sign=st.sampled_from([-1, 1]))
+def test_the_critical_root_falls_to_one_at_indeterminacy(a, sign):
+    assert solve(PRESENT_VALUE, {"a": sign * a}).critical_root == pytest.approx(1 / a)
+    assert solve(PRESENT_VALUE, {"a": 0}).critical_root == np.inf
+
+
 def test_long_leads_and_lags():
     economy = linear(
         lambda v, p, e: {"z": (v.z, 0.5 * v.z(-3) + e.u), "x": (v.x, v.z(+3) + v.z(-2))},

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import model
+from tests.model.language.dynare.examples import FILES, small
 
 
 def table(printed):
@@ -44,6 +45,21 @@ def test_moments_and_their_decomposition(cli, own_economy):
 def test_export_takes_the_values_set(cli, own_economy):
     solution = model.solve(model.get_economy(own_economy), {"rho": 0.25})
     assert cli("export model.py --set rho=0.25").out == model.to_dynare(solution)
+
+
+def test_a_model_file_is_reported_as_by_dynare_with_notes_apart(cli):
+    text = small(before="varexo unused;", after="shocks; var e = 4; end; varobs y; stoch_simul;")
+    Path("small.mod").write_text(text)
+    printed = cli("irf small.mod --horizons 2 --set a=3")
+    assert table(printed).to_dict("list") == {"g": [2, 1], "y": [6, 3]}
+    assert "varobs (line 9)" in printed.err
+    assert "first order" in printed.err
+    assert "unused has no variance" in cli("irf small.mod --shock unused").err
+    found = table(cli("moments small.mod --unfiltered"))
+    assert found.at["y", "sd"] == pytest.approx(4 / np.sqrt(0.75))
+    assert "Euler equation: 1/c = " in cli("models", FILES / "cycle.mod").out
+    cli("irf --shock e_g --plot cycle.png", FILES / "cycle.mod")
+    assert Path("cycle.png").stat().st_size
 
 
 def test_models_describes_every_economy(cli):
