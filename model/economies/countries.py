@@ -27,6 +27,27 @@ def parameters_abroad(p: Terms) -> Symbols:
     return Symbols(lambda name: p[mirror(name)] if mirror(name) in p else p[name], p)
 
 
+def values_abroad(p: Values) -> Values:
+    """`parameters_abroad` for numbers, which a fit reads at every step."""
+    own = vars(p)
+    twins = _twins(tuple(own))
+    return Values(own | {name: own[mirror(name)] for name in twins}) if twins else p
+
+
+@cache
+def _twins(names: tuple[str, ...]) -> list[str]:
+    return [name for name in names if mirror(name) in names]
+
+
+def mirrored(values: dict[str, float]) -> dict[str, float]:
+    return dict(zip(_mirrors(tuple(values)), values.values(), strict=True))
+
+
+@cache
+def _mirrors(names: tuple[str, ...]) -> list[str]:
+    return [mirror(name) for name in names]
+
+
 def both_countries(
     country: Callable[[Symbols, Symbols, Symbols], Equations], v: Symbols, p: Symbols, e: Symbols
 ) -> Equations:
@@ -35,7 +56,7 @@ def both_countries(
 
 
 def symmetric(home: dict[str, float]) -> dict[str, float]:
-    return home | {mirror(name): value for name, value in home.items()}
+    return home | mirrored(home)
 
 
 def shocks_in_both(**kinds: tuple[str, str]) -> dict[str, Shock]:

@@ -9,7 +9,7 @@ complete markets (42) make common to both, so by (17) payoffs are discounted by 
 
 import math
 
-from model.economies.countries import Terms, abroad, mirror, parameters_abroad
+from model.economies.countries import Terms, mirrored, values_abroad
 from model.economies.habits import Habit, pricing
 from model.errors import NoSteadyState
 from model.language.economy import Parameter
@@ -199,10 +199,11 @@ def complete_steady_state(
             values |= habit(p, name).steady_state(v[name], margin, p.beta)
         return values
 
-    state = dict(allocation)
+    state, p_abroad = dict(allocation), values_abroad(p)
     for step in (prices, habit_values):
-        foreign = step(abroad(Values(state)), parameters_abroad(p))
-        state |= step(Values(state), p) | {mirror(name): x for name, x in foreign.items()}
+        home, seen_abroad = step(Values(state), p), mirrored(state)
+        alike = p_abroad is p and seen_abroad == state
+        state |= home | mirrored(home if alike else step(Values(seen_abroad), p_abroad))
     for j in ("", "_foreign"):
         a, b = (state[f"p_{k}{j}"] * (state[f"c_{k}{j}"] + state[f"g_{k}{j}"]) for k in "ab")
         state[f"gamma{j}"] = a / (a + b)

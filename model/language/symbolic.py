@@ -1,18 +1,12 @@
 """An economy's statement as SymPy expressions: the source of its derivatives and its export."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from typing import Any, Self
 
 import sympy
 from sympy.core.relational import Relational
-from sympy.printing.pycode import PythonCodePrinter
-
-from model.language.terms import NUMERIC
-
-# How compiled terms fail. TypeError is how a complex power of a negative number shows.
-BREAKDOWNS = (ArithmeticError, ValueError, TypeError)
 
 
 class Dated(sympy.Symbol):
@@ -120,35 +114,3 @@ def magnitude(term: sympy.Expr) -> sympy.Expr:
 def steady_name(symbol: sympy.Symbol) -> str:
     """The name under which a symbol's steady state is known; `c@-1` carries `c(-1)`."""
     return symbol.stem.partition("@")[0] if isinstance(symbol, Dated) else symbol.name
-
-
-class _ExactPrinter(PythonCodePrinter):
-    def _print_Float(self, number: sympy.Float) -> str:
-        return repr(float(number))
-
-    def _print_ComplexInfinity(self, _: object) -> str:
-        return "nan"
-
-
-def compile_at_steady_state(
-    names: Sequence[str], terms: Sequence[sympy.Expr]
-) -> Callable[[Iterable[float]], list[float]]:
-    """The terms as one function of the values of `names`, with no shock and no dates."""
-    # Numbered arguments, because a user's names need not be valid in Python.
-    arguments = {name: sympy.Symbol(f"a{k}") for k, name in enumerate(names)}
-    undated = {
-        s: sympy.S.Zero
-        if isinstance(s, Innovation) or steady_name(s) not in arguments
-        else arguments[steady_name(s)]
-        for s in set().union(*(term.free_symbols for term in terms))
-    }
-    printer = _ExactPrinter({"fully_qualified_modules": False, "allow_unknown_functions": True})
-    return sympy.lambdify(
-        [list(arguments.values())],
-        [term.xreplace(undated) for term in terms],
-        [NUMERIC, "math"],
-        printer=printer,
-        # Shared subexpressions would be evaluated on the side of a condition that is not taken.
-        cse=not any(term.has(sympy.Piecewise) for term in terms),
-        docstring_limit=0,
-    )

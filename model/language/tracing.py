@@ -12,6 +12,7 @@ import sympy
 
 from model.errors import NoSteadyState, describe_fault
 from model.language import symbolic
+from model.language.compiling import BREAKDOWNS, compile_at_steady_state
 from model.language.symbolic import Constant, Dated, Innovation, Steady, System, Variable
 from model.language.terms import Expression, Symbols, normcdf, normpdf
 from svar import InputError
@@ -38,12 +39,12 @@ class Decisions:
             # SymPy's Piecewise can use this; an `if` cannot, and is refused.
             return _RELATIONS.get(compare, compare)(left, right)
         names = sorted(s.name for s in symbols)
-        sides = symbolic.compile_at_steady_state(names, [_stated(left), _stated(right)])
+        sides = compile_at_steady_state(names, [_stated(left), _stated(right)])
 
         def test(values: Mapping[str, float]) -> bool:
             try:
                 return bool(compare(*sides(values[name] for name in names)))
-            except symbolic.BREAKDOWNS as error:
+            except BREAKDOWNS as error:
                 raise NoSteadyState(f"a condition on {', '.join(names)} breaks down") from error
 
         self.names.update(names)

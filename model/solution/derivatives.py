@@ -1,28 +1,19 @@
 """Exact first derivatives of an economy, compiled once and evaluated at each steady state."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 import sympy
 
 from model.errors import NoDerivative, NoSteadyState
-from model.language.symbolic import (
-    BREAKDOWNS,
-    Innovation,
-    System,
-    Variable,
-    compile_at_steady_state,
-    kinks,
-    steady_name,
-)
+from model.language.compiling import BREAKDOWNS, Compiled, compile_at_steady_state
+from model.language.symbolic import Innovation, System, Variable, kinks, steady_name
 from model.solution.solver import Layout
 
 # Of an equation's miss, relative to the terms that make it up.
 RESIDUAL_TOLERANCE = 1e-9
-
-Compiled = Callable[[Iterable[float]], list[float]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,19 +40,19 @@ class Derivatives:
     def at(self, values: Mapping[str, float]) -> tuple[np.ndarray, np.ndarray, bool]:
         """Both Jacobians at a steady state, and whether it plainly satisfies the equations."""
         try:
-            inputs = [float(values[name]) for name in self.inputs]
+            inputs = list(map(float, map(values.__getitem__, self.inputs)))
             numbers = np.fromiter(self.evaluate(inputs), float)
         except BREAKDOWNS:
             raise self._blame(values) from None
-        if not np.isfinite(numbers).all():
+        if np.count_nonzero(np.isfinite(numbers)) < len(numbers):
             raise self._blame(values)
         count, size, start = len(self.labels), self.layout.size, len(numbers) - len(self.positions)
         both = np.zeros((size + len(self.observables), self.layout.columns))
         both.ravel()[self.positions] = numbers[start:]
         left, right = numbers[:count], numbers[count : 2 * count]
-        levels = np.abs([*inputs, 0.0]).take(self._column_inputs)
-        terms = np.abs(both[:count]) @ levels + np.abs(left)
-        balanced = bool((np.abs(left - right) <= RESIDUAL_TOLERANCE * terms).all())
+        levels = np.abs(np.fromiter([*inputs, 0.0], float)).take(self._column_inputs)
+        terms = np.abs(both[:count]).dot(levels) + np.abs(left)
+        balanced = not np.count_nonzero(np.abs(left - right) > RESIDUAL_TOLERANCE * terms)
         for k, place in enumerate(self.kinked, start=count):
             gap, magnitude = numbers[2 * k : 2 * k + 2]
             if abs(gap) <= RESIDUAL_TOLERANCE * magnitude:
@@ -75,8 +66,8 @@ class Derivatives:
     @cached_property
     def _column_inputs(self) -> np.ndarray:
         """For each column, the input that is its steady state; -1 for a shock."""
-        stems = [name.partition("@")[0] for name in self.variables]
-        own = [self.inputs.index(stem) if stem in self.inputs else -1 for stem in stems]
+        places = {name: k for k, name in enumerate(self.inputs)}
+        own = [places.get(name.partition("@")[0], -1) for name in self.variables]
         return np.array(
             own + own[self.layout.states] + own[self.layout.jumps] + [-1] * self.layout.shocks
         )
@@ -87,15 +78,15 @@ class Derivatives:
         sides = self.system.equations.items()
         stated = [(f"the equation {label!r}", list(pair)) for label, pair in sides]
         observed = [(f"the observable {name}", [x]) for name, x in self.system.observables.items()]
-        sloped = [
-            (f"the slope of {place}", [x.diff(s) for x in terms for s in _moving(x)])
-            for place, terms in stated + observed
-        ]
         suspects = []
-        for k, (place, terms) in enumerate(stated + observed + sloped):
+        for k, (place, terms) in enumerate(stated + observed):
             names = _input_names(terms)
             kind = NoSteadyState if k < len(stated) else NoDerivative
             suspects.append((kind, place, names, compile_at_steady_state(names, terms)))
+        for place, terms in stated + observed:
+            names, gradients = _input_names(terms), [(x, list(_moving(x))) for x in terms]
+            slopes = compile_at_steady_state(names, [], gradients)
+            suspects.append((NoDerivative, f"the slope of {place}", names, slopes))
         return suspects
 
     def _blame(self, values: Mapping[str, float]) -> NoSteadyState:
@@ -113,7 +104,6 @@ class Derivatives:
         return NoSteadyState("the equations or their derivatives are not finite there")
 
 
-@lru_cache(maxsize=64)
 def differentiate(system: System) -> Derivatives:
     """Differentiate every equation and observable, and compile the result to one function."""
     residuals = [left - right for left, right in system.equations.values()]
@@ -144,13 +134,13 @@ def differentiate(system: System) -> Derivatives:
         *((f"the observable {name}", term) for name, term in system.observables.items()),
     ]
     kinked = [(place, kink) for place, term in places for kink in kinks(term)]
-    positions, partials = [], []
-    for row, term in enumerate(terms):
-        present = term.free_symbols
-        for column, symbol in enumerate(columns):
-            if symbol in present:
-                positions.append(row * len(columns) + column)
-                partials.append(term.diff(symbol))
+    places_of = {symbol: column for column, symbol in enumerate(columns)}
+    gradients = [(term, sorted(_moving(term), key=places_of.__getitem__)) for term in terms]
+    positions = [
+        row * len(columns) + places_of[symbol]
+        for row, (_, symbols) in enumerate(gradients)
+        for symbol in symbols
+    ]
     # The observables are evaluated only to see that they can be: log(-1) has a finite slope.
     outputs = [*sides, *(x for _, kink in kinked for x in kink), *system.observables.values()]
     inputs = _input_names(outputs)
@@ -161,7 +151,7 @@ def differentiate(system: System) -> Derivatives:
         tuple(system.equations),
         tuple(system.observables),
         tuple(inputs),
-        compile_at_steady_state(inputs, outputs + partials),
+        compile_at_steady_state(inputs, outputs, gradients),
         np.array(positions, int),
         tuple(place for place, _ in kinked),
     )

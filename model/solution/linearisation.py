@@ -17,6 +17,7 @@ from svar import InputError
 if TYPE_CHECKING:
     from model.language.symbolic import System
     from model.solution.derivatives import Derivatives
+    from model.solution.steady_search import Statics
 
 # A last resort follows the steady state from the default parameters, in this many stages.
 _STAGES = 8
@@ -85,9 +86,7 @@ class Linearisation:
 
     def own_units(self) -> dict[str, str]:
         """Whether each observable moves around 0, or is a level with a steady state of its own."""
-        from model.solution.steady_search import statics
-
-        zeros = statics(self.system, self.system.variables).zeros(self.steady | self.parameters)
+        zeros = _statics(self.system, self.system.variables).zeros(self.steady | self.parameters)
         return {
             name: "deviation" if str(term) in zeros else "level"
             for name, term in self.system.observables.items()
@@ -98,10 +97,6 @@ def linearise(
     economy: Economy, changes: Mapping[str, float], near: Linearisation | None = None
 ) -> Linearisation:
     """`near` is the economy at nearby parameters, where a search for the steady state starts."""
-    # Late, so that SymPy loads only when an economy is solved.
-    from model.solution.derivatives import differentiate
-    from model.solution.steady_search import statics
-
     values = economy._values(changes)
     steady = _stated(economy, economy.steady_state, values)
     if recalibrated := steady.keys() & values.keys():
@@ -117,13 +112,13 @@ def linearise(
             "every variable, and for every p.NAME that `parameters` does not declare, from "
             "`steady_state` or from `guess`."
         )
-    derivatives = differentiate(system)
+    derivatives = _differentiate(system)
     if guess and (unknown := tuple(sorted(system.steady_names - steady.keys()))):
         start = {name: guess[name] for name in unknown}
         steady |= _search(economy, changes, system, steady | values, start, near)
     jacobian, observation, balanced = derivatives.at(steady | values)
     if not balanced:
-        steady |= statics(system, system.variables).polish(steady | values)
+        steady |= _statics(system, system.variables).polish(steady | values)
         jacobian, observation, _ = derivatives.at(steady | values)
     return Linearisation(
         economy, changes, values, steady, system, derivatives, jacobian, observation
@@ -142,9 +137,7 @@ def _search(
 
     No start depends on what was solved before, so neither does a result.
     """
-    from model.solution.steady_search import statics
-
-    equations = statics(system, tuple(guess))
+    equations = _statics(system, tuple(guess))
     start = near or (_at_defaults(economy) if changes else None)
     if start is None or equations.hold(known | guess, exactly=True):
         return equations.search(known | guess)
@@ -160,6 +153,20 @@ def _search(
         with suppress(InputError):  # A default may lie outside its own bounds.
             start = linearise(economy, part, start)
     return equations.newton(known | {k: start.steady.get(k, x) for k, x in guess.items()})
+
+
+@lru_cache(maxsize=64)
+def _differentiate(system: "System") -> "Derivatives":
+    from model.solution.derivatives import differentiate  # Late, since it loads SymPy.
+
+    return differentiate(system)
+
+
+@lru_cache(maxsize=64)
+def _statics(system: "System", unknown: tuple[str, ...]) -> "Statics":
+    from model.solution.steady_search import Statics
+
+    return Statics(system, unknown)
 
 
 @lru_cache(maxsize=16)

@@ -7,11 +7,11 @@ A fit solves thousands of these, each too small to pay for SciPy's checked wrapp
 called directly.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from model.errors import NoUniqueSolution
 
@@ -59,6 +59,10 @@ class Layout:
     def columns(self) -> int:
         return self.leads.stop + self.shocks
 
+    @cached_property
+    def dynamic(self) -> "Layout":
+        return replace(self, static=0)
+
 
 @dataclass(frozen=True, eq=False)
 class Scales:
@@ -71,6 +75,12 @@ class Scales:
     def entries(self) -> np.ndarray:
         return np.outer(self.rows, self.columns)
 
+    @cached_property
+    def of_rule(self) -> np.ndarray:
+        """Takes [G | N | H] back to the economy's units."""
+        size = len(self.rows)
+        return self.columns[:size, None] / self.columns[size:]
+
 
 @dataclass(frozen=True, eq=False)
 class Policy:
@@ -81,8 +91,8 @@ class Policy:
     on_news: np.ndarray
     largest_root: float
     scales: Scales
-    # Free of units, for `rule_changes`: the LU factors and pivots of B + A F, and [G | N | H].
-    factors: tuple[np.ndarray, np.ndarray, np.ndarray]
+    # For `rule_changes`: the Jacobian and [G | N | H], free of units.
+    scaled: tuple[np.ndarray, np.ndarray]
 
 
 class DependentEquations(NoUniqueSolution):
@@ -92,20 +102,27 @@ class DependentEquations(NoUniqueSolution):
 def solve_linear(jacobian: np.ndarray, layout: Layout, scales: Scales) -> Policy:
     """Eliminate the static variables, find the stable subspace of the rest, and verify it."""
     jacobian = jacobian * scales.entries
-    expectation, root = _stable_subspace(
-        *_pencil(_without_static(jacobian, layout), layout), layout
-    )
-
-    current = jacobian[:, : layout.size].copy()
-    current[:, layout.states] += jacobian[:, layout.leads] @ expectation
-    factors, pivots, solved, singular = lapack.dgesv(current, -jacobian[:, layout.size :])
+    upper, above, dynamic = _eliminate_static(jacobian, layout.static)
+    inner = layout.dynamic
+    expectation, root = _stable_subspace(*_pencil(dynamic, inner), inner)
     states, leads = expectation.shape[1], sum(expectation.shape)
-    misfit = np.abs(solved[layout.jumps, :states] - expectation).max(initial=0)
-    if singular or not misfit <= _MISFIT_TOLERANCE * np.abs(expectation).max(initial=1):
-        raise _rank_failure()
-    rule = solved * (scales.columns[: layout.size, None] / scales.columns[layout.size :])
+
+    solved = np.zeros((0, layout.shocks))
+    if inner.size:
+        dynamic[:, inner.states] += dynamic[:, inner.leads].dot(expectation)
+        *_, solved, singular = lapack.dgesv(dynamic[:, : inner.size], -dynamic[:, inner.size :])
+        misfit = np.abs(solved[inner.jumps, :states] - expectation).max(initial=0)
+        if singular or not (
+            misfit <= _MISFIT_TOLERANCE or misfit <= _MISFIT_TOLERANCE * np.abs(expectation).max()
+        ):
+            raise _rank_failure()
+    if layout.static:
+        above[:, inner.states] += above[:, inner.leads].dot(expectation)
+        rest = above[:, : inner.size].dot(solved) + above[:, inner.size :]
+        solved = np.concatenate([blas.dtrsm(-1.0, upper, rest), solved])
+    rule = solved * scales.of_rule
     on_states, on_news, on_shocks = rule[:, :states], rule[:, states:leads], rule[:, leads:]
-    return Policy(on_states, on_shocks, on_news, root, scales, (factors, pivots, solved))
+    return Policy(on_states, on_shocks, on_news, root, scales, (jacobian, solved))
 
 
 def rule_changes(policy: Policy, changes: np.ndarray, layout: Layout) -> np.ndarray:
@@ -114,15 +131,18 @@ def rule_changes(policy: Policy, changes: np.ndarray, layout: Layout) -> np.ndar
     With N = `on_news`, the change X of [G | H] solves  X = R + N X_f [G_s | H_s],  where R is the
     effect of the changed coefficients alone, and X_f is cut to its first block of columns.
     """
-    factors, pivots, solved = policy.factors
+    jacobian, solved = policy.scaled
     states, units = policy.on_states.shape[1], policy.scales.columns
     rule = np.hstack([solved[:, :states], solved[:, -layout.shocks :]])
     on_news = solved[:, states : -layout.shocks]
     given = np.eye(rule.shape[1])
     following = rule[layout.jumps, :states] @ rule[layout.states]
     path = np.vstack([rule, given[:states], following, given[states:]])
-    inverse = lapack.dgetri(factors, pivots)[0] * -policy.scales.rows
-    direct = inverse @ (changes @ (units[:, None] * path))
+    current = jacobian[:, : layout.size].copy()
+    current[:, layout.states] += jacobian[:, layout.leads] @ rule[layout.jumps, :states]
+    misses = changes @ (units[:, None] * path) * -policy.scales.rows[:, None]
+    stacked = lapack.dgesv(current, np.hstack(list(misses)))[2]
+    direct = stacked.reshape(layout.size, len(changes), -1).swapaxes(0, 1)
 
     total = direct[:, layout.jumps, :states]
     ahead, transition = on_news[layout.jumps], rule[layout.states, :states]
@@ -166,25 +186,22 @@ def unit_radius(roots: np.ndarray) -> float:
     return radius
 
 
-def _without_static(jacobian: np.ndarray, layout: Layout) -> np.ndarray:
-    """The combinations of equations that hold no static variable, in the same columns."""
-    static = layout.static
+def _eliminate_static(jacobian: np.ndarray, static: int) -> tuple[np.ndarray, ...]:
+    """U, R and S such that the equations become [U R] and [0 S], with U upper triangular."""
     if not static:
-        return jacobian
-    factors, reflectors, _, _ = lapack.dgeqrf(jacobian[:, :static])
-    if (np.abs(factors.diagonal()) <= _SINGULAR_BELOW).any():
+        return jacobian[:0, :0], jacobian[:0], jacobian.copy()
+    factors, pivots, _ = lapack.dgetrf(jacobian[:, :static])
+    if np.abs(factors.diagonal()).min() <= _SINGULAR_BELOW:
         raise dependent_equations()
-    rotated = np.zeros_like(jacobian)
-    rotated[:, static:] = lapack.dormqr(
-        "L", "T", factors, reflectors, jacobian[:, static:], layout.columns
-    )[0]
-    return rotated[static:]
+    rest, upper = lapack.dlaswp(jacobian[:, static:], pivots), factors[:static]
+    above = blas.dtrsm(1.0, upper, rest[:static], lower=1, diag=1)
+    return upper, above, rest[static:] - factors[static:].dot(above)
 
 
 def _pencil(dynamic: np.ndarray, layout: Layout) -> tuple[np.ndarray, np.ndarray]:
     """`today` and `tomorrow` such that tomorrow z_{t+1} = today z_t, for z_t = (s_{t-1}, f_t)."""
     rows, states = len(dynamic), layout.backward + layout.mixed
-    today, tomorrow = np.zeros((2, rows + layout.mixed, rows + layout.mixed))
+    today, tomorrow = np.zeros((2, rows + layout.mixed, rows + layout.mixed)).mT
     tomorrow[:rows, :states] = dynamic[:, layout.states]
     tomorrow[:rows, states:] = dynamic[:, layout.leads]
     today[:rows, :states] = -dynamic[:, layout.lags]
@@ -201,22 +218,27 @@ def _stable_subspace(
     states = layout.backward + layout.mixed
     if not len(today):
         return np.zeros((0, 0)), 0.0
-    radius = UNIT_ROOT_TOLERANCE
-    stable, roots, basis, failed = _ordered_schur(today, tomorrow, 1 + radius)
-    moduli = np.abs(roots)
+    *forms, _, real, imaginary, scale, _, basis, _, failed = lapack.dgges(
+        _unsorted, today, tomorrow, jobvsl=0, overwrite_a=1, overwrite_b=1
+    )
+    sizes = np.hypot(real, imaginary)
+    if (sizes + scale).min() < _SINGULAR_BELOW:
+        raise dependent_equations()
+    scale = np.maximum(scale, 1e-100)
+    moduli, radius = sizes / scale, UNIT_ROOT_TOLERANCE
     if np.count_nonzero(np.abs(moduli - 1) < _SPLIT_BELOW) > 1:
-        radius = unit_radius(roots)
-        if radius > UNIT_ROOT_TOLERANCE:
-            stable, roots, basis, failed = _ordered_schur(today, tomorrow, 1 + radius)
-            moduli = np.abs(roots)
-    if failed:
+        radius = unit_radius((real + 1j * imaginary) / scale)
+    chosen = moduli < 1 + radius
+    ordered = lapack.dtgsen(chosen, *forms, basis, basis, ijob=0, wantq=0)
+    basis, stable = ordered[6], np.count_nonzero(chosen)
+    if failed or ordered[-1]:
         raise NoUniqueSolution("its stable and unstable roots cannot be told apart", "rank")
     if stable != states:
         count = f"{stable} stable roots for {states} predetermined variables"
         if stable > states:
             raise NoUniqueSolution(f"it is indeterminate, with {count}", "indeterminate")
         raise NoUniqueSolution(f"every solution is explosive, with {count}", "explosive")
-    largest = float(moduli[:states].max(initial=0))
+    largest = max(moduli[chosen].tolist(), default=0.0)
     largest = 1.0 if largest > 1 - radius else largest
     if states in (0, len(today)):
         return np.zeros((len(today) - states, states)), largest
@@ -227,20 +249,9 @@ def _stable_subspace(
     return transposed.T, largest
 
 
-def _ordered_schur(
-    today: np.ndarray, tomorrow: np.ndarray, limit: float
-) -> tuple[int, np.ndarray, np.ndarray, int]:
-    """How many roots are below `limit`, all roots and a basis with those first, and any failure."""
-
-    def is_stable(real: float, imaginary: float, scale: float) -> bool:
-        return real * real + imaginary * imaginary < (limit * scale) ** 2
-
-    _, _, stable, real, imaginary, scale, _, basis, _, failed = lapack.dgges(
-        is_stable, today, tomorrow, jobvsl=0, sort_t=1
-    )
-    if (np.abs(real) + np.abs(imaginary) + np.abs(scale)).min() < _SINGULAR_BELOW:
-        raise dependent_equations()
-    return stable, (real + 1j * imaginary) / np.maximum(scale, 1e-100), basis, failed
+def _unsorted(real: float, imaginary: float, scale: float) -> bool:
+    """`dgges` wants a function to sort by, even when it does not sort."""
+    return False
 
 
 def _rank_failure() -> NoUniqueSolution:

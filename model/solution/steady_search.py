@@ -5,7 +5,9 @@ An equation holds when its miss is small beside the terms that make it up, in wh
 
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cached_property, lru_cache
+from functools import cached_property
+from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 import sympy
@@ -13,15 +15,9 @@ from scipy.linalg import lstsq
 from scipy.optimize import least_squares
 
 from model.errors import NoSteadyState
-from model.language.symbolic import (
-    BREAKDOWNS,
-    Innovation,
-    System,
-    compile_at_steady_state,
-    magnitude,
-    steady_name,
-)
-from model.solution.derivatives import RESIDUAL_TOLERANCE, Compiled
+from model.language.compiling import BREAKDOWNS, Compiled, compile_at_steady_state
+from model.language.symbolic import Innovation, System, magnitude, steady_name
+from model.solution.derivatives import RESIDUAL_TOLERANCE
 
 _ITERATIONS = 60
 _EXACT = 1e-15
@@ -205,11 +201,11 @@ class Statics:
 
     @cached_property
     def _slopes(self) -> Compiled:
-        slopes = [self._residuals[row].diff(symbol) for row, _, symbol in self._dates]
-        return compile_at_steady_state(self._names, slopes)
-
-
-statics = lru_cache(maxsize=64)(Statics)
+        gradients = [
+            (self._residuals[row], [symbol for _, _, symbol in dates])
+            for row, dates in groupby(self._dates, itemgetter(0))
+        ]
+        return compile_at_steady_state(self._names, [], gradients)
 
 
 def _reciprocal(sizes: np.ndarray) -> np.ndarray:
