@@ -12,7 +12,7 @@ import model
 from model.language.printing import term_printer
 
 PYTHON = "SYMBOLICDSGE_PYTHON"
-MISSING = f"For the row of SymbolicDSGE, set {PYTHON} to a Python 3.12 that has SymbolicDSGE==2.0.0.dev11."
+MISSING = f"For SymbolicDSGE, set {PYTHON} to a Python 3.12 with SymbolicDSGE==2.0.0.dev11."
 # Its responses are differences of two nonlinear paths, so they are linear for a small shock only.
 SMALL = 1e-7
 

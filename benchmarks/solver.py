@@ -1,5 +1,6 @@
-"""A solution of `two-country`, and a fit from one start, against Dynare on the exported file."""
+"""A solution of `two-country`, and a fit from one start, against SymbolicDSGE and Dynare."""
 
+import os
 import shutil
 import subprocess
 import tempfile
@@ -12,6 +13,7 @@ from threadpoolctl import threadpool_limits
 
 import model
 import svar
+from benchmarks import fastest_solver
 from benchmarks.known_economy import ECONOMY, PAPER
 from benchmarks.measure import resident_megabytes, timed
 from model.estimation.match import Match
@@ -82,9 +84,23 @@ def compare(name: str, ours: Callable, theirs: Callable, dynare: Dynare, count: 
     rounds = [(timed(ours), dynare.timed(theirs)) for _ in range(ROUNDS)]
     fast, slow = np.min([[seconds for seconds, _ in pair] for pair in rounds], axis=0) / count
     gap = np.abs(np.subtract(*(result for _, result in rounds[0]))).max()
-    if gap > (1e-8 if count > 1 else 1e-4):
-        raise SystemExit(f"{name}: the answers differ by {gap:.1e}.")
-    print(f"| {name} | {slow * 1e3:.1f} | {fast * 1e3:.2f} | {slow / fast:.0f} | {gap:.0e} |")
+    row(name, "Dynare", slow, fast, gap, 1e-8 if count > 1 else 1e-4)
+
+
+def row(name: str, peer: str, slow: float, fast: float, gap: float, tolerance: float) -> None:
+    if gap > tolerance:
+        raise SystemExit(f"{name}: the answers of {peer} differ by {gap:.1e}.")
+    print(
+        f"| {name} | {peer} | {slow * 1e3:.2f} | {fast * 1e3:.2f} | {slow / fast:.1f} | {gap:.0e} |"
+    )
+
+
+def solvable(economy: model.Economy, changes: Mapping[str, float]) -> bool:
+    try:
+        model.solve(economy, changes)
+    except model.Unsolvable:
+        return False
+    return True
 
 
 def main() -> None:
@@ -107,11 +123,19 @@ def main() -> None:
         )
         return estimate.table["estimate"].to_numpy()
 
+    def fit_path() -> list[dict[str, float]]:
+        path = []
+        fit(lambda at: path.append(dict(at)) or match.predict(at), match.jacobian)
+        return [at for at in path if solvable(economy, at)]
+
     with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
+        print("| Work | Peer | Peer, ms | Ours, ms | Times faster | Largest gap |")
+        print("|---|---|--:|--:|--:|--:|")
+        if fastest_solver.PYTHON in os.environ:
+            slow, fast, gap = fastest_solver.race(economy, fit_path(), HORIZONS, 40 * ROUNDS)
+            row("One solution along a fit's path", "SymbolicDSGE", slow, fast, gap, 1e-6)
         loading, dynare = timed(lambda: Dynare(economy, folder))
         with dynare.process:
-            print("| Work | Dynare, ms | Ours, ms | Times faster | Largest gap |")
-            print("|---|--:|--:|--:|--:|")
             compare(
                 "One solution, with 21 responses",
                 lambda: [model.solve(economy, at).responses("g").values for at in points],
@@ -132,6 +156,8 @@ def main() -> None:
         f"economy once takes Dynare {loading:.1f} s and us {first:.1f} s. Octave holds "
         f"{theirs:.0f} MB and Python {resident_megabytes(psutil.Process()):.0f} MB."
     )
+    if fastest_solver.PYTHON not in os.environ:
+        print(fastest_solver.MISSING)
 
 
 if __name__ == "__main__":

@@ -222,7 +222,7 @@ def _solve_linear(linear: Linearisation) -> Policy:
             raise
         *others, last = labels
         fault = f"follows from {', '.join(others)}" if others else "restricts no variable"
-        raise NoUniqueSolution(f"{error}, since {last} {fault}", "rank") from error
+        raise NoUniqueSolution(f"{error}, since the equation {last} {fault}", "rank") from error
 
 
 @lru_cache(maxsize=64)

@@ -3,6 +3,7 @@
 An equation holds when its miss is small beside the terms that make it up, in whatever units.
 """
 
+import math
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
@@ -69,7 +70,7 @@ class Statics:
         start, count = self._point(values), len(self.unknown)
         sizes = self._evaluate(start)[2]
         if not np.isfinite(sizes).all():
-            raise NoSteadyState("the equations cannot be evaluated at the guess for it")
+            raise NoSteadyState(f"the guess for it leaves {self._broken(values)}; mend the guess")
         given = start[count:]
 
         def misses(x: np.ndarray, weights: np.ndarray) -> np.ndarray:
@@ -152,6 +153,18 @@ class Statics:
         if np.isnan(left).all():
             return "the equations, which cannot be evaluated there"
         return f"the equation {self.labels[row]!r} ({left[row]:.10g} against {right[row]:.10g})"
+
+    def _broken(self, values: Mapping[str, float]) -> str:
+        for label, residual in zip(self.labels, self._residuals, strict=True):
+            names = sorted({steady_name(s) for s in residual.free_symbols} & set(self._names))
+            with suppress(*BREAKDOWNS):
+                if math.isfinite(
+                    compile_at_steady_state(names, [residual])(values[x] for x in names)[0]
+                ):
+                    continue
+            at = ", ".join(f"{x} = {values[x]:.6g}" for x in names if x in self.unknown)
+            return f"the equation {label!r} without a finite, real value{at and f' at {at}'}"
+        return "the equations without a finite value"
 
     def _point(self, values: Mapping[str, float]) -> np.ndarray:
         try:

@@ -52,12 +52,16 @@ class ModCalibration:
         node = parse(statement.text, "assignment").children[1] if right else None
         self._set(name, node and self.formula(node, statement.line), statement.line)
 
-    def formula(self, node: Node, line: FileLine, *, in_matlab: bool = False) -> Node:
+    def formula(
+        self, node: Node, line: FileLine, *, in_matlab: bool = False, in_initval: bool = False
+    ) -> Node:
         def meaning(leaf: Node) -> Node:
-            name = leaf.name
+            name, kind = leaf.name, self._declared.kinds.get(leaf.name)
             if leaf.kind == "call":
                 return unknown(f"{line} uses {name}(...), which needs MATLAB")
-            if self._declared.kinds.get(name) != "parameter" or in_matlab:
+            if in_initval and kind in ("variable", "shock", "level"):
+                return Node(kind, name) if kind == "variable" else self.levels.get(name, number(0))
+            if kind != "parameter" or in_matlab:
                 return self._workspace.get(name) or unknown(
                     f"{line} uses {name}, which has no value there"
                 )
@@ -110,17 +114,8 @@ class ModCalibration:
             with entry.reading():
                 (name, *_), node = parse(entry.text, "assignment").children
                 self._declared.require(name, "variable", "shock", "level")
-                outside = self._workspace
-                variables = {x: Node("variable", x) for x in self._declared.of("variable")}
-                self._workspace = (
-                    outside
-                    | variables
-                    | dict.fromkeys(self._declared.of("shock"), number(0))
-                    | self.levels
-                )
-                formula = self.formula(node, entry.line)
-                self._workspace = outside
-                if name in variables:
+                formula = self.formula(node, entry.line, in_initval=True)
+                if self._declared.kinds[name] == "variable":
                     self.initial.append((name, formula))
                 else:
                     self.levels[name] = self._settled(formula, entry.line)

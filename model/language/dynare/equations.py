@@ -1,8 +1,10 @@
 """The `model` block, and formulas in its variables, as an economy's equations and observables."""
 
 import hashlib
+import math
 import pickle
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from model.language.dynare.formulas import FormulaError, Node, number, operation
@@ -112,7 +114,9 @@ class ModelBlock:
         return ModEquations(fingerprint((sides, shocks)), sides, shocks, self.written)
 
     def _resolve(self, node: Node) -> Node:
-        return resolve(node, self._meaning)
+        formula = resolve(node, self._meaning)
+        _require_real_numbers(formula)
+        return formula
 
     def _meaning(self, node: Node) -> Node:
         name, parts = node.name, node.parts
@@ -150,6 +154,17 @@ class ModelBlock:
             name += "_"
         self.auxiliary[name] = formula
         return Node("variable", name)
+
+
+def _require_real_numbers(node: Node) -> None:
+    if any(node.leaves("variable", "shock", "steady", "parameter")):
+        for part in node.parts:
+            _require_real_numbers(part)
+        return
+    with suppress(ArithmeticError, ValueError):
+        if not math.isnan(node.evaluate(lambda leaf: math.nan)):
+            return
+    raise FormulaError("a part of this, such as 1/0 or log(-1), is not a real number. Mend it.")
 
 
 def at_steady_state(node: Node) -> Node:

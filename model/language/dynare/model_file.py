@@ -99,7 +99,8 @@ class ModelFile:
         elif word in ("steady", "resid", "check"):
             if not re.fullmatch(r"resid\s*\(\s*\d*\s*\)", statement.text):
                 _options(statement, alone=True)
-            calibration.after_steady |= word != "check"
+            # `check` keeps what a steady-state file sets, and forgets what a block sets.
+            calibration.after_steady |= word != "check" or bool(self.steady.files)
         elif word not in _ESTIMATED:
             calibration.skipped.append((word, statement.line))
 

@@ -165,6 +165,11 @@ def test_a_wrong_steady_state_block_names_the_equation(read):
         solve(read(text))
 
 
+def test_a_variable_left_out_of_initval_is_named(read):
+    with pytest.raises(NoSteadyState, match=r"the equation '2' .* at g = 0, y = 0"):
+        solve(read(small(equation="log(y) = g;")))
+
+
 def test_what_is_skipped_is_listed_and_never_run(read, tmp_path):
     before = (
         f"system('touch {tmp_path}/ran'); write_latex_dynamic_model;\nwrite_latex_static_model;"
@@ -190,6 +195,7 @@ def test_what_is_skipped_is_listed_and_never_run(read, tmp_path):
         ("equation", "y = a(1 - g);", "line 6: .* needs a whole number"),
         ("equation", "y = mine(g);", "line 6: .* never run"),
         ("equation", "y = g(-999);", "line 6: .* limit of 200"),
+        ("equation", "y = g*log(-1);", "line 6: .* not a real number"),
         ("equation", "y = max(g);", "line 6: max takes 2"),
         ("equation", "y = " + "-(" * 500 + "g" + ")" * 500 + ";", "line 6: .* nested"),
         ("equation", "[mcp='y>0'] y = g;", "line 6: occasional constraints"),
