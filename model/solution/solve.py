@@ -75,7 +75,7 @@ class Solution:
         index = pd.RangeIndex(horizons, name="horizon")
         if self.economy.own_units:
             usual = self._linear.own_units()
-        units = {name: self.economy.units.get(name, unit) for name, unit in usual.items()}
+        units = usual | {name: unit for name, unit in self.economy.units.items() if name in usual}
         return Responses(pd.DataFrame(path, index, columns.view(), copy=False), units)
 
     def policy(self) -> pd.DataFrame:
@@ -143,13 +143,13 @@ class Solution:
 
     def _path(self, shock: str, horizons: int, announced: int = 0) -> np.ndarray:
         """Responses as a bare array, horizons by observables."""
-        return self._variables_path(shock, horizons, announced) @ self._linear.observation.T
+        return self._variables_path(shock, horizons, announced).dot(self._linear.observation.T)
 
     def _variables_path(self, shock: str, horizons: int, announced: int = 0) -> np.ndarray:
         self.economy._require(shock, self.economy.shocks, "shock")
         policy, layout = self._policy, self._linear.derivatives.layout
         # Each quarter before the shock is pushed by the expectation of the next one's push.
-        pushes = [policy.on_shocks @ self._linear.impulse(shock)]
+        pushes = [policy.on_shocks.dot(self._linear.impulse(shock))]
         for _ in range(announced):
             pushes.append(policy.on_news @ pushes[-1][layout.jumps])
         early = [pushes.pop()]
@@ -238,10 +238,9 @@ def _labels(system: "System") -> tuple[pd.Index, dict[str, str]]:
 def _unroll(on_states: np.ndarray, early: np.ndarray, states: slice, horizons: int) -> np.ndarray:
     """The path of all variables that begins with the rows `early` and then runs on by itself."""
     # Step by step: powers of the transition lose digits where states nearly cancel.
-    step, inherited = on_states[states].dot, [early[-1, states]]
-    for _ in range(horizons - len(early) - 1):
-        inherited.append(step(inherited[-1]))
-    return np.concatenate([early, np.array(inherited) @ on_states.T])[:horizons]
+    step, inherited = np.ascontiguousarray(on_states[states]).dot, [state := early[-1, states]]
+    inherited += [state := step(state) for _ in range(horizons - len(early) - 1)]
+    return np.concatenate([early, np.array(inherited).dot(on_states.T)])[:horizons]
 
 
 def _where(economy: Economy, changes: Mapping[str, float]) -> str:

@@ -181,7 +181,8 @@ class Statics:
 
     def _misses(self, point: np.ndarray) -> np.ndarray:
         left, right, sizes = self._evaluate(point)
-        return np.abs(left - right) / np.where(sizes == 0, 1, sizes)
+        with np.errstate(invalid="ignore"):
+            return np.abs(left - right) / np.where(sizes == 0, 1, sizes)
 
     def _jacobian(self, point: np.ndarray, *, absolute: bool = False) -> np.ndarray:
         """With `absolute`, the slopes at an unknown's several dates cannot cancel."""

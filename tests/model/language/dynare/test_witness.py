@@ -35,21 +35,14 @@ CASES = {name.replace("-", "_"): (name, {}) for name in ECONOMIES} | VARIANTS
 STATED = {**ECONOMIES, **AWKWARD}
 CASES |= {f"awkward_{name}": (name, {}) for name in AWKWARD}
 
-# The file runs exactly as exported. Its own responses are to correlated shocks of one standard
-# deviation, so Dynare's `irf` is called again for 0.01 in each shock alone.
 SCRIPT = """
 addpath {dynare}
 for name = {{{names}}}
   diary([name{{1}} '.txt']);
   try
     dynare(name{{1}}, 'noclearall', 'nolog');
-    responses = zeros(M_.endo_nbr, {horizons}, M_.exo_nbr);
-    for k = 1:M_.exo_nbr
-      impulse = 0.01 * ((1:M_.exo_nbr)' == k);
-      responses(:, :, k) = irf(M_, options_, oo_.dr, impulse, {horizons}, 0, 1, 1);
-    end
-    variables = M_.endo_names; covariance = oo_.var;
-    save('-v7', [name{{1}} '.mat'], 'responses', 'variables', 'covariance');
+    {results}
+    save('-v7', [name{{1}} '.mat'], saved{{:}});
   catch failure
     disp(failure.message);
   end
@@ -57,12 +50,25 @@ for name = {{{names}}}
   clear -global
 end
 """
+# The file runs exactly as exported. Its own responses are to correlated shocks of one standard
+# deviation, so Dynare's `irf` is called again for 0.01 in each shock alone.
+SAVE_FOR_ONE_PERCENT = f"""
+responses = zeros(M_.endo_nbr, {HORIZONS}, M_.exo_nbr);
+for k = 1:M_.exo_nbr
+  impulse = 0.01 * ((1:M_.exo_nbr)' == k);
+  responses(:, :, k) = irf(M_, options_, oo_.dr, impulse, {HORIZONS}, 0, 1, 1);
+end
+variables = M_.endo_names; covariance = oo_.var;
+saved = {{'responses', 'variables', 'covariance'}};
+"""
 
 
-def run_octave(script, folder):
+def run_dynare(folder, cases, results):
     octave = shutil.which("octave-cli")
     if octave is None or not (DYNARE.is_dir() and EXAMPLES.is_dir()):
         pytest.fail("These tests need Dynare and Octave: apt-get install dynare dynare-doc octave")
+    names = ", ".join(f"'{case}'" for case in cases)
+    script = SCRIPT.format(dynare=DYNARE, names=names, results=results)
     (folder / "run_cases.m").write_text(script, encoding="utf-8")
     command = [octave, "--norc", "run_cases.m"]
     subprocess.run(command, cwd=folder, capture_output=True, check=True, timeout=1200)
@@ -81,8 +87,7 @@ def witness(tmp_path_factory):
     solutions = {case: solve(STATED[name], changes) for case, (name, changes) in CASES.items()}
     for case, solution in solutions.items():
         (folder / f"{case}.mod").write_text(to_dynare(solution), encoding="utf-8")
-    names = ", ".join(f"'{case}'" for case in CASES)
-    run_octave(SCRIPT.format(dynare=DYNARE, names=names, horizons=HORIZONS), folder)
+    run_dynare(folder, CASES, SAVE_FOR_ONE_PERCENT)
 
     def results(case):
         found = loadmat(saved_by(folder, case))
@@ -120,21 +125,7 @@ def test_dynare_gives_our_filtered_moments(witness, case):
 READ = ["agtrend", "bkk", "example1", "example2", "example3", "Gali_2015", "NK_baseline"]
 READ += [path.stem for path in MODELS]
 SOLVES = re.compile(rb"^\s*stoch_simul\b[^;]*;", re.MULTILINE)
-READ_SCRIPT = """
-addpath {dynare}
-for name = {{{names}}}
-  diary([name{{1}} '.txt']);
-  try
-    dynare(name{{1}}, 'noclearall', 'nolog');
-    irfs = oo_.irfs; covariance = oo_.var;
-    save('-v7', [name{{1}} '.mat'], 'irfs', 'covariance');
-  catch failure
-    disp(failure.message);
-  end
-  diary off
-  clear -global
-end
-"""
+SAVE_RESULTS = "irfs = oo_.irfs; covariance = oo_.var; saved = {'irfs', 'covariance'};"
 
 
 @pytest.fixture(scope="module")
@@ -151,8 +142,7 @@ def read_by_dynare(tmp_path_factory):
         # Dynare's own tolerance leaves its steady states right to five digits only.
         exact = b"options_.solve_tolf = 1e-12;\noptions_.dynatol.f = 1e-12;\n"
         (folder / f"{name}.mod").write_bytes(exact + text[: first.start()] + command.encode())
-    names = ", ".join(f"'{name}'" for name in READ)
-    run_octave(READ_SCRIPT.format(dynare=DYNARE, names=names), folder)
+    run_dynare(folder, READ, SAVE_RESULTS)
     return folder
 
 
