@@ -7,6 +7,7 @@ from model.charts import LinePanel, PaperFigure
 from model.economies.open_economy import own_share
 from model.economies.pricing_to_habits import ECONOMY, HABITS
 from model.language.terms import Values
+from model.papers import sampling_errors
 from model.papers.scorecard import ONE_THIRD, Paper, Scorecard, ScorecardRow
 from model.solution.sample_moments import hp_cycles
 from model.solution.solve import Solution, solve
@@ -35,12 +36,14 @@ def _steady_state(solution: Solution) -> tuple[ScorecardRow, ...]:
             "Section 3: government share, percent",
             "20",
             100 * given["g"] / given["y"],
+            kind="input",
             remark="From the closed form for a given level, at Table 1's 0.0622.",
         ),
         APPENDIX.number(
             "Section 3: annual interest rate, percent",
             "4",
             100 * (solution.parameters["beta"] ** -4 - 1),
+            kind="input",
         ),
         APPENDIX.number(
             "Section 3: hours, 'about one third'", "0.333", steady["h"], tolerance=ONE_THIRD
@@ -48,11 +51,14 @@ def _steady_state(solution: Solution) -> tuple[ScorecardRow, ...]:
         APPENDIX.number(
             "Section 3: import share, 'about 15 percent'",
             "15",
-            100 * (1 - own_share(Values(solution.parameters))),
-            reason="The text is approximate: by (147) a share of 15% needs ω = 0.76, not 0.75.",
+            _import_share(solution.parameters["omega"]),
+            remark=f"By (147); ω = 0.76 would give {_import_share(0.76):.1f}.",
         ),
         APPENDIX.number(
-            "Section 3: markup without habits, percent", "20", 100 * (no_habits["markup"] - 1)
+            "Section 3: markup without habits, percent",
+            "20",
+            100 * (no_habits["markup"] - 1),
+            kind="input",
         ),
         APPENDIX.number(
             "Section 3: markup with deep habits, percent", "22", 100 * (steady["markup"] - 1)
@@ -60,19 +66,29 @@ def _steady_state(solution: Solution) -> tuple[ScorecardRow, ...]:
     )
 
 
+def _import_share(omega: float) -> float:
+    return 100 * (1 - own_share(Values({**ECONOMY.defaults, "omega": omega})))
+
+
 def _spending_process(us_series: pd.DataFrame, origin: str) -> tuple[ScorecardRow, ...]:
     spending = us_series.reindex(pd.period_range("1947Q1", "2004Q3", freq="Q"), columns=["GCEC1"])
-    persistence = sd = None
-    reason, remark = "The US series at hand lack GCEC1 for 1947Q1–2004Q3.", ""
+    persistence = sd = (np.nan, np.nan)
     if (spending["GCEC1"] > 0).all():
-        cycle = hp_cycles(np.log(spending)).to_numpy().ravel()
-        now, before = cycle[1:], cycle[:-1]
-        persistence = now @ before / (before @ before)
-        sd = np.std(now - persistence * before, ddof=1)
-        reason = "Other data: the appendix names neither its series nor its deflator."
-        remark = f"Real government purchases (GCEC1), HP-filtered, 1947Q1–2004Q3, from {origin}."
+        cycle = hp_cycles(np.log(spending))["GCEC1"]
+        now, before = cycle.iloc[1:], cycle.shift().iloc[1:]
+        slope = now @ before / (before @ before)
+        innovations = now - slope * before
+        persistence = slope, sampling_errors.of_slope(before, innovations)
+        sd = innovations.std(), sampling_errors.of_sd(innovations)
     return tuple(
-        APPENDIX.number(f"Table 1: {item}", printed, ours, reason=reason, remark=remark)
+        APPENDIX.statistic(
+            f"Table 1: {item}",
+            printed,
+            *ours,
+            absent="The US series at hand lack GCEC1 for 1947Q1–2004Q3.",
+            remark=f"Real government purchases (GCEC1), HP-filtered, 1947Q1–2004Q3, from {origin}. "
+            "The appendix names neither its series nor its deflator.",
+        )
         for item, printed, ours in (
             ("persistence of US spending", "0.87", persistence),
             ("s.d. of its innovation", "0.016", sd),

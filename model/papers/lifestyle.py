@@ -1,10 +1,13 @@
 """The lifestyle paper of 2014: its calibration, estimates, Tables 2 to 4 and US facts."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
 from model.economies.lifestyle import ECONOMY
 from model.estimation.distance import Estimate, minimum_distance
+from model.papers import sampling_errors
 from model.papers.scorecard import Paper, Scorecard, ScorecardRow
 from model.solution.moments import moments
 from model.solution.sample_moments import hp_cycles
@@ -37,7 +40,6 @@ TABLES = {
     "Table 4: correlation of net exports with GDP": ("-0.43", "-0.52", "-0.43"),
 }
 _MISLABELLED = "The column is headed as a ratio to GDP's s.d., but holds the s.d. itself."
-_OTHER_DATA = "Other data: the paper does not name its series."
 _OUR_SERIES = {
     "consumption": "Nondurables and services",
     "investment": "Private fixed investment",
@@ -99,7 +101,9 @@ def _calibration() -> tuple[ScorecardRow, ...]:
             "12.01",
             xi_for(-0.43),
             reason="Rounding: its target, a correlation of -0.43, has two digits, and any ξ from "
-            f"{low:.2f} to {high:.2f} meets it.",
+            f"{low:.2f} to {high:.2f} meets it."
+            if low <= 12.01 <= high
+            else "",
         ),
         *(
             LIFESTYLE.number(
@@ -140,6 +144,7 @@ def _tables() -> tuple[ScorecardRow, ...]:
                 printed[column],
                 ours,
                 tolerance=SIMULATED,
+                kind="statistical",
                 remark=_MISLABELLED if item.endswith("s.d. of net exports") else "",
             )
             for (item, printed), ours in zip(
@@ -155,17 +160,21 @@ def _text() -> tuple[ScorecardRow, ...]:
         solve(ECONOMY, {"chi": 0.5, "persistence": x}).steady_state["wealth_elasticity"]
         for x in (0, 0.99)
     )
+    ratio, employment = habits["n"] / none["n"], comovements({})["n"]
+    tabled = float(TABLES["Table 2: cross-country correlation of employment"][2])
     return (
         LIFESTYLE.claim(
             "Section 4.2.2: raising λ from 0 to 0.99 cuts the wealth elasticity by under 15%",
             0.85 * short < long <= short,
-            reason="The sentence contradicts (15) and (16), by which the elasticity rises with λ.",
+            reason="The sentence contradicts (15) and (16), by which the elasticity rises with λ."
+            if long > short
+            else "",
             remark=f"At χ = 0.5 it goes from {short:.2f} to {long:.2f}.",
         ),
-        LIFESTYLE.number(
-            "Section 4.2.2: home employment on impact, habits over none, 'almost doubles'",
-            "2",
-            habits["n"] / none["n"],
+        LIFESTYLE.claim(
+            "Section 4.2.2: with habits, home employment's rise on impact 'almost doubles'",
+            1.5 < ratio <= 2,
+            remark=f"It is {ratio:.2f} times as large; we read the words as 1.5 to 2.",
         ),
         LIFESTYLE.claim(
             "Section 4.2.2: foreign employment falls without habits and rises with them",
@@ -174,15 +183,16 @@ def _text() -> tuple[ScorecardRow, ...]:
         LIFESTYLE.number(
             "Section 4.2.3: cross-country correlation of employment",
             "0.48",
-            comovements({})["n"],
+            employment,
             tolerance=SIMULATED,
-            reason="A misprint: Table 2 has 0.46.",
+            kind="statistical",
+            reason=f"The text departs from Table 2's {tabled}, with which ours agrees."
+            if abs(employment - tabled) <= SIMULATED
+            else "",
         ),
         LIFESTYLE.claim(
             "Section 4.2.4: with habits, consumption jumps less on impact in both countries",
             (habits < none)[["c", "c_foreign"]].all(),
-            reason="It does so abroad only; the paper's own Table 3 has consumption more volatile "
-            "with habits.",
             remark=f"At home {habits['c']:.2f} against {none['c']:.2f}, abroad "
             f"{habits['c_foreign']:.2f} against {none['c_foreign']:.2f}, for a 1% shock.",
         ),
@@ -196,20 +206,32 @@ def _facts(us_series: pd.DataFrame, origin: str) -> tuple[ScorecardRow, ...]:
     variables = _us_variables(us_series).dropna(axis="columns")
     cycles = variables if variables.empty else hp_cycles(variables)
     rows = [_growth(us_series, origin)]
-    for (item, printed), ours in zip(
-        TABLES.items(), _statistics(cycles.std(), cycles.corr()), strict=True
-    ):
-        reason, remark = "The US series at hand lack this variable for 1973Q1–2007Q4.", ""
+    values = _statistics(cycles.std(), cycles.corr())
+    for (item, printed), ours, se in zip(TABLES.items(), values, _errors(cycles), strict=True):
+        absent = "The US series at hand lack this variable for 1973Q1–2007Q4."
         if item.startswith("Table 2"):
-            reason = "Quoted from Ambler, Cardia and Zimmermann (2004); needs their European data."
-        elif not np.isnan(ours):
-            reason = _OTHER_DATA
-            series = next(text for word, text in _OUR_SERIES.items() if word in item)
-            remark = f"{series}, 1973Q1–2007Q4, from {origin}."
+            absent = "Quoted from Ambler, Cardia and Zimmermann (2004); needs their European data."
+        series = next((text for word, text in _OUR_SERIES.items() if word in item), "")
+        remark = f"{series}, 1973Q1–2007Q4, from {origin}. The paper does not name its series."
         rows.append(
-            LIFESTYLE.number(f"{item}, data", printed[0], ours, reason=reason, remark=remark)
+            LIFESTYLE.statistic(f"{item}, data", printed[0], ours, se, absent=absent, remark=remark)
         )
     return tuple(rows)
+
+
+def _errors(cycles: pd.DataFrame) -> list[float]:
+    """Those of one country's `_statistics`."""
+
+    def error(of: Callable[..., float], *names: str) -> float:
+        return of(*(cycles[x] for x in names)) if set(names) <= set(cycles) else np.nan
+
+    return [
+        *[np.nan] * len(NAMES),
+        error(sampling_errors.of_sd, "gdp"),
+        *(error(sampling_errors.of_relative_sd, x, "gdp") for x in ("c", "i", "n")),
+        *(error(sampling_errors.of_sd, x) for x in ("nxy", "terms_of_trade", "e")),
+        *(error(sampling_errors.of_correlation, x, "gdp") for x in ("c", "i", "n", "nxy")),
+    ]
 
 
 def _us_variables(us_series: pd.DataFrame) -> pd.DataFrame:
@@ -229,8 +251,9 @@ def _growth(us_series: pd.DataFrame, origin: str) -> ScorecardRow:
     item, printed = "Section 3.1: US growth per head, percent a year", "2.004"
     us = us_series.reindex(pd.period_range("1960Q1", "2011Q4", freq="Q"), columns=["GDPC1", "POP"])
     if us.isna().any(axis=None):
-        reason = "The US series at hand lack GDPC1 or POP for 1960–2011."
-        return LIFESTYLE.number(item, printed, None, reason=reason)
-    growth = 400 * np.log(us.GDPC1 / us.POP).diff().mean()
+        absent = "The US series at hand lack GDPC1 or POP for 1960–2011."
+        return LIFESTYLE.statistic(item, printed, None, None, absent=absent)
+    growth = 400 * np.log(us.GDPC1 / us.POP).diff()
     remark = f"Real GDP over total population, 1960Q1–2011Q4, from {origin}."
-    return LIFESTYLE.number(item, printed, growth, reason=_OTHER_DATA, remark=remark)
+    se = sampling_errors.of_mean(growth)
+    return LIFESTYLE.statistic(item, printed, growth.mean(), se, remark=remark)

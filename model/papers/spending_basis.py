@@ -20,39 +20,44 @@ HORIZONS = FitOptions().horizons
 
 @dataclass(frozen=True)
 class Basis:
-    """Makes rows that say what they were computed from, and how that departs from the paper."""
+    """Makes rows that say what they were computed from, and how that departs from the paper.
+
+    A departure is stated and never given as the reason for a difference: nothing shows that it is.
+    """
 
     data: str
-    why: str
     departures: tuple[str, ...] = ()
 
     def departing(self, *more: str) -> "Basis":
         return replace(self, departures=self.departures + more)
 
-    def number(
+    def statistic(
         self,
         item: str,
         printed: str,
         ours: float | None,
+        se: float | None,
         *,
-        tolerance: float | None = None,
         absent: str = "",
         detail: str = "",
     ) -> ScorecardRow:
-        return self._explain(
-            SPENDING.number(item, printed, ours, tolerance=tolerance), absent, detail
-        )
+        return self._described(SPENDING.statistic(item, printed, ours, se, remark=detail), absent)
+
+    def input(
+        self, item: str, printed: str, ours: float | None, *, absent: str = ""
+    ) -> ScorecardRow:
+        return self._described(SPENDING.number(item, printed, ours, kind="input"), absent)
 
     def claim(
         self, item: str, holds: bool | None, *, absent: str = "", detail: str = ""
     ) -> ScorecardRow:
-        return self._explain(SPENDING.claim(item, holds), absent, detail)
+        return self._described(SPENDING.claim(item, holds, remark=detail), absent)
 
-    def _explain(self, row: ScorecardRow, absent: str, detail: str) -> ScorecardRow:
+    def _described(self, row: ScorecardRow, absent: str) -> ScorecardRow:
         if row.computed is None:
-            return replace(row, reason=absent)
+            return replace(row, reason=absent, remark="")
         unlike = f"; unlike the paper, {', '.join(self.departures)}" if self.departures else ""
-        return replace(row, reason=self.why, remark=f"{detail} From {self.data}{unlike}.".strip())
+        return replace(row, remark=f"{row.remark} From {self.data}{unlike}.".strip())
 
 
 def describe_data(var: svar.PanelVar, origin: str) -> Basis:
@@ -60,26 +65,32 @@ def describe_data(var: svar.PanelVar, origin: str) -> Basis:
     countries, quarters = sorted(var.coverage.index), index.get_level_values(-1)
     who = ", ".join(countries) if len(countries) <= 6 else f"{len(countries)} countries"
     span = f"{quarters.min()}–{quarters.max()}"
-    same = countries == COUNTRIES and span == f"{QUARTERS[0]}–{QUARTERS[-1]}"
-    return Basis(
-        f"{origin} ({who}, {span})",
-        "Other data: the paper's countries and quarters, but not the authors' own series."
-        if same
-        else f"Other data: the paper pools {', '.join(COUNTRIES)} over {'–'.join(PUBLISHED.span)}.",
-    )
+    departures = {
+        "other countries": countries != COUNTRIES,
+        "other quarters": span != f"{QUARTERS[0]}–{QUARTERS[-1]}",
+    }
+    return Basis(f"{origin} ({who}, {span})", tuple(k for k, v in departures.items() if v))
+
+
+def why_incomparable(var: svar.PanelVar) -> str:
+    """Empty if the VAR measures what the paper's does."""
+    if absent := [name for name in VARIABLES if name not in var.responses.values]:
+        return f"The paper's VAR is in {', '.join(VARIABLES)}; this one lacks {', '.join(absent)}."
+    if var.shocked != VARIABLES[0]:
+        return f"The paper measures a shock to {VARIABLES[0]}, and this VAR one to {var.shocked}."
+    if not getattr(var.residuals.index.get_level_values(-1), "freqstr", "").startswith("Q"):
+        return "The paper's data is quarterly, and this VAR's is not."
+    return ""
 
 
 def var_departures(var: svar.PanelVar) -> list[str]:
     chosen, paper = var.specification, svar.Specification()
+    worded = {"exclude": "some quarters excluded", "identification": "another identification"}
     extra = [name for name in var.responses.values if name not in VARIABLES]
     departures = {
-        f"lags = {chosen.lags}": chosen.lags != paper.lags,
-        f"detrend = {chosen.detrend}": chosen.detrend != paper.detrend,
-        f"estimator = {chosen.estimator}": chosen.estimator != paper.estimator,
-        "some quarters excluded": bool(chosen.exclude),
-        "bias-corrected": var.bias_corrected,
-        f"{' and '.join(extra)} in the VAR": bool(extra),
-    }
+        worded.get(name, f"{name} = {value}"): value != getattr(paper, name)
+        for name, value in vars(chosen).items()
+    } | {"bias-corrected": var.bias_corrected, f"{' and '.join(extra)} in the VAR": bool(extra)}
     return [text for text, departs in departures.items() if departs]
 
 

@@ -9,8 +9,9 @@ import pandas as pd
 import svar
 from model.economies.two_country import ECONOMY
 from model.estimation.fit import Fit, fit_responses
+from model.papers import spending_simulated
 from model.papers.experiments.simulation import SimulationCheck
-from model.papers.scorecard import ONE_THIRD, Scorecard, ScorecardRow
+from model.papers.scorecard import Scorecard, ScorecardRow
 from model.papers.spending_basis import (
     HORIZONS,
     QUARTERS,
@@ -20,9 +21,13 @@ from model.papers.spending_basis import (
     describe_data,
     fit_departures,
     var_departures,
+    why_incomparable,
 )
 from model.papers.spending_model import SPENDING, has_expected_signs
 from model.papers.spending_study import PUBLISHED, SIMULATION
+
+# For the errors that the delta method does not give; each is then right to about 4%.
+_DRAWS = 300
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -44,23 +49,25 @@ class SpendingEvidence:
 
 def scorecard(evidence: SpendingEvidence) -> Scorecard:
     var = evidence.var
-    absent = [name for name in VARIABLES if name not in var.responses.values]
-    if absent:
-        raise svar.InputError(
-            f"The paper's VAR is in {', '.join(VARIABLES)}. Estimate it with {absent[0]} too."
-        )
+    if reason := why_incomparable(var):
+        item = "Sections 2 to 8: all the results from data"
+        return Scorecard((SPENDING.claim(item, None, reason=reason),))
+    drawn = svar.Bootstrap(var).reestimates(
+        np.random.default_rng(0), _DRAWS, horizons=len(var.responses.values)
+    )
     data = describe_data(var, evidence.origin)
     basis = data.departing(*var_departures(var))
     quadratic = replace(var, specification=replace(var.specification, detrend="quadratic"))
     rows = [
         *_sample(evidence, data),
         *_responses(evidence, basis),
+        *_timing(var.responses, [each.responses for each in drawn], basis),
         *_lags(var, basis),
-        *_rule(var, basis),
+        *_rule(var.first_equation, [each.first_equation for each in drawn], basis),
         *_estimates(evidence, basis),
         *_hp_filtered(var, data.departing(*var_departures(quadratic))),
         *_capital(evidence, basis),
-        *_simulated(evidence.simulation, basis),
+        *spending_simulated.rows(evidence.simulation, basis.data),
     ]
     return Scorecard(tuple(rows))
 
@@ -69,15 +76,16 @@ def _sample(evidence: SpendingEvidence, basis: Basis) -> list[ScorecardRow]:
     var = evidence.var
     quarters = len(var.panel[VARIABLES].dropna()) / len(var.coverage)
     return [
-        basis.number("Section 2.1: quarters per country", "124", quarters),
+        basis.input("Section 2.1: quarters per country", "124", quarters),
         SPENDING.number(
             "Section 8.5: quarters per country",
             "128",
             len(QUARTERS),
+            kind="input",
             reason="A misprint: 1975Q1–2005Q4 has 124 quarters, as section 2.1 says.",
         ),
         *(
-            basis.number(
+            basis.input(
                 item,
                 printed,
                 None if share is None else 100 * share,
@@ -92,45 +100,50 @@ def _sample(evidence: SpendingEvidence, basis: Basis) -> list[ScorecardRow]:
 
 
 def _responses(evidence: SpendingEvidence, basis: Basis) -> list[ScorecardRow]:
-    responses, share = evidence.var.responses, evidence.government_share
-    impact, se, last = responses.values.loc[0], responses.se.loc[0], responses.values.index[-1]
-    depreciation = responses.values["e"]
-    peak = depreciation.idxmax()
+    responses, share = evidence.var.responses, evidence.government_share or np.nan
+    impact, se = responses.values.loc[0], responses.se.loc[0]
     ours = {x: f"Ours is {impact[x]:.3f}, with a standard error of {se[x]:.3f}." for x in VARIABLES}
     return [
-        basis.number(
-            "Section 2.2: half-life of spending, quarters",
-            "5",
-            svar.half_life(responses, "g"),
-            absent=f"Spending stays above half its impact up to horizon {last}, the last computed.",
-        ),
-        basis.number(
-            "Section 2.2: output on impact, percent", "0.1", impact["y"], detail=ours["y"]
-        ),
-        basis.number(
+        basis.statistic("Section 2.2: output on impact, percent", "0.1", impact["y"], se["y"]),
+        basis.statistic(
             "Section 2.2: impact multiplier",
             PUBLISHED.multiplier,
-            impact["y"] / share if share else None,
+            impact["y"] / share,
+            se["y"] / share,
             absent="The data holds no levels from which to take the government's share.",
-            detail=f"At a share of {share:.1%}; standard error {se['y'] / share:.2f}."
-            if share
-            else "",
+            detail=f"At a share of {share:.1%}.",
         ),
         basis.claim("Section 2.2: consumption rises on impact", impact["c"] > 0, detail=ours["c"]),
         basis.claim(
             "Section 2.2: the trade balance falls on impact", impact["nxy"] < 0, detail=ours["nxy"]
         ),
-        basis.number(
+        basis.statistic(
             "Section 2.2: depreciation on impact, 'one third' of a percent",
             "0.333",
             impact["e"],
-            tolerance=ONE_THIRD,
-            detail=ours["e"],
+            se["e"],
         ),
-        basis.number(
+    ]
+
+
+def _timing(
+    responses: svar.Responses, drawn: list[svar.Responses], basis: Basis
+) -> list[ScorecardRow]:
+    depreciation, last = responses.values["e"], responses.values.index[-1]
+    peak = depreciation.idxmax()
+    return [
+        basis.statistic(
+            "Section 2.2: half-life of spending, quarters",
+            "5",
+            svar.half_life(responses, "g"),
+            float(np.std([svar.half_life(each, "g") or last for each in drawn])),
+            absent=f"Spending stays above half its impact up to horizon {last}, the last computed.",
+        ),
+        basis.statistic(
             "Section 2.2: quarter of the peak depreciation",
             "10",
             peak if peak < last and depreciation[peak] > 0 else None,
+            float(np.std([each.values["e"].idxmax() for each in drawn])),
             absent=f"No depreciation peaks before horizon {last}, the last computed.",
         ),
     ]
@@ -152,13 +165,14 @@ def _lags(var: svar.PanelVar, basis: Basis) -> list[ScorecardRow]:
     ]
 
 
-def _rule(var: svar.PanelVar, basis: Basis) -> list[ScorecardRow]:
-    ours = var.first_equation
+def _rule(ours: pd.DataFrame, drawn: list[pd.DataFrame], basis: Basis) -> list[ScorecardRow]:
+    se = pd.DataFrame(np.std(drawn, axis=0), ours.index, ours.columns)
     return [
-        basis.number(
+        basis.statistic(
             f"Equation (50): spending on {name}, lag {lag}",
             f"{printed:#.3g}",
             ours[name].get(lag),
+            se[name].get(lag),
             absent=f"This VAR has no lag {lag}.",
         )
         for lag, (_, row) in enumerate(PUBLISHED.rule.iterrows(), start=1)
@@ -172,17 +186,16 @@ def _parameters(
     printed: Mapping[str, str],
     fit: Fit | None,
     absent: str,
-    errors: Mapping[str, str] | None = None,
 ) -> list[ScorecardRow]:
     rows = []
     for name, text in printed.items():
         ours = fit.estimate.table.to_dict("index").get(name, {}) if fit else {}
         rows.append(
-            basis.number(
+            basis.statistic(
                 f"{item} {SYMBOLS[name]}",
                 text,
                 ours.get("estimate"),
-                tolerance=float(errors[name]) if errors else None,
+                ours.get("se"),
                 absent=f"This run does not estimate {name}." if fit else absent,
                 detail=f"Ours is flagged: {ours['flag']}." if ours.get("flag") else "",
             )
@@ -201,14 +214,13 @@ def _estimates(evidence: SpendingEvidence, basis: Basis) -> list[ScorecardRow]:
         table = fit.estimate.table.reindex(table.index)
     no_error = "A parameter that is fixed or flagged has no standard error." if fit else absent
     return [
-        *_parameters(
-            basis, "Table 2:", PUBLISHED.estimates[ECONOMY.name], fit, absent, PUBLISHED.errors
-        ),
+        *_parameters(basis, "Table 2:", PUBLISHED.estimates[ECONOMY.name], fit, absent),
         *(
-            basis.number(
+            basis.statistic(
                 f"Table 2: standard error of {SYMBOLS[name]}",
                 text,
                 table.at[name, "se"],
+                None,
                 absent=no_error,
             )
             for name, text in PUBLISHED.errors.items()
@@ -299,34 +311,3 @@ def _capital(evidence: SpendingEvidence, basis: Basis) -> list[ScorecardRow]:
             absent,
         ),
     ]
-
-
-def _simulated(simulation: SimulationCheck | None, basis: Basis) -> list[ScorecardRow]:
-    """The paper reads its responses to one decimal, so that is how we read "almost identical"."""
-    rows = []
-    for label, horizons in (("on impact", 1), ("over the quarters matched", HORIZONS)):
-        item = f"Section 8.5: largest gap of the simulated SVAR from the truth, {label}"
-        if simulation is None:
-            rows.append(SPENDING.number(item, "0.0", None, reason="Nothing was simulated."))
-            continue
-        table = simulation.table[simulation.table["horizon"] < horizons]
-        gaps = (table["mean"] - table["true"]).abs()
-        worst = table.loc[gaps.idxmax()]
-        draws = simulation.simulated.draws
-        noise = (worst["upper"] - worst["lower"]) / (2 * 1.96 * np.sqrt(draws))
-        source = f"estimates from {basis.data}" if simulation.fit else "the paper's estimates"
-        rows.append(
-            SPENDING.number(
-                item,
-                "0.0",
-                gaps.max(),
-                reason=f"Simulation noise: {draws} samples are too few."
-                if gaps.max() < 3 * noise
-                else "The paper says 'almost identical', but least squares is biased in samples of "
-                f"{simulation.periods} quarters, mainly towards too little persistence.",
-                remark=f"At {worst['variable']}, horizon {worst['horizon']}: mean "
-                f"{worst['mean']:.3f}, true {worst['true']:.3f}; "
-                f"{draws:,} samples at {source}.",
-            )
-        )
-    return rows

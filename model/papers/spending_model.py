@@ -20,7 +20,7 @@ def scorecard() -> Scorecard:
     none = _responses(theta_c=0, theta_g=0)
     impact = deep.loc[0]
     news = [solve(ECONOMY).responses("g", announced=k).values.loc[0] for k in range(1, 9)]
-    low, high = (
+    low, high = sorted(
         solve(ECONOMY, {"theta_c": ECONOMY.defaults["theta_c"] + half}).steady_state["g"]
         for half in (-0.005, 0.005)
     )
@@ -30,15 +30,20 @@ def scorecard() -> Scorecard:
             "Section 5: annual interest rate, percent",
             "4",
             100 * (ECONOMY.defaults["beta"] ** -4 - 1),
+            kind="input",
         ),
         number("Section 5: hours, 'about one fourth'", "0.25", steady["h"], tolerance=ONE_QUARTER),
-        number("Section 5: import share at ω = 0.5, percent", "50", _import_share(0.5)),
+        number(
+            "Section 5: import share at ω = 0.5, percent", "50", _import_share(0.5), kind="input"
+        ),
         number("Section 5: import share at ω = 0.7, percent", "22", _import_share(0.7)),
         number(
             "Section 5: steady-state government spending",
             "0.0487",
             steady["g"],
-            reason=f"Rounding: values of θc that print as 0.52 give {low:.4f} to {high:.4f}.",
+            reason=f"Rounding: values of θc that print as 0.52 give {low:.4f} to {high:.4f}."
+            if low <= 0.0487 <= high
+            else "",
         ),
         claim(
             "Section 7: output, consumption and the exchange rate rise, the trade balance falls",

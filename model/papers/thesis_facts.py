@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from model.charts import LinePanel, PaperFigure
+from model.papers import sampling_errors
 from model.papers.scorecard import Scorecard, ScorecardRow
 from model.papers.thesis_models import THESIS
 from model.solution.moments import Moments
@@ -47,8 +48,8 @@ STAND_INS = {
     "consumption": "Real consumption is its value over the PCE price index.",
     "investment": "Real fixed investment is its value over the price of private investment.",
 }
-# Beyond this gap, in a correlation or as a share of an s.d., revisions are no longer the reason.
-LARGEST_REVISION = 0.125
+# Item, printed figure, and the two series with the second's lead.
+Entry = tuple[str, str, tuple[str, str, int]]
 
 STATISTICS = (
     *("mean stock return", "s.d. of the stock return", "mean risk-free rate"),
@@ -101,41 +102,47 @@ def business_cycle(us_series: pd.DataFrame | None, origin: str) -> Scorecard:
     )
     if lacking := [name for name in FRED_IDS if not (levels[name] > 0).all()]:
         what = "US series" if us_series is None else ", ".join(lacking)
-        reason = f"Needs {what} over 1964Q1–2004Q4."
-        rows = (THESIS.number(item, x, None, reason=reason) for item, x, _ in _entries(None, None))
+        absent = f"Needs {what} over 1964Q1–2004Q4."
+        rows = (THESIS.statistic(item, x, None, None, absent=absent) for item, x, _ in _entries())
         return Scorecard(tuple(rows))
-    cycle, gap = sample_moments(aggregates(levels), lags=20), sample_moments(markups(levels))
-    rows = (_revised(item, x, ours, origin) for item, x, ours in _entries(cycle, gap))
-    return Scorecard(tuple(rows), _cycle_figures(levels, cycle, origin))
+    series = aggregates(levels).join(markups(levels).drop(columns="GDP"))
+    found, cycles = sample_moments(series, lags=20), hp_cycles(series)
+    rows = (
+        THESIS.statistic(item, printed, *_ours(found, cycles, *which), remark=_remark(item, origin))
+        for item, printed, which in _entries()
+    )
+    return Scorecard(tuple(rows), _cycle_figures(levels, found, origin))
 
 
-def _entries(cycle: Moments | None, gap: Moments | None) -> Iterator[tuple[str, str, float]]:
-    """Item, printed figure and ours, which is NaN without data."""
-    yield from _triangle("Table 2", TABLE_2, cycle)
+def _entries() -> Iterator[Entry]:
+    yield from _triangle("Table 2", TABLE_2)
     for name, line in TABLE_3.items():
         for lead, printed in zip(LEADS, line.split(), strict=True):
-            ours = cycle.cross_correlation("GDP", name)[lead] if cycle else np.nan
-            yield f"Table 3: correlation of GDP with {name} at t{lead:+}", printed, ours
-    yield from _triangle("Table 4", TABLE_4, gap)
+            item = f"Table 3: correlation of GDP with {name} at t{lead:+}"
+            yield item, printed, ("GDP", name, lead)
+    yield from _triangle("Table 4", TABLE_4)
 
 
-def _triangle(
-    title: str, table: dict[str, str], found: Moments | None
-) -> Iterator[tuple[str, str, float]]:
+def _triangle(title: str, table: dict[str, str]) -> Iterator[Entry]:
     for name, line in table.items():
         *correlations, sd = line.split()
-        yield f"{title}: s.d. of {name}", sd, found.sd[name] if found else np.nan
+        yield f"{title}: s.d. of {name}", sd, (name, name, 0)
         for other, printed in zip(table, correlations, strict=False):
-            ours = found.correlation.loc[name, other] if found else np.nan
-            yield f"{title}: correlation of {other} with {name}", printed, ours
+            yield f"{title}: correlation of {other} with {name}", printed, (other, name, 0)
 
 
-def _revised(item: str, printed: str, ours: float, origin: str) -> ScorecardRow:
-    reason = f"Other data: the series have been revised since 2005, and ours are from {origin}."
-    remark = " ".join(text for name, text in STAND_INS.items() if name in item)
-    scale = float(printed) if "s.d." in item else 1
-    near = abs(ours - float(printed)) <= LARGEST_REVISION * scale
-    return THESIS.number(item, printed, ours, reason=reason if near else "", remark=remark)
+def _ours(
+    found: Moments, cycles: pd.DataFrame, first: str, second: str, lead: int
+) -> tuple[float, float]:
+    """A correlation and its standard error; of a series with itself, its s.d. instead."""
+    if first == second:
+        return found.sd[first], sampling_errors.of_sd(cycles[first])
+    se = sampling_errors.of_correlation(cycles[first], cycles[second].shift(-lead))
+    return found.cross_correlation(first, second)[lead], se
+
+
+def _remark(item: str, origin: str) -> str:
+    return " ".join([f"From {origin}.", *(text for x, text in STAND_INS.items() if x in item)])
 
 
 def _cycle_figures(levels: pd.DataFrame, cycle: Moments, origin: str) -> tuple[PaperFigure, ...]:

@@ -1,12 +1,15 @@
 """What the thesis prints about its economies: Tables 7 to 14, and the text of sections 5 and 6."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy.linalg import toeplitz
 
 from model.economies import asset_pricing, sticky_price
+from model.errors import NoUniqueSolution
+from model.language.economy import Economy
 from model.papers.scorecard import Paper, ScorecardRow
 from model.solution.asset_prices import asset_prices
 from model.solution.moments import moments
@@ -131,35 +134,41 @@ def _simulated_tables(solutions: Solutions) -> Iterator[ScorecardRow]:
 def _simulated(item: str, printed: str, population: float, samples: pd.Series) -> ScorecardRow:
     """Noise is the reason only if samples of our economy reach the printed figure."""
     low, high = samples.quantile([0.025, 0.975])
-    reason = "Simulation noise: the thesis simulates, and ours is the population value."
+    reason = f"Simulation noise: it lies in the central 95% of samples of {QUARTERS} quarters."
     return THESIS.number(
         item,
         printed,
         population,
+        kind="statistical",
         reason=reason if low <= float(printed) <= high else "",
         remark=f"95% of samples of {QUARTERS} quarters give {low:.3g} to {high:.3g}.",
     )
 
 
 def _footnote_21(benchmark: Solution) -> Iterator[ScorecardRow]:
+    """Ours are at Table 6's shock. The footnote's other size serves only to explain the gap."""
     p = benchmark.parameters
     size = p["sd_z"] * np.sqrt(1 - p["rho_z"] ** 2) / p["alpha"]
-    prices = asset_prices(solve(benchmark.economy, {"sd_z": size}))
-    remark = f"With innovations of {size:.2%}: footnote 21's formula, read as a variance."
-    sharpe = THESIS.number("Section 5.5: Sharpe ratio", "0.013", prices.sharpe_ratio, remark=remark)
-    yield sharpe
+    ours, rescaled = asset_prices(benchmark), asset_prices(solve(benchmark.economy, {"sd_z": size}))
+    sharpe = partial(THESIS.number, "Section 5.5: Sharpe ratio", "0.013")
+    reason = f"It takes innovations of {size:.2%}, footnote 21's formula read as a variance."
+    yield sharpe(
+        ours.sharpe_ratio,
+        reason=reason if sharpe(rescaled.sharpe_ratio).verdict == "reproduced" else "",
+        remark=f"Ours is at Table 6's {p['sd_z']:.3%}.",
+    )
     # By (34) the rent rises by at least as much as output, which Table 8's leisure gives.
     least = (1 - p["beta"] * (1 - p["delta"])) * _implied_by_table_8(benchmark, "deep habits")["y"]
-    floor = 100 * sharpe.published * least * size
+    floor = 100 * 0.013 * least * size
     reason = (
         f"Misprint: with the thesis's own Sharpe ratio and Table 8, (52) gives over {floor:.5f}."
     )
     yield THESIS.number(
         "Section 5.5: equity premium, percent",
         "0.00011",
-        prices.risk_premium,
-        reason=reason if floor < prices.risk_premium < 1.5 * floor else "",
-        remark=remark,
+        ours.risk_premium,
+        reason=reason if floor < rescaled.risk_premium < 1.5 * floor else "",
+        remark=f"With footnote 21's innovations we get {rescaled.risk_premium:.5f}.",
     )
 
 
@@ -185,7 +194,7 @@ def _quoted_responses(solutions: Solutions) -> Iterator[ScorecardRow]:
     ):
         ours = solutions[variant].policy().loc[name, "z"]
         implied = _implied_by_table_8(solutions[variant], variant)[name]
-        reason = "The text quotes it loosely: ours agrees with the thesis's own Table 8."
+        reason = "The text departs from the thesis's own Table 8, with which ours agrees."
         yield THESIS.number(
             f"{place}: {NAMES[name]} on impact, {variant}",
             printed,
@@ -226,7 +235,7 @@ def _signs(impact: pd.DataFrame) -> Iterator[ScorecardRow]:
     yield THESIS.claim(
         "Section 6.2: with (63) and ξ = 0.23, output and consumption fall",
         None,
-        reason="The economy is indeterminate there, so it has no one response.",
+        reason=_if_indeterminate(asset_pricing.ECONOMY, {"separable": 0, "xi": 0.23}),
     )
 
 
@@ -241,13 +250,20 @@ def _sticky_prices(superficial: Solution) -> Iterator[ScorecardRow]:
                 f"Figure 12: {NAMES[name]} {'up' if rises else 'down'}, sticky prices",
                 bool(first[name] > 0 if rises else first[name] < 0),
             )
-    reason = (
-        "Equations (92) to (96) have no unique stable solution, and neither has a consistent "
-        "pricing condition at θ = 0.86 and ξ = 2."
-    )
+    reason = _if_indeterminate(sticky_price.ECONOMY, {"xi": 2})
     yield THESIS.claim("Figure 13: the markup falls, with deep habits", None, reason=reason)
     for name, printed in TABLE_14_SD.items():
-        yield THESIS.number(f"Table 14: s.d. of {NAMES[name]}", printed, None, reason=reason)
+        item = f"Table 14: s.d. of {NAMES[name]}"
+        yield THESIS.number(item, printed, None, kind="statistical", reason=reason)
     for name, printed in TABLE_14_CORRELATIONS.items():
         item = f"Table 14: correlation of {NAMES[name]} with output"
-        yield THESIS.number(item, printed, None, reason=reason)
+        yield THESIS.number(item, printed, None, kind="statistical", reason=reason)
+
+
+def _if_indeterminate(economy: Economy, changes: dict[str, float]) -> str:
+    try:
+        solve(economy, changes)
+    except NoUniqueSolution:
+        where = " and ".join(f"{name} = {value:g}" for name, value in changes.items())
+        return f"Our {economy.name} economy has no unique stable solution at {where}."
+    return ""

@@ -21,22 +21,27 @@ def run(job: Job) -> Outcome:
     evidence = model.SpendingEvidence(
         origin=job.source.label,
         var=estimated.var,
-        fit=job.load("fit", Fitted).fit,
-        simulation=job.load("simulate", model.SimulationCheck),
+        fit=job.load("fit", Fitted).fit if job.has("fit") else None,
+        simulation=job.load("simulate", model.SimulationCheck) if job.has("simulate") else None,
         investment=estimated.investment.responses if estimated.investment else None,
         government_share=variables.government_share,
         import_share=variables.import_share,
     )
     scorecard = model.replicate(evidence, us_series=us_series, us_origin=us_origin, shiller=shiller)
-    warnings += [
-        f"The scorecard has no explanation for {row.source}, {row.item}."
-        for row in scorecard.unexplained
-    ]
-    counts = ", ".join(f"{count} {verdict}" for verdict, count in scorecard.summary().sum().items())
+    counts = scorecard.by_kind()
+    reproduced = ", ".join(
+        f"{row['reproduced']} of {row['reproduced'] + row['differs']} {kind}"
+        for kind, row in counts.iterrows()
+    )
+    note = (
+        f"For {len(scorecard.unexplained)} published figures that we do not reproduce, the reason "
+        "is not established. They are marked UNEXPLAINED in replicate/scorecard.csv."
+    )
     return Outcome(
-        summary=f"{len(scorecard.rows)} published figures: {counts}",
+        summary=f"reproduced: {reproduced}; {counts['not computed'].sum()} not computed",
         result=scorecard,
         tables={"scorecard.csv": scorecard.to_frame()},
+        notes=[note] if scorecard.unexplained else [],
         warnings=warnings,
     )
 

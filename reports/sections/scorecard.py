@@ -6,29 +6,38 @@ from dataclasses import replace
 
 from model import PaperFigure, Scorecard
 from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, see
-from reports.document.numbers import capitalised, fixed, plain
+from reports.document.numbers import capitalised, fixed, listed, plain
 
 # Source, verdict and reason.
 Cause = tuple[str, str, str]
+_KINDS = {
+    "exact": "Follows from the paper’s own equations or data, and is held to its printed digits",
+    "statistical": "A statistic of other data, held to two of our standard errors, or of a "
+    "simulation",
+    "sign": "A claim in words, which is true or false",
+    "input": "Goes into a computation, so agreement tests nothing",
+}
 
 
 def scorecard_section(scorecard: Scorecard) -> Section:
     blocks: list[Block] = [
         Paragraph(
-            f"{_tally(scorecard)} A number is reproduced if ours is within a tolerance fixed by "
-            "its printed rounding or its stated sampling error (",
+            f"{_tally(scorecard)} The kinds are counted apart (",
+            see("scorecard_kinds"),
+            "), since a statistic with a wide error is easily met. ",
             see("scorecard_counts"),
-            "). ",
+            " goes by paper, and ",
             see("papers"),
             " lists every number, with each paper’s main figures.",
         ),
+        _kinds(scorecard),
         _counts(scorecard),
     ]
     if causes := Counter(filter(None, _causes(scorecard))):
         blocks += [
             Paragraph(
                 see("scorecard_reasons"),
-                " gives the reason for each number that is not reproduced.",
+                " gives a reason for a difference only where a computation shows it.",
             ),
             _reasons(causes),
         ]
@@ -50,7 +59,7 @@ def scorecard_appendix(scorecard: Scorecard) -> Section:
         parts: list[Block] = [_figure(f) for f in scorecard.figures if f.source == source]
         if source in lines:
             columns = [Column("Item", width=1)]
-            columns += map(Column, ("Published", "Ours", "Tolerance", "Verdict", "Reason"))
+            columns += map(Column, ("Kind", "Published", "Ours", "Tolerance", "Verdict", "Reason"))
             title = f"{source}: the published numbers beside ours"
             parts.insert(0, Table(f"scorecard_{number}", title, columns, lines[source]))
         blocks.append(Section(f"paper_{number}", source, parts))
@@ -58,14 +67,18 @@ def scorecard_appendix(scorecard: Scorecard) -> Section:
 
 
 def _tally(scorecard: Scorecard) -> str:
-    counts = Counter(row.verdict for row in scorecard.rows)
-    text = (
-        f"Of {len(scorecard.rows):,} published numbers and claims, we reproduce "
-        f"{counts['reproduced']:,}, differ on {counts['differs']:,} and do not compute "
-        f"{counts['not computed']:,}."
-    )
+    counts = scorecard.by_kind()
+    nouns = {"exact": "exact results", "statistical": "statistics", "sign": "signs"}
+    found = [
+        f"{row['reproduced']:,} of {row['reproduced'] + row['differs']:,} {nouns[kind]}"
+        for kind, row in counts.iterrows()
+        if kind in nouns
+    ]
+    text = f"Of the published results that we compute, we reproduce {listed(found) or 'none'}."
+    if absent := counts["not computed"].sum():
+        text += f" We do not compute {absent:,} more."
     if unexplained := len(scorecard.unexplained):
-        text += f" For {unexplained:,} of them no reason is known."
+        text += f" For {unexplained:,} of the rows not reproduced, the reason is not established."
     return text
 
 
@@ -73,7 +86,7 @@ def _causes(scorecard: Scorecard) -> list[Cause | None]:
     return [
         None
         if row.verdict == "reproduced"
-        else (row.source, row.verdict, row.reason or "No reason is known.")
+        else (row.source, row.verdict, row.reason or "The reason is not established.")
         for row in scorecard.rows
     ]
 
@@ -86,18 +99,37 @@ def _lines(scorecard: Scorecard) -> dict[str, list[tuple[str, ...]]]:
         decimals = min(math.ceil(-math.log10(row.tolerance / 4)), 6) if row.tolerance else 0
         values = plain(row.published, 6), fixed(row.computed, decimals), plain(row.tolerance, 2)
         lines.setdefault(row.source, []).append(
-            (row.item, *values, row.verdict, numbers[cause] if cause else "")
+            (row.item, row.kind, *values, row.verdict, numbers[cause] if cause else "")
         )
     return lines
 
 
+def _kinds(scorecard: Scorecard) -> Table:
+    counts = scorecard.by_kind()
+    columns = [Column("Kind"), Column("Meaning", width=1)]
+    columns += (Column(capitalised(name)) for name in counts)
+    rows = [
+        (capitalised(kind), _KINDS[kind], *(f"{count:,}" for count in row))
+        for kind, row in counts.iterrows()
+    ]
+    note = "The unexplained rows are among those that differ or are not computed."
+    return Table("scorecard_kinds", "Published numbers by kind", columns, rows, note)
+
+
 def _counts(scorecard: Scorecard) -> Table:
-    summary = scorecard.summary()
-    summary["total"] = summary.sum(axis="columns")
-    summary.loc["All"] = summary.sum()
-    columns = [Column("Paper", width=1), *(Column(capitalised(name)) for name in summary)]
-    rows = [(source, *(f"{count:,}" for count in counts)) for source, counts in summary.iterrows()]
-    return Table("scorecard_counts", "Published numbers by verdict", columns, rows)
+    table, kinds = scorecard.to_frame(), scorecard.by_kind().index
+    rows = []
+    for source, part in table.groupby("source", sort=False):
+        computed = part[part["verdict"] != "not computed"]
+        verdicts = [computed.loc[computed["kind"] == kind, "verdict"] for kind in kinds]
+        cells = [f"{(x == 'reproduced').sum()} of {len(x)}" if len(x) else "" for x in verdicts]
+        rows.append((source, *cells, f"{len(part) - len(computed):,}"))
+    columns = [
+        Column("Paper", width=1),
+        *(Column(capitalised(kind), "Reproduced") for kind in kinds),
+        Column("Not computed"),
+    ]
+    return Table("scorecard_counts", "Published numbers by paper", columns, rows)
 
 
 def _reasons(causes: Counter[Cause]) -> Table:

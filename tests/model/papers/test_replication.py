@@ -8,16 +8,24 @@ from hypothesis import strategies as st
 
 import data
 import svar
-from model import ECONOMIES, FitOptions, Scorecard, SpendingEvidence, fit_responses, solve
+from model import (
+    ECONOMIES,
+    FitOptions,
+    Scorecard,
+    SpendingEvidence,
+    check_by_simulation,
+    fit_responses,
+    solve,
+)
 from model.papers import (
     appendix,
     lifestyle,
     lifestyle_figures,
     spending_evidence,
     spending_model,
+    spending_simulated,
     technical_notes,
 )
-from model.papers.experiments.simulation import calibrate_shocks
 from model.papers.scorecard import UNEXPLAINED, Paper
 
 PAPER = Paper("A paper")
@@ -25,7 +33,6 @@ FIVE = ["g", "y", "c", "nxy", "e"]
 
 
 def rows_of(scorecard):
-    assert not scorecard.unexplained
     return scorecard.to_frame().set_index("item")
 
 
@@ -53,6 +60,22 @@ def test_a_reason_shows_only_where_it_is_needed_and_its_absence_shows():
     assert list(scorecard.summary().loc["A paper"]) == [1, 2, 1]
 
 
+def test_a_statistic_is_held_to_two_of_its_errors_and_takes_no_reason():
+    near, far = (
+        PAPER.statistic("x", "0.52", ours, 0.1, absent="No data.") for ours in (0.33, 0.31)
+    )
+    assert (near.verdict, near.tolerance, near.kind) == ("reproduced", 0.2, "statistical")
+    assert far.unexplained and "not established" in far.note
+    assert PAPER.statistic("x", "0.5", 0.54, 0.001).verdict == "reproduced"
+    assert PAPER.statistic("x", "0.5", 0.56, np.nan).unexplained
+    absent = PAPER.statistic("x", "0.5", None, None, absent="No data.")
+    assert absent.note == "No data."
+    rows = (near, far, absent, PAPER.claim("y", True), PAPER.number("z", "4", 4, kind="input"))
+    counts = Scorecard(rows).by_kind()
+    assert list(counts.index) == ["statistical", "sign", "input"]
+    assert counts.to_numpy().tolist() == [[1, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0]]
+
+
 def test_the_technical_notes_reproduce():
     assert not not_reproduced(rows_of(technical_notes.scorecard()))
 
@@ -64,9 +87,10 @@ def test_the_2012_model_reproduces_but_for_one_rounding():
     assert "0.0483 to 0.0489" in rows.at[item, "note"]
 
 
-def test_the_appendix_reproduces_but_for_its_data_and_one_approximation():
+def test_the_appendix_reproduces_but_for_one_approximation():
     rows = rows_of(appendix.scorecard(data.us_series(), us_origin="here"))
-    imports, persistence, sd = not_reproduced(rows)
+    (imports,) = not_reproduced(rows)
+    persistence, sd = rows.index[rows["kind"] == "statistical"]
     assert rows.at[persistence, "computed"] == pytest.approx(0.896, abs=1e-3)
     assert rows.at[sd, "computed"] == pytest.approx(0.0152, abs=1e-4)
     assert "ω = 0.76" in rows.at[imports, "note"]
@@ -80,6 +104,8 @@ def test_the_lifestyle_tables_reproduce_and_short_series_are_not_used():
     assert len(tables) == 30
     assert (tables["computed"] - tables["published"]).abs().max() < 0.02
     (xi,) = not_reproduced(rows[rows.index.str.startswith("Table 1")])
+    (doubles,) = rows.index[rows.index.str.contains("almost doubles")]
+    assert rows.at[doubles, "note"].startswith(f"{UNEXPLAINED} It is 2.25 times")
     assert "from 11.36 to 12.13" in rows.at[xi, "note"]
     assert (rows[rows.index.str.endswith(", data")]["verdict"] == "not computed").all()
 
@@ -96,21 +122,15 @@ def test_lifestyle_figures_show_what_the_paper_describes():
     assert responses.panels[0].lines.at[0, "Lifestyle habits"] == pytest.approx(0.852 * impact)
 
 
-def test_the_simulated_gap_is_small_sample_bias_as_its_note_says():
-    solution = calibrate_shocks(ECONOMIES["two-country-capital"], {})
-    true = solution.responses("g").values.at[8, "g"]
-
-    def gap(periods, draws):
-        simulated = svar.simulated_responses(
-            solution.state_space([*FIVE, "i"]),
-            periods=periods,
-            lags=4,
-            horizons=9,
-            draws=svar.Draws(draws),
-        )
-        return true - simulated.mean.values.at[8, "g"]
-
-    assert abs(gap(5000, 60)) < 0.02 < 0.04 < gap(512, 400)
+def test_the_simulated_gap_is_called_bias_only_if_longer_samples_close_it():
+    var = evidence_from(data.SAMPLE_PATH).var
+    check = check_by_simulation(
+        var.responses, var.first_equation, investment=None, draws=svar.Draws(400)
+    )
+    impact, later = spending_simulated.rows(check, "")
+    assert impact.verdict == "reproduced" and later.reason.startswith("Small-sample bias")
+    wrong = replace(check, table=check.table.assign(true=check.table["true"] + 0.2))
+    assert all(row.unexplained for row in spending_simulated.rows(wrong, ""))
 
 
 def evidence_from(path, **sample):
@@ -132,7 +152,8 @@ def test_the_four_countries_give_table_2_within_its_standard_errors(shared):
     estimates = rows.loc[["Table 2: θc", "Table 2: θg", "Table 2: ρ"]]
     np.testing.assert_allclose(estimates["computed"], [0.589, 0.431, 0.982], atol=0.005)
     assert not not_reproduced(estimates)
-    assert "the paper's countries and quarters" in rows.at["Section 2.2: impact multiplier", "note"]
+    np.testing.assert_allclose(estimates["tolerance"], 2 * fit.estimate.table["se"])
+    assert not not_reproduced(rows[rows.index.str.startswith("Equation (50)")])
     assert not rows["note"].str.contains("unlike the paper").any()
 
 
@@ -144,7 +165,8 @@ def test_notes_name_the_data_and_each_departure_from_the_paper():
     rows = rows_of(spending_evidence.scorecard(replace(evidence, var=var, fit=fit)))
     for part in (
         "us_sample.csv (USA, 1980Q1–2004Q4)",
-        "lags = 3, detrend = linear, 4 horizons matched, diagonal weights",
+        "other countries, other quarters, lags = 3, detrend = linear",
+        "4 horizons matched, diagonal weights",
         "rule that is not the VAR's, rho set to 0.9",
     ):
         assert part in rows.at["Table 2: θc", "note"]
@@ -158,8 +180,32 @@ def test_notes_name_the_data_and_each_departure_from_the_paper():
     assert pd.isna(rows.at["Table 2: θc", "computed"])
 
 
-def test_a_var_without_the_papers_variables_is_refused():
+def test_the_rules_errors_are_those_of_least_squares():
+    from statsmodels.tsa.api import VAR
+
+    evidence = evidence_from(data.SAMPLE_PATH)
+    rows = rows_of(spending_evidence.scorecard(evidence))
+    cycles = svar.detrend(evidence.var.panel, evidence.var.specification).to_numpy()
+    se = VAR(cycles).fit(4).stderr[1:, 0]
+    found = rows.loc[rows.index.str.startswith("Equation (50)"), "tolerance"] / 2
+    assert (found / se).median() == pytest.approx(1, abs=0.1)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_noise_in_place_of_the_data_is_not_explained(seed):
+    index = pd.MultiIndex.from_product(
+        [["AUS", "CAN", "GBR", "USA"], pd.period_range("1975Q1", "2005Q4", freq="Q")]
+    )
+    noise = pd.DataFrame(np.random.default_rng(seed).standard_normal((496, 5)), index, FIVE)
+    evidence = SpendingEvidence(origin="noise", var=svar.estimate(noise), government_share=0.19)
+    card = spending_evidence.scorecard(evidence)
+    differing = [row for row in card.rows if row.verdict == "differs" and row.kind != "input"]
+    assert len(differing) > 10 and all(row.unexplained for row in differing)
+    assert "Equation (50): spending on g, lag 1" in [row.item for row in differing]
+
+
+def test_a_var_without_the_papers_variables_is_not_compared():
     evidence = evidence_from(data.SAMPLE_PATH)
     var = svar.estimate(evidence.var.panel.drop(columns="e"))
-    with pytest.raises(svar.InputError, match="with e too"):
-        spending_evidence.scorecard(replace(evidence, var=var))
+    (row,) = spending_evidence.scorecard(replace(evidence, var=var)).rows
+    assert row.verdict == "not computed" and row.note.endswith("lacks e.")

@@ -39,10 +39,16 @@ def test_the_elasticities_of_tables_8_9_and_11_to_13_hold(card):
     assert rows["gap"].max() < 1e-4
 
 
-def test_the_signs_the_sharpe_ratio_and_gamma_hold(card):
-    rows = matching(card, r"1 = true|5\.5: Sharpe|γ")
+def test_the_sharpe_ratio_differs_at_table_6s_shock(card):
+    (row,) = matching(card, r"5\.5: Sharpe").itertuples()
+    assert row.computed == pytest.approx(1.0622 * 0.00712, abs=1e-6)
+    assert row.verdict == "differs" and "1.24%" in row.note
+
+
+def test_the_signs_and_gamma_hold(card):
+    rows = matching(card, r"1 = true|γ")
     others = rows[rows["verdict"] != "reproduced"]
-    assert len(rows) == 19
+    assert len(rows) == 18
     assert [item.split(":")[0] for item in others.index] == ["Section 6.2", "Figure 13"]
     assert others["computed"].isna().all()
 
@@ -84,6 +90,12 @@ def test_wrong_data_is_not_explained_away():
     series = data.us_series().assign(AWHI=lambda x: x["AWHI"] ** 2)
     card = thesis_facts.business_cycle(series, "altered series")
     assert [row.item for row in card.unexplained] == ["Table 2: s.d. of hours"]
+
+
+def test_noise_in_place_of_the_us_series_is_not_explained():
+    series = data.us_series()
+    series[:] = np.exp(np.random.default_rng(0).normal(5, 0.01, series.shape))
+    assert len(thesis_facts.business_cycle(series, "noise").unexplained) > 40
 
 
 def test_missing_data_leaves_the_same_rows_not_computed(card):

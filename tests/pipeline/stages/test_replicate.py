@@ -9,10 +9,10 @@ from pipeline.stages.replicate import _us_series
 from pipeline.workspace.job import load_result
 
 
-def test_the_scorecard_covers_five_papers_and_explains_every_difference(cli):
+def test_the_scorecard_covers_five_papers_and_admits_what_it_cannot_explain(cli):
     cli("replicate --draws 50 --start 1975Q1 --end 2005Q4")
     table = pd.read_csv("output/replicate/scorecard.csv")
-    assert " ".join(table) == "source item published computed tolerance verdict note"
+    assert " ".join(table) == "source item published computed tolerance verdict note kind"
     assert len(table) >= 150
     assert table["source"].nunique() == 5
     assert not table.duplicated(["source", "item"]).any()
@@ -24,7 +24,8 @@ def test_the_scorecard_covers_five_papers_and_explains_every_difference(cli):
     assert "the bundled sample (USA, 1975Q1–2005Q4)" in multiplier["note"]
 
     scorecard = load_result(Path("output"), "replicate", model.Scorecard)
-    assert not scorecard.unexplained
+    assert len(scorecard.unexplained) == table["note"].str.contains("not established").sum() > 0
+    assert set(table["kind"]) == {"exact", "statistical", "sign", "input"}
     names = [figure.name for figure in scorecard.figures]
     assert len(set(names)) == len(names) > 5
 

@@ -128,15 +128,17 @@ def test_the_scorecard_counts_verdicts_and_admits_what_is_unexplained(results, r
         paper.number("Premium", "0.50", 0.7, reason="Other data."),
         paper.number("Ratio", "2.0", 2.5, reason="Other data."),
         paper.number("Share", "0.1", None),
+        paper.statistic("Slope", "0.52", 0.36, 0.14),
     )
     panel = LinePanel("Hours", pd.DataFrame({"deep": [1.0, 0.5]}), "quarters", "percent")
     figure = PaperFigure("hours", "A paper", "Hours worked", "A note.", (panel,))
     text = read_whole(replace(results, scorecard=Scorecard(rows, (figure,))))
     assert says(
         text,
-        "Of 4 published numbers and claims, we reproduce 1, differ on 2 and do not compute 1. "
-        "For 1 of them no reason is known.",
+        "we reproduce 1 of 3 exact results and 1 of 1 statistics. We do not compute 1 more. "
+        "For 1 of the rows not reproduced, the reason is not established.",
     )
+    assert says(text, "A paper 1 of 3 1 of 1 1")
     assert says(text, "1 Other data. differs 2")
-    assert says(text, "Markup 1.32 1.321 0.005 reproduced")
+    assert says(text, "Markup exact 1.32 1.321 0.005 reproduced")
     assert says(text, "Hours worked")
