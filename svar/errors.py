@@ -32,6 +32,14 @@ def require_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
         raise InputError(f"Unknown {name} {value!r}: choose one of {', '.join(choices)}.")
 
 
+def require_names(name: str, value: object) -> tuple[str, ...]:
+    if not isinstance(value, tuple | list) or not all(isinstance(each, str) for each in value):
+        raise InputError(f"{name} must be a list of names, such as ['news'], not {value!r}.")
+    if len(set(value)) < len(value):
+        raise InputError(f"{name} names a series twice, in {', '.join(value)}: name each once.")
+    return tuple(value)
+
+
 def require_level(level: float) -> None:
     if not 0 < level < 1:
         raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level!r}.")

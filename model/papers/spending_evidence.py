@@ -251,7 +251,7 @@ def _within_bands(
 def _hp_filtered(var: svar.PanelVar, basis: Basis) -> list[ScorecardRow]:
     filtered, fit, absent = None, None, ""
     try:
-        filtered = svar.estimate(var.panel, replace(var.specification, detrend="hp"))
+        filtered = var.reestimate(detrend="hp")
         fit = fit_responses(ECONOMY, filtered.responses, rule=filtered.first_equation)
     except svar.SvarError as error:
         absent = f"It cannot be estimated on this data: {error}"

@@ -7,10 +7,8 @@ import numpy as np
 import pandas as pd
 
 from svar.errors import InputError, SvarError
-from svar.estimation.estimate import PanelVar, estimate
-from svar.estimation.kernel import Design, solve_moments, solve_pooled
-from svar.estimation.sample import prepare
-from svar.estimation.specification import Specification
+from svar.estimation.estimate import PanelVar, sample_of
+from svar.estimation.kernel import Design, solve_pooled, solve_separately
 from svar.inference.bootstrap import Resampler
 from svar.inference.draws import CHUNK, Draws
 from svar.responses import Responses
@@ -45,13 +43,13 @@ class PoolingTest:
 
 def unit_by_unit(var: PanelVar) -> Subsamples:
     """Each unit's own VAR, by least squares, with the same lags and detrending."""
-    return _subsamples(var, replace(var.specification, estimator="pooled"), alone=True)
+    return _subsamples(var, "pooled", alone=True)
 
 
 def leave_one_out(var: PanelVar) -> Subsamples:
     """The same specification, not bias-corrected, without each unit in turn."""
     _require_several(var, "Leaving one out")
-    return _subsamples(var, var.specification, alone=False)
+    return _subsamples(var, var.specification.estimator, alone=False)
 
 
 def pooling_test(var: PanelVar, draws: Draws) -> PoolingTest:
@@ -63,13 +61,14 @@ def pooling_test(var: PanelVar, draws: Draws) -> PoolingTest:
     from scipy.special import chdtrc
 
     _require_several(var, "A test of pooling")
-    sample = prepare(var.panel, replace(var.specification, estimator="mean-group"))
+    sample = sample_of(var, estimator="mean-group")
     design = sample.design
     statistic = float(_likelihood_ratios(sample.trend.cycles[None], design)[0])
     pooled = replace(var, specification=replace(var.specification, estimator="pooled"), bias=None)
     work = partial(_exceedances, Resampler(pooled, "date"), statistic)
     exceeded = sum(draws.map(work, stream="pooling", chunk=CHUNK))
-    freedom = (len(design.counts) - 1) * design.lags * design.variables**2
+    slopes = (len(design.counts) - 1) * design.lags * design.variables
+    freedom = int(slopes + design.terms.unit_ranks.sum() - design.terms.rank) * design.variables
     p_value = (exceeded + 1) / (draws.count + 1)
     return PoolingTest(statistic, freedom, p_value, float(chdtrc(freedom, statistic)), draws.count)
 
@@ -84,25 +83,22 @@ def _exceedances(
 
 
 def _likelihood_ratios(panels: np.ndarray, design: Design) -> np.ndarray:
-    gram, means = design.moments(panels)
-    lagged = design.lags * design.variables
-    freedom = design.counts - lagged - 1
-    own = solve_moments(gram, means, design.counts, design.variables).sigma
-    separate = (own * freedom[:, None, None]).sum(axis=1)
-    common = solve_pooled(gram, means, design).sigma[:, 0] * ((design.counts - 1).sum() - lagged)
-    return freedom.sum() * (np.linalg.slogdet(common)[1] - np.linalg.slogdet(separate)[1])
+    moments = design.moments(panels)
+    own, common = (solve(*moments, design) for solve in (solve_separately, solve_pooled))
+    separate, pooled = (
+        np.linalg.slogdet((fit.sigma * fit.freedom[:, None, None]).sum(axis=1))[1]
+        for fit in (own, common)
+    )
+    return own.freedom.sum() * (pooled - separate)
 
 
-def _subsamples(var: PanelVar, specification: Specification, *, alone: bool) -> Subsamples:
-    panel, horizons = var.panel, len(var.responses.values)
+def _subsamples(var: PanelVar, estimator: str, *, alone: bool) -> Subsamples:
+    panel, parts, failures = var.panel, {}, {}
     labels = panel.index.get_level_values(0).astype(str)
-    parts, failures, units = {}, {}, var.responses.units
     for unit in var.coverage.index:
         own = pd.Series(labels == unit if panel.index.nlevels == 2 else True, index=panel.index)
         try:
-            parts[unit] = estimate(
-                panel[own == alone], specification, horizons=horizons, units=units
-            )
+            parts[unit] = var.reestimate(panel[own == alone], estimator=estimator)
         except SvarError as error:
             failures[unit] = str(error)
     responses = {unit: part.responses for unit, part in parts.items()}

@@ -1,13 +1,12 @@
 """Choosing the number of lags."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from svar.estimation.estimate import PanelVar
+from svar.estimation.estimate import PanelVar, sample_of
 from svar.estimation.kernel import solve_moments
-from svar.estimation.sample import prepare
 
 SIZE = 0.05
 
@@ -29,20 +28,21 @@ class LagTest:
 def lag_test(var: PanelVar, *, max_lags: int = 8) -> LagTest:
     """Sims' (1980) test, (n - Kp - N)(log|S_{p-1}| - log|S_p|) ~ χ²(K²), with AIC and BIC.
 
-    S_p is the residual cross-product over n. Every order is fitted by pooled least squares on
-    the same n observations, those that have `max_lags` lags.
+    N counts the constants, trends and exogenous series, and S_p is the residual cross-product
+    over n. Every order is fitted by pooled least squares on the same n observations, those that
+    have `max_lags` lags.
     """
     from scipy.special import chdtrc
 
-    sample = prepare(var.panel, replace(var.specification, lags=max_lags, estimator="pooled"))
+    sample = sample_of(var, lags=max_lags, estimator="pooled")
     longest, variables = sample.fit(), sample.design.variables
-    count, units = int(longest.observations[0]), len(sample.grid.units)
-    freedom = count - variables * np.arange(max_lags + 1) - units
+    count, terms = int(longest.observations[0]), sample.design.terms.rank
+    freedom = count - variables * np.arange(max_lags + 1) - terms
     log_det = np.empty(max_lags + 1)
     for order in range(max_lags + 1):
         kept = slice((max_lags - order) * variables, None)
-        gram, means = longest.gram[..., kept, kept], longest.means[..., kept]
-        sigma = solve_moments(gram, means, longest.observations, variables).sigma[0, 0]
+        gram, loadings = longest.gram[..., kept, kept], longest.loadings[..., kept]
+        sigma = solve_moments(gram, loadings, longest.observations, terms, variables).sigma[0, 0]
         log_det[order] = np.linalg.slogdet(sigma * freedom[order] / count)[1]
     statistic = -freedom[1:] * np.diff(log_det)
     penalty = variables * (count - freedom[1:]) / count

@@ -5,8 +5,7 @@ import pandas as pd
 
 from svar.errors import InputError, require_choice
 from svar.estimation.dynamics import moving_average, without_bias
-from svar.estimation.estimate import PanelVar
-from svar.estimation.sample import prepare
+from svar.estimation.estimate import PanelVar, sample_of
 from svar.responses import Responses, by_horizon
 
 
@@ -31,7 +30,7 @@ def variance_shares(var: PanelVar) -> pd.DataFrame:
 
     Horizon 0 is the error of a forecast one period ahead. Mean-group averages the units' shares.
     """
-    sample = prepare(var.panel, var.specification)
+    sample = sample_of(var)
     fit = without_bias(sample.fit(), var.bias)
     phi, sigma = moving_average(fit.slopes[0], len(var.responses.values)), fit.sigma[0]
     impact, weights = sample.scheme.impact(fit)[0], sample.scheme.weights(fit)[0]

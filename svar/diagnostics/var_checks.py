@@ -12,7 +12,7 @@ from svar.diagnostics.heterogeneity import PoolingTest, pooling_test
 from svar.diagnostics.lag_test import LagTest, lag_test
 from svar.diagnostics.summaries import half_life, variance_shares
 from svar.errors import SvarError
-from svar.estimation.estimate import PanelVar, estimate
+from svar.estimation.estimate import PanelVar
 from svar.inference.bands import Bands, bands
 from svar.inference.bootstrap import correct_bias
 from svar.inference.draws import Draws
@@ -51,10 +51,7 @@ def check_var(var: PanelVar, draws: Draws, *, government_share: float) -> VarChe
 
     Only the band called "bias-corrected" is corrected, whether or not `var` is.
     """
-    horizons, units = len(var.responses.values), var.responses.units
-    plain = var
-    if var.bias_corrected:
-        plain = estimate(var.panel, var.specification, horizons=horizons, units=units)
+    plain = var.reestimate() if var.bias_corrected else var
 
     def recommended(draws: Draws) -> Bands:
         return bands(var if var.bias_corrected else correct_bias(var, draws), draws)

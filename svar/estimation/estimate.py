@@ -1,7 +1,8 @@
 """The panel VAR and its responses to the identified shock."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,8 @@ from svar.estimation.dynamics import (
     propagate,
     without_bias,
 )
-from svar.estimation.sample import prepare
+from svar.estimation.grid import aligned, periods_per_year
+from svar.estimation.sample import Sample, prepare
 from svar.estimation.specification import Specification
 from svar.identification.choice import scheme_for
 from svar.responses import Responses, by_horizon, labelled_responses
@@ -30,7 +32,8 @@ class PanelVar:
     and `sigma` are averages over units, and `largest_root` is the largest of any unit.
     `coverage` gives each unit's first and last period in the regression and its observations.
     `bias` is set by `correct_bias`, and `bias_share` is how much of it could be removed with the
-    VAR still stable. `sigma` and `residuals` are never corrected.
+    VAR still stable. `sigma` and `residuals` are never corrected. `auxiliary` holds the
+    instruments, states and exogenous series. `warnings` are reasons to doubt the estimate.
     """
 
     responses: Responses
@@ -44,6 +47,22 @@ class PanelVar:
     panel: pd.DataFrame
     bias: np.ndarray | None = None
     bias_share: float = 0.0
+    auxiliary: pd.DataFrame | None = None
+    warnings: tuple[str, ...] = ()
+
+    def reestimate(self, panel: pd.DataFrame | None = None, **changes: Any) -> "PanelVar":
+        """The VAR, not bias-corrected, on another `panel` or with its specification changed."""
+        return estimate(
+            self.panel if panel is None else panel,
+            replace(self.specification, **changes),
+            horizons=len(self.responses.values),
+            units=self.responses.units,
+            auxiliary=self.auxiliary,
+        )
+
+    @property
+    def periods_per_year(self) -> int:
+        return periods_per_year(self.panel.index.get_level_values(-1))
 
     @property
     def stable(self) -> bool:
@@ -67,7 +86,7 @@ class PanelVar:
     @property
     def shocks(self) -> pd.Series:
         """The identified shock in each unit and period, in the shocked variable's own units."""
-        sample = prepare(self.panel, self.specification)
+        sample = sample_of(self)
         fit = sample.fit()
         shocks = np.vecdot(sample.residuals(fit), sample.scheme.weights(fit)[0, :, None])
         return pd.Series(shocks[sample.design.usable], self.residuals.index, name="shock")
@@ -81,7 +100,7 @@ class PanelVar:
         """
         if self.specification.estimator != "mean-group" or len(self.coverage) < 2:
             return None
-        sample, values = prepare(self.panel, self.specification), self.responses.values
+        sample, values = sample_of(self), self.responses.values
         fit = without_bias(sample.fit(), self.bias)
         each = propagate(fit.slopes, sample.scheme.impact(fit)[..., None, :], len(values))[0, :, 0]
         return by_horizon(each.std(axis=0, ddof=1) / np.sqrt(len(each)), values.columns)
@@ -94,12 +113,19 @@ class PanelVar:
                 f"Panel VAR ({specification.estimator}"
                 f"{', bias-corrected' if self.bias_corrected else ''}), "
                 f"lags: {specification.lags}, detrending: {specification.detrend}",
+                f"Terms: {', '.join([specification.deterministic, *specification.exogenous])}",
                 f"Units: {len(self.coverage)}, observations: {self.observations}",
                 *(f"Excluded: {first} to {last}" for first, last in specification.exclude),
                 f"Largest root: {self.largest_root:.3f} ({'' if self.stable else 'NOT '}stable)",
                 impact.to_string(float_format="{:.3f}".format),
+                *(f"Warning: {warning}" for warning in self.warnings),
             ]
         )
+
+
+def sample_of(var: PanelVar, **changes: Any) -> Sample:
+    """The arrays behind `var`, or behind its specification with `changes`."""
+    return prepare(var.panel, replace(var.specification, **changes), var.auxiliary)
 
 
 def estimate(
@@ -108,25 +134,30 @@ def estimate(
     *,
     horizons: int = 21,
     units: Mapping[str, str] | None = None,
+    auxiliary: pd.DataFrame | None = None,
 ) -> PanelVar:
     """Detrend `panel`, then fit y_it = c_i + A_1 y_i,t-1 + ... + A_p y_i,t-p + u_it.
 
     By default the first column is the shocked one, and no other shock moves it within the period.
     Lags never cross a unit's edge or a gap (a missing row, or one with a NaN). `units` names each
     variable's unit (default: percent). The responses carry their joint delta-method covariance.
+
+    `auxiliary`, indexed like the panel, holds instruments, states and exogenous series. They are
+    never detrended, and a missing value costs only the rows that need it.
     """
-    return estimate_less_bias(panel, specification, horizons, units or {}, None)
+    return estimate_less_bias(panel, specification, auxiliary, horizons, units or {}, None)
 
 
 def estimate_less_bias(
     panel: pd.DataFrame,
     specification: Specification,
+    auxiliary: pd.DataFrame | None,
     horizons: int,
     units: Mapping[str, str],
     bias: np.ndarray | None,
 ) -> PanelVar:
     require_count("horizons", horizons)
-    sample = prepare(panel, specification)
+    sample = prepare(panel, specification, auxiliary)
     grid, design, uncorrected = sample.grid, sample.design, sample.fit()
     fit = without_bias(uncorrected, bias)
     names, lags = list(grid.variables), specification.lags
@@ -155,7 +186,19 @@ def estimate_less_bias(
         panel=panel.copy(),
         bias=bias,
         bias_share=0.0 if bias is None else _share_of(bias, uncorrected.slopes[0] - fit.slopes[0]),
+        auxiliary=aligned(auxiliary, panel),
+        warnings=_idle_exogenous(sample, specification.exogenous),
     )
+
+
+def _idle_exogenous(sample: Sample, names: tuple[str, ...]) -> tuple[str, ...]:
+    idle = len(names) - sample.design.terms.common_rank
+    which = names[0] if len(names) == 1 else f"{idle} of {', '.join(names)}"
+    message = (
+        f"Among the exogenous series, {which} can change nothing: in the sample it is constant, "
+        "or a combination of the other terms."
+    )
+    return (message,) if idle else ()
 
 
 def _share_of(whole: np.ndarray, part: np.ndarray) -> float:

@@ -1,6 +1,6 @@
 """A labelled panel as an array over units, consecutive periods and variables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -12,13 +12,37 @@ MAX_CELLS = 50_000_000
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """`values` is (units, periods, variables), with NaN in gaps and in excluded periods."""
+    """`values` is (units, periods, variables), with NaN in gaps and in excluded periods.
+
+    `auxiliary` holds the series beside the variables, each (units, periods).
+    """
 
     values: np.ndarray
     units: pd.Index
     periods: pd.Index
     variables: tuple[str, ...]
     level_names: tuple[str | None, ...]
+    auxiliary: dict[str, np.ndarray]
+
+    def series(self, name: str, role: str) -> np.ndarray:
+        """The auxiliary series that is to be the `role`, such as the instrument."""
+        if name not in self.auxiliary:
+            raise InputError(
+                f"The {role} {name} is not among the auxiliary series "
+                f"({', '.join(self.auxiliary) or 'there are none'}): add it to `auxiliary`."
+            )
+        if np.isnan(self.auxiliary[name]).all():
+            raise InputError(
+                f"The {role} {name} has no values in the sample, {self.periods[0]} to "
+                f"{self.periods[-1]}. Choose a sample that it covers."
+            )
+        return self.auxiliary[name]
+
+    def only(self, units: np.ndarray) -> "Grid":
+        auxiliary = {name: series[units] for name, series in self.auxiliary.items()}
+        return replace(
+            self, values=self.values[units], units=self.units[units], auxiliary=auxiliary
+        )
 
     def frame(self, values: np.ndarray, rows: np.ndarray) -> pd.DataFrame:
         """The cells of `values` marked in `rows` (units, periods), indexed like the panel."""
@@ -29,8 +53,21 @@ class Grid:
         return pd.DataFrame(values[unit, period], index=index, columns=list(self.variables))
 
 
-def to_grid(panel: pd.DataFrame, exclude: tuple[tuple[str, str], ...]) -> Grid:
-    numbers = _numbers(panel)
+def periods_per_year(periods: pd.Index) -> int:
+    """Periods that are neither years nor months are taken for quarters."""
+    if not isinstance(periods, pd.PeriodIndex):
+        return 4
+    return {"Y": 1, "M": 12}.get(periods.freqstr.partition("-")[0], 4)
+
+
+def to_grid(
+    panel: pd.DataFrame,
+    exclude: tuple[tuple[str, str], ...],
+    auxiliary: pd.DataFrame | None = None,
+) -> Grid:
+    numbers, beside = _numbers(panel), []
+    if (auxiliary := aligned(auxiliary, panel)) is not None:
+        numbers, beside = np.hstack([numbers, _numbers(auxiliary)]), list(auxiliary.columns)
     if panel.index.nlevels == 2:
         unit, units = pd.factorize(panel.index.get_level_values(0), sort=True)
     else:
@@ -39,11 +76,30 @@ def to_grid(panel: pd.DataFrame, exclude: tuple[tuple[str, str], ...]) -> Grid:
     if (unit < 0).any() or dates.hasnans:
         raise InputError("A row of the panel has no unit or no period: label it or remove it.")
     position, periods = _positions(dates, len(units) * panel.shape[1])
-    values = np.full((len(units), len(periods), panel.shape[1]), np.nan)
+    values = np.full((len(units), len(periods), numbers.shape[1]), np.nan)
     values[unit, position] = numbers
     for window in exclude:
         values[:, _inside(window, periods)] = np.nan
-    return Grid(values, units, periods, tuple(panel.columns), tuple(panel.index.names))
+    series = {name: values[..., k] for k, name in enumerate(beside, start=panel.shape[1])}
+    values = np.ascontiguousarray(values[..., : panel.shape[1]])
+    return Grid(values, units, periods, tuple(panel.columns), tuple(panel.index.names), series)
+
+
+def aligned(auxiliary: pd.DataFrame | None, panel: pd.DataFrame) -> pd.DataFrame | None:
+    """`auxiliary` as numbers on the panel's rows, or None if it holds no series."""
+    if auxiliary is None or (isinstance(auxiliary, pd.DataFrame) and not auxiliary.shape[1]):
+        return None
+    if (
+        not isinstance(auxiliary, pd.DataFrame)
+        or auxiliary.index.nlevels != panel.index.nlevels
+        or not panel.index.isin(auxiliary.index).any()
+    ):
+        raise InputError(
+            "The auxiliary series share no row with the panel: give a DataFrame that is indexed "
+            f"like it, with rows such as {_row(panel, 0)}."
+        )
+    numbers = pd.DataFrame(_numbers(auxiliary), auxiliary.index, auxiliary.columns)
+    return numbers.reindex(panel.index)
 
 
 def _numbers(panel: pd.DataFrame) -> np.ndarray:

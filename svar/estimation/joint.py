@@ -5,8 +5,7 @@ import pandas as pd
 
 from svar.errors import InputError
 from svar.estimation.dynamics import moving_average
-from svar.estimation.estimate import PanelVar
-from svar.estimation.sample import prepare
+from svar.estimation.estimate import PanelVar, sample_of
 from svar.responses import Responses
 
 
@@ -40,11 +39,11 @@ def joint_responses(first: PanelVar, second: PanelVar) -> Responses:
 
 def _influence(var: PanelVar) -> tuple[np.ndarray, pd.DataFrame, pd.DataFrame]:
     """M for each response, and r and u in each row of the regression."""
-    sample = prepare(var.panel, var.specification)
+    sample = sample_of(var)
     fit, design, horizons = sample.fit(), sample.design, len(var.responses.values)
     lagged, size = fit.slopes.shape[-2:]
     errors, shock = var.residuals, var.shocks
-    windows = design.windows(sample.trend.cycles[None])[0] - fit.means[0][:, None]
+    windows = design.terms.remove(design.windows(sample.trend.cycles[None])[0])
     lags = windows[design.usable][:, :lagged]
     regressors = pd.DataFrame(np.column_stack([lags, shock]), errors.index)
 
@@ -52,7 +51,7 @@ def _influence(var: PanelVar) -> tuple[np.ndarray, pd.DataFrame, pd.DataFrame]:
     impact, weights = sample.scheme.impact(fit)[0, 0], sample.scheme.weights(fit)[0, 0]
     path = np.pad(phi @ impact, ((design.lags, 0), (0, 0)))
     history = path[np.arange(horizons)[:, None] + np.arange(design.lags)].reshape(horizons, lagged)
-    freedom = len(errors) / (len(errors) - lagged - len(design.counts))
+    freedom = len(errors) / fit.freedom[0]
     leverage = np.linalg.solve(lags.T @ lags, history.T).T * np.sqrt(freedom)
     forms = np.zeros((horizons, size, lagged + 1, size))
     forms[:, :, -1] = phi @ (np.eye(size) - np.outer(impact, weights)) / (shock @ shock)

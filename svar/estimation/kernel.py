@@ -11,12 +11,24 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided, sliding_window_view
 
 from svar.errors import EstimationError
+from svar.estimation.terms import FixedTerms, powers_of_time
 
 
 class Design:
-    """Which windows enter the regression, given the complete rows `present` (units, periods)."""
+    """Which windows enter the regression, given the complete rows `present` (units, periods).
 
-    def __init__(self, present: np.ndarray, lags: int, variables: int) -> None:
+    Beside the lags, each unit has its own first `powers` of time, from the constant on. A row also
+    needs its `exogenous` values (units, periods, m), but its lags do not.
+    """
+
+    def __init__(
+        self,
+        present: np.ndarray,
+        lags: int,
+        variables: int,
+        powers: int = 1,
+        exogenous: np.ndarray | None = None,
+    ) -> None:
         self.present, self.lags, self.variables = present, lags, variables
         units, periods = present.shape
         width = lags + 1
@@ -25,7 +37,11 @@ class Design:
         padded[:, lags : lags + periods] = present
         spans = sliding_window_view(padded, width, axis=1)
         whole = np.asarray(spans.all(axis=-1))
+        self.own = powers_of_time(units, periods, powers)
+        self.exogenous = np.empty((units, periods, 0)) if exogenous is None else exogenous
+        whole[:, :periods] &= ~np.isnan(self.exogenous).any(axis=-1)
         self.usable = whole[:, :periods]
+        self.terms = FixedTerms(self.usable, self.own, self.exogenous)
         self.counts = self.usable.sum(axis=1)
         self._keep = None if present.all() else np.repeat(present[..., None], variables, axis=2)
 
@@ -34,8 +50,9 @@ class Design:
         self._broken = np.full((units, max(map(len, broken))), whole.shape[1] - 1)
         for row, found in zip(self._broken, broken, strict=True):
             row[: len(found)] = found
-        shifted = [whole[:, lags - slot : lags - slot + periods] for slot in range(width)]
-        self._averaging = np.stack(shifted, axis=1) / np.maximum(self.counts, 1)[:, None, None]
+        basis = np.pad(self.terms.basis.mT, ((0, 0), (0, 0), (0, lags)))
+        shifted = [basis[..., lags - slot : lags - slot + periods] for slot in range(width)]
+        self._projecting = np.stack(shifted, axis=2).reshape(units, -1, periods)
 
         slot, variable = np.divmod(np.arange(width * variables), variables)
         ahead = slot[None, :] - slot[:, None]
@@ -47,11 +64,11 @@ class Design:
         return self._all_windows(panels)[:, :, : panels.shape[2]]
 
     def moments(self, panels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each unit's centred cross-products of its usable windows, and their means.
+        """Each unit's cross-products of its usable windows, net of their loadings on its terms.
 
         Over *all* windows of a zero-padded series, the cross-products are a block Toeplitz
         matrix of p + 1 autocovariances, a third of the work at four lags. The few windows that
-        overlap an edge or a gap are then taken out, together with the mean.
+        overlap an edge or a gap are then taken out, together with the terms.
         """
         windows = self._all_windows(panels)
         draws, units, _, size = windows.shape
@@ -59,12 +76,11 @@ class Design:
         phases = windows.reshape(draws, units, self._strides, self.lags + 1, size).swapaxes(2, 3)
         autocovariances = (phases[..., : self.variables].mT @ phases).sum(axis=2)
         gram = autocovariances.reshape(draws, units, -1).take(self._toeplitz, axis=-1)
-        means = (self._averaging @ panels).reshape(draws, units, size)
+        loadings = (self._projecting @ panels).reshape(draws, units, -1, size)
         broken = windows[:, np.arange(units)[:, None], self._broken]
-        centre = (means * np.sqrt(self.counts)[:, None])[:, :, None]
-        surplus = np.concatenate([broken, centre], axis=2)
+        surplus = np.concatenate([broken, loadings], axis=2)
         gram -= surplus.mT @ surplus.copy()  # the copy selects gemm, faster than syrk at this size
-        return gram, means
+        return gram, loadings
 
     def _all_windows(self, panels: np.ndarray) -> np.ndarray:
         draws, units, periods, variables = panels.shape
@@ -78,39 +94,57 @@ class Design:
 
 @dataclass(frozen=True, eq=False)
 class ReducedForm:
-    """y_t = c + [y_{t-p}, ..., y_{t-1}] @ slopes + u_t, for each draw and group."""
+    """y_t = fixed terms + [y_{t-p}, ..., y_{t-1}] @ slopes + u_t, for each draw and group."""
 
     slopes: np.ndarray  # (draws, groups, pK, K)
     sigma: np.ndarray  # (draws, groups, K, K)
     gram: np.ndarray  # (draws, groups, (p + 1) K, (p + 1) K)
-    means: np.ndarray  # (draws, units, (p + 1) K)
+    loadings: np.ndarray  # (draws, units, terms, (p + 1) K): the windows' on the terms' basis
     observations: np.ndarray  # (groups,)
+    freedom: np.ndarray  # (groups,)
     omega: np.ndarray | None = None  # (draws, units, units): GLS's covariance across units
 
-    @property
-    def intercepts(self) -> np.ndarray:
+    def fixed_part(self, design: Design) -> np.ndarray:
+        """What the constants, trends and exogenous series add: (draws, units, periods, K)."""
         lagged = self.slopes.shape[-2]
-        explained = self.means[..., None, :lagged] @ self.slopes
-        return self.means[..., lagged:] - explained[..., 0, :]
+        explained = self.loadings[..., :lagged] @ self.slopes
+        return design.terms.basis @ (self.loadings[..., lagged:] - explained)
 
 
 def fit_panels(panels: np.ndarray, design: Design, estimator: str = "pooled") -> ReducedForm:
-    gram, means = design.moments(panels)
+    gram, loadings = design.moments(panels)
     if estimator == "mean-group":
-        return solve_moments(gram, means, design.counts, design.variables)
-    pooled = solve_pooled(gram, means, design)
+        return solve_separately(gram, loadings, design)
+    pooled = solve_pooled(gram, loadings, design)
     return _gls(panels, design, pooled) if estimator == "gls" else pooled
 
 
-def solve_pooled(gram: np.ndarray, means: np.ndarray, design: Design) -> ReducedForm:
-    total = gram if gram.shape[1] == 1 else gram.sum(axis=1, keepdims=True)
-    return solve_moments(total, means, design.counts.sum(keepdims=True), design.variables)
+def solve_separately(gram: np.ndarray, loadings: np.ndarray, design: Design) -> ReducedForm:
+    return solve_moments(gram, loadings, design.counts, design.terms.unit_ranks, design.variables)
+
+
+def solve_pooled(gram: np.ndarray, loadings: np.ndarray, design: Design) -> ReducedForm:
+    total, shared = pool(gram, loadings, design)
+    count = design.counts.sum(keepdims=True)
+    return solve_moments(total, shared, count, design.terms.rank, design.variables)
+
+
+def pool(gram: np.ndarray, loadings: np.ndarray, design: Design) -> tuple[np.ndarray, np.ndarray]:
+    """The units' moments as one group's, with common slopes on the exogenous series."""
+    if gram.shape[1] == 1:
+        return gram, loadings
+    total, shared = gram.sum(axis=1, keepdims=True), design.terms.shared(loadings)
+    if shared is not loadings:
+        unexplained = (loadings - shared).reshape(len(gram), 1, -1, gram.shape[-1])
+        total += unexplained.mT @ unexplained
+    return total, shared
 
 
 def solve_moments(
     gram: np.ndarray,
-    means: np.ndarray,
+    loadings: np.ndarray,
     observations: np.ndarray,
+    terms: np.ndarray | int,
     variables: int,
     omega: np.ndarray | None = None,
 ) -> ReducedForm:
@@ -118,17 +152,17 @@ def solve_moments(
     cross = gram[..., :lagged, lagged:]
     slopes = _solve(gram[..., :lagged, :lagged], cross)
     squares = gram[..., lagged:, lagged:] - cross.mT @ slopes
-    freedom = observations - lagged - means.shape[1] // len(observations)
+    freedom = observations - lagged - terms
     sigma = (squares + squares.mT) / (2 * freedom[:, None, None])
     if not (np.isfinite(sigma).all() and (sigma.diagonal(axis1=-2, axis2=-1) > 0).all()):
         raise _singular()
-    return ReducedForm(slopes, sigma, gram, means, observations, omega)
+    return ReducedForm(slopes, sigma, gram, loadings, observations, freedom, omega)
 
 
 def residuals(panels: np.ndarray, design: Design, fit: ReducedForm) -> np.ndarray:
     """Shaped like `panels`, and zero outside the regression."""
     windows = design.windows(panels)
-    fitted = windows[..., : -design.variables].copy() @ fit.slopes + fit.intercepts[:, :, None]
+    fitted = windows[..., : -design.variables].copy() @ fit.slopes + fit.fixed_part(design)
     return (panels - fitted) * design.usable[..., None]
 
 
@@ -142,10 +176,10 @@ def _gls(panels: np.ndarray, design: Design, pooled: ReducedForm) -> ReducedForm
     omega = scores @ scores.mT
     omega /= (omega.diagonal(axis1=1, axis2=2) @ design.counts / design.counts.sum())[:, None, None]
 
-    windows = design.windows(panels)
-    size = windows.shape[-1]
-    gram = np.zeros((draws, size, size))
-    effects, cross = np.zeros((draws, units, units)), np.zeros((draws, units, size))
+    windows, basis = design.windows(panels), design.terms.basis
+    size, terms = windows.shape[-1], basis.shape[-1]
+    gram, cross = np.zeros((draws, size, size)), np.zeros((draws, units, terms, size))
+    effects = np.zeros((draws, units, units, terms, terms))
     patterns, pattern_of = np.unique(design.usable.T, axis=0, return_inverse=True)
     for number, pattern in enumerate(patterns):
         members, dates = np.flatnonzero(pattern), np.flatnonzero(pattern_of.ravel() == number)
@@ -155,11 +189,26 @@ def _gls(panels: np.ndarray, design: Design, pooled: ReducedForm) -> ReducedForm
         rows = np.ascontiguousarray(windows[:, members[:, None], dates])
         weighted = (precision @ rows.reshape(draws, len(members), -1)).reshape(rows.shape)
         gram += rows.reshape(draws, -1, size).mT @ weighted.reshape(draws, -1, size)
-        cross[:, members] += np.ones(len(dates)) @ weighted
-        effects[:, members[:, None], members] += len(dates) * precision
-    means = _solve(effects, cross)
-    gram -= cross.mT @ means
-    return solve_moments(gram[:, None], means, pooled.observations, design.variables, omega)
+        fixed = basis[members[:, None], dates]
+        cross[:, members] += fixed.mT @ weighted
+        overlap = fixed.mT[:, None] @ fixed
+        effects[:, members[:, None], members] += precision[..., None, None] * overlap
+    free = _free_loadings(design.terms)
+    effects = free.T @ effects.swapaxes(2, 3).reshape(draws, len(free), -1) @ free
+    cross = free.T @ cross.reshape(draws, -1, size)
+    coefficients = _solve(effects, cross)
+    gram -= cross.mT @ coefficients
+    loadings = (free @ coefficients).reshape(draws, units, terms, size)
+    count, rank = pooled.observations, design.terms.rank
+    return solve_moments(gram[:, None], loadings, count, rank, design.variables, omega)
+
+
+def _free_loadings(terms: FixedTerms) -> np.ndarray:
+    """The matrix that takes the pooled regression's coefficients to every unit's loadings."""
+    used = terms.basis.any(axis=1)
+    own = (used & (np.arange(used.shape[1]) < terms.split)).ravel()
+    common = np.pad(terms.sharing, ((0, 0), (terms.split, 0), (0, 0))).reshape(used.size, -1)
+    return np.hstack([np.eye(used.size)[:, own], common[:, : terms.common_rank]])
 
 
 def _solve(matrices: np.ndarray, right: np.ndarray) -> np.ndarray:

@@ -1,14 +1,14 @@
 """A panel made ready for the regression, or refused with the reason why it cannot be."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from svar.errors import InputError
 from svar.estimation.grid import Grid, to_grid
-from svar.estimation.kernel import Design, ReducedForm, fit_panels, residuals
-from svar.estimation.specification import Specification
+from svar.estimation.kernel import Design, ReducedForm, fit_panels, pool, residuals
+from svar.estimation.specification import DETERMINISTIC, Specification
 from svar.estimation.trends import Trend
 from svar.identification.choice import scheme_for
 from svar.identification.scheme import Scheme
@@ -33,8 +33,10 @@ class Sample:
         return residuals(self.trend.cycles[None], self.design, fit)[0]
 
 
-def prepare(panel: pd.DataFrame, specification: Specification) -> Sample:
-    grid = _without_empty_units(to_grid(panel, specification.exclude))
+def prepare(
+    panel: pd.DataFrame, specification: Specification, auxiliary: pd.DataFrame | None
+) -> Sample:
+    grid = _without_empty_units(to_grid(panel, specification.exclude, auxiliary))
     lags, variables = specification.lags, len(grid.variables)
     if lags >= len(grid.periods):
         raise InputError(
@@ -42,26 +44,33 @@ def prepare(panel: pd.DataFrame, specification: Specification) -> Sample:
             f"{lags} lags. Use a longer sample or fewer lags."
         )
     trend = Trend(grid, specification.detrend)
-    design = Design(trend.defined.all(axis=-1), lags, variables)
+    exogenous = [grid.series(name, "exogenous series") for name in specification.exogenous]
+    design = Design(
+        trend.defined.all(axis=-1),
+        lags,
+        variables,
+        DETERMINISTIC[specification.deterministic],
+        np.dstack(exogenous) if exogenous else None,
+    )
     sample = Sample(
         grid, trend, design, specification.estimator, scheme_for(specification.identification)
     )
-    gram = design.moments(trend.cycles[None])[0][0]
     _require_each_unit(sample)
-    separate = specification.estimator == "mean-group" and len(grid.units) > 1
-    groups = [[unit] for unit in range(len(grid.units))] if separate else [range(len(grid.units))]
-    for members in map(list, groups):
-        where = f" for {grid.units[members[0]]}" if separate else ""
-        require_observations(int(design.counts[members].sum()), len(members), design, where)
-        _require_variation(sample, members, where)
-        require_full_rank(gram[members].sum(axis=0), grid.variables, where)
+    gram, loadings = design.moments(trend.cycles[None])
+    if specification.estimator == "mean-group" and len(grid.units) > 1:
+        for unit, name in enumerate(grid.units):
+            terms = design.terms.unit_ranks[unit]
+            _require_estimable(sample, [unit], terms, gram[0, unit], f" for {name}")
+    else:
+        total = pool(gram, loadings, design)[0][0, 0]
+        _require_estimable(sample, list(range(len(grid.units))), design.terms.rank, total, "")
     if specification.estimator == "gls":
         _require_distinct_units(sample)
     return sample
 
 
-def require_observations(count: int, units: int, design: Design, where: str = "") -> None:
-    coefficients = design.variables * design.lags + units
+def require_observations(count: int, terms: int, design: Design, where: str = "") -> None:
+    coefficients = design.variables * design.lags + terms
     if count < OBSERVATIONS_PER_COEFFICIENT * coefficients:
         raise InputError(
             f"The sample is too short{where}: {count} observations remain after {design.lags} "
@@ -97,33 +106,44 @@ def _without_empty_units(grid: Grid) -> Grid:
     kept = observed.all(axis=-1).any(axis=-1)
     if not kept.any():
         raise InputError("The sample is empty: no period has a value in every column.")
-    return replace(grid, values=grid.values[kept], units=grid.units[kept])
+    return grid.only(kept)
 
 
 def _require_each_unit(sample: Sample) -> None:
-    """A unit's first observation only fixes its intercept, and GLS also needs its variance."""
+    """A unit's first observations only fix its own terms, and GLS also needs its variance."""
     design = sample.design
-    needed = 8 if sample.estimator == "gls" else 2
+    needed = design.terms.split + (7 if sample.estimator == "gls" else 1)
     short = design.counts < needed
     if short.any():
         names = ", ".join(map(str, sample.grid.units[short]))
         where = f" for {names}" if len(short) > 1 else ""
+        exogenous = " and have every exogenous series" if design.exogenous.size else ""
         raise InputError(
             f"The sample is too short{where}: fewer than {needed} periods follow {design.lags} "
-            "unbroken lags. Use a longer sample or fewer lags, or leave out what is too short."
+            f"unbroken lags{exogenous}. Use a longer sample or fewer lags, or leave out what is "
+            "too short."
         )
 
 
-def _require_variation(sample: Sample, members: list[int], where: str) -> None:
-    rows = sample.design.usable[members]
+def _require_estimable(
+    sample: Sample, members: list[int], terms: int, gram: np.ndarray, where: str
+) -> None:
+    design, variables = sample.design, sample.grid.variables
+    rows = design.usable[members]
+    require_observations(int(rows.sum()), terms, design, where)
     levels, cycles = sample.trend.levels[members][rows], sample.trend.cycles[members][rows]
     flat = cycles.std(axis=0) <= 1e-10 * np.abs(levels).max(axis=0)
+    # The terms may also leave nothing of a variable, or of one of its lags, but rounding error.
+    left = gram.diagonal().reshape(-1, len(variables)).min(axis=0)
+    flat |= left <= 1e-13 * (cycles**2).sum(axis=0)
     if flat.any():
-        names = ", ".join(np.array(sample.grid.variables)[flat])
+        names = ", ".join(np.array(variables)[flat])
+        exogenous = ", or repeats an exogenous series" if design.exogenous.size else ""
         raise InputError(
-            f"Column {names} is constant{where}, or an exact trend, so nothing is left to "
-            "explain. Check the data, or leave it out."
+            f"Column {names} is constant{where}, or an exact trend{exogenous}, so nothing is left "
+            "to explain. Check the data, or leave it out."
         )
+    require_full_rank(gram, variables, where)
 
 
 def _require_distinct_units(sample: Sample) -> None:

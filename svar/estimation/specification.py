@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, field
 
-from svar.errors import InputError, require_choice, require_count
+from svar.errors import InputError, require_choice, require_count, require_names
 from svar.identification.choice import Identification
 
 TRENDS = ("quadratic", "linear", "hp", "hamilton", "none")
+# How many powers of time, from the constant on.
+DETERMINISTIC = {"constant": 1, "linear": 2, "quadratic": 3}
 ESTIMATORS = ("pooled", "gls", "mean-group")
 
 
@@ -15,15 +17,26 @@ class Specification:
 
     `exclude` holds windows such as `(("2020Q1", "2021Q4"),)`, both ends included. They are
     kept out of the trend, and out of the regression both as outcome and as lag.
+
+    `detrend` comes before the regression. Left out it is "quadratic", or "none" where
+    `deterministic` puts each unit's own "linear" or "quadratic" trend inside the regression.
+    `exogenous` names auxiliary series that enter at their current value, with common slopes.
     """
 
     lags: int = 4
-    detrend: str = "quadratic"
+    detrend: str = ""
     exclude: tuple[tuple[str, str], ...] = ()
     estimator: str = "pooled"
     identification: Identification = field(default_factory=Identification)
+    deterministic: str = "constant"
+    exogenous: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        require_choice("deterministic terms", self.deterministic, tuple(DETERMINISTIC))
+        if self.detrend == "":
+            usual = "quadratic" if self.deterministic == "constant" else "none"
+            object.__setattr__(self, "detrend", usual)
+        object.__setattr__(self, "exogenous", require_names("exogenous", self.exogenous))
         require_count("lags", self.lags)
         require_choice("detrending method", self.detrend, TRENDS)
         require_choice("estimator", self.estimator, ESTIMATORS)

@@ -10,9 +10,14 @@ import pandas as pd
 
 from svar.errors import require_choice, require_count
 from svar.estimation.dynamics import delta_covariance, impulse_responses, is_stable, without_bias
-from svar.estimation.estimate import PanelVar, by_lag, estimate_less_bias, mean_coefficients
+from svar.estimation.estimate import (
+    PanelVar,
+    by_lag,
+    estimate_less_bias,
+    mean_coefficients,
+    sample_of,
+)
 from svar.estimation.kernel import ReducedForm, fit_panels
-from svar.estimation.sample import prepare
 from svar.identification.scheme import Scheme
 from svar.inference.draws import CHUNK, Draws, batch_sizes, cache_batch
 from svar.inference.innovations import Innovations
@@ -33,7 +38,7 @@ class Reestimate:
 class Bootstrap:
     """Draws from an estimated VAR, for use inside `Draws.map`; it can be pickled.
 
-    Each unit is rebuilt recursively, with its fixed effect, from its actual first observations
+    Each unit is rebuilt recursively, with its fixed terms, from its actual first observations
     (after every gap too), and the trend is put back. Errors are drawn by `method`:
 
     - "parametric": Gaussian, independent across units (under GLS, with their covariance);
@@ -108,7 +113,7 @@ class Resampler:
         imposing: pd.DataFrame | None = None,
     ) -> None:
         require_choice("bootstrap method", method, BOOTSTRAPS)
-        self.sample, self.bias = prepare(var.panel, var.specification), var.bias
+        self.sample, self.bias = sample_of(var), var.bias
         self.scheme, self.detrend_again = self.sample.scheme, detrend_again
         fit = self.sample.fit()
         self.process = without_bias(fit, var.bias)
@@ -123,7 +128,7 @@ class Resampler:
         usable, actual = self.sample.design.usable, self.sample.trend.cycles
         slopes = self.process.slopes[0]
         lagged, variables = slopes.shape[1:]
-        fixed = np.where(usable[..., None], self.process.intercepts[0, :, None], actual)
+        fixed = np.where(usable[..., None], self.process.fixed_part(self.sample.design)[0], actual)
         for size in batch_sizes(count, cache_batch(actual.size)):
             panels = self.innovations.draw(rng, size)
             panels += fixed
@@ -183,7 +188,7 @@ def correct_bias(var: PanelVar, draws: Draws) -> PanelVar:
     totals = draws.map(partial(_sum_of_slopes, resampler), stream="bias", chunk=CHUNK)
     bias = np.sum(totals, axis=0) / draws.count - resampler.process.slopes[0]
     horizons, units = len(var.responses.values), var.responses.units
-    return estimate_less_bias(var.panel, var.specification, horizons, units, bias)
+    return estimate_less_bias(var.panel, var.specification, var.auxiliary, horizons, units, bias)
 
 
 def _sum_of_slopes(resampler: Resampler, rng: np.random.Generator, count: int) -> np.ndarray:

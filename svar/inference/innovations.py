@@ -20,8 +20,7 @@ class Innovations:
         self.mixing = None if fit.omega is None else np.linalg.cholesky(fit.omega[0])
         errors = errors - errors.sum(axis=1, keepdims=True) / self.counts[:, None, None]
         # Residuals are smaller than errors by the degrees of freedom that the fit used.
-        used = fit.slopes.shape[-2] + len(errors) // len(fit.observations)
-        inflation = np.sqrt(fit.observations / (fit.observations - used))
+        inflation = np.sqrt(fit.observations / fit.freedom)
         self.errors = errors * self.usable[..., None] * inflation[:, None, None]
         self._pools = _date_pools(self.usable)
 

@@ -1,11 +1,10 @@
 """Responses by a direct regression for each horizon, which does not rely on the VAR's dynamics."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from svar.estimation.estimate import PanelVar
-from svar.estimation.sample import prepare, require_full_rank, require_observations
+from svar.estimation.estimate import PanelVar, sample_of
+from svar.estimation.sample import require_full_rank, require_observations
+from svar.estimation.terms import FixedTerms
 from svar.responses import Responses, labelled_responses
 
 
@@ -19,7 +18,7 @@ def local_projections(var: PanelVar) -> Responses:
     """
     from statsmodels.stats.sandwich_covariance import S_hac_simple
 
-    sample = prepare(var.panel, replace(var.specification, estimator="pooled"))
+    sample = sample_of(var, estimator="pooled")
     design, cycles, names = sample.design, sample.trend.cycles, sample.grid.variables
     horizons, lagged = len(var.responses.values), design.lags * design.variables
     # Beside the lags, w'y_t has the same coefficient as the shock w'u_t.
@@ -33,16 +32,17 @@ def local_projections(var: PanelVar) -> Responses:
         rows[:, periods - horizon :] = False
         rows[:, : periods - horizon] &= design.present[:, horizon:]
         unit, date = np.nonzero(rows)
-        where, units = f" for a projection to horizon {horizon}", len(np.unique(unit))
-        require_observations(len(unit), units, design, where)
-        x = _within(regressors[unit, date], unit)
-        y = _within(cycles[unit, date + horizon], unit)
+        where = f" for a projection to horizon {horizon}"
+        terms = FixedTerms(rows, design.own, design.exogenous)
+        require_observations(len(unit), terms.rank, design, where)
+        x = terms.remove(regressors)[rows]
+        y = terms.remove(np.roll(cycles, -horizon, axis=1))[rows]
         gram = x.T @ x
         require_full_rank(gram[:lagged, :lagged], names, where)
         weights = np.linalg.solve(gram, x.T)
         coefficients = weights @ y
         values[horizon] = coefficients[-1]
-        correction = np.sqrt(len(x) / (len(x) - lagged - 1 - units))
+        correction = np.sqrt(len(x) / (len(x) - lagged - 1 - terms.rank))
         scores = correction * weights[-1][:, None] * (y - x @ coefficients)
         np.add.at(influence[:, horizon], date, scores)
     own = sample.scheme.shocked
@@ -50,8 +50,3 @@ def local_projections(var: PanelVar) -> Responses:
     bandwidth = int(4 * (design.usable.any(axis=0).sum() / 100) ** (2 / 9))
     covariance = S_hac_simple(influence.reshape(periods, -1), bandwidth)
     return labelled_responses(values, names, var.responses.units, covariance)
-
-
-def _within(rows: np.ndarray, unit: np.ndarray) -> np.ndarray:
-    _, first, counts = np.unique(unit, return_index=True, return_counts=True)
-    return rows - np.repeat(np.add.reduceat(rows, first) / counts[:, None], counts, axis=0)

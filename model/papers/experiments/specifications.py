@@ -95,15 +95,12 @@ def _alternatives(
 ) -> Iterator[_Alternative]:
     usual, countries = var.specification, list(var.coverage.index)
     bias_draws = min(draws, _BIAS_DRAWS) if var.bias_corrected else 0
-    estimate = partial(svar.estimate, horizons=len(var.responses.values), units=var.responses.units)
 
     def changed(
         name: str, group: str, panel: pd.DataFrame = var.panel, **changes: Any
     ) -> _Alternative:
         try:
-            return _Alternative(
-                name, group, estimate(panel, replace(usual, **changes)), "", bias_draws
-            )
+            return _Alternative(name, group, var.reestimate(panel, **changes), "", bias_draws)
         except SvarError as error:
             return _Alternative(name, group, None, str(error))
 

@@ -73,12 +73,14 @@ def test_within_equals_dummy_variables_in_a_ragged_panel(lags):
 def test_moments_equal_brute_force_for_any_gaps(seed, lags, periods, missing):
     rng = np.random.default_rng(seed)
     present, panels = rng.random((3, periods)) >= missing, rng.normal(size=(2, 3, periods, 2))
-    gram, means = Design(present, lags, 2).moments(panels)
+    gram, loadings = Design(present, lags, 2).moments(panels)
+    basis = Design(present, lags, 2).terms.basis
+    means = (basis.sum(axis=1, keepdims=True) @ loadings)[:, :, 0]
     for draw, unit in np.ndindex(2, 3):
         spans = [slice(start, start + lags + 1) for start in range(periods - lags)]
         rows = [panels[draw, unit, span].ravel() for span in spans if present[unit, span].all()]
         rows = np.array(rows or [np.zeros(2 * lags + 2)])
-        assert_allclose(means[draw, unit], rows.mean(axis=0), atol=1e-12)
+        assert_allclose(means[draw, unit], rows.sum(axis=0), atol=1e-12)
         assert_allclose(gram[draw, unit], len(rows) * np.cov(rows.T, bias=True), atol=1e-11)
 
 
