@@ -1,5 +1,6 @@
 """Find the header of a table, and in it the columns of a panel."""
 
+import re
 from dataclasses import dataclass
 
 from data.errors import DataError
@@ -14,6 +15,8 @@ _OTHER_NAMES = {
     "country": "countrycode iso3 iso iso2 isocode refarea location geo countryname",
     "quarter": "date period time timeperiod yearquarter qtr qdate yq observationdate",
 }
+_REAL = r"\b(real|volumes?|vol|chained|constant|deflated|rgdp|rgov|rcons)\b"
+_NOMINAL = r"\b(nominal|nom|current (prices?|lcu|us|dollars)|ngdp|ngov|ncons|neer)\b"
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,7 @@ class Header:
     values: dict[str, int]
     ready_built: bool
     notes: list[str]
+    warnings: list[str]
 
     @property
     def country_title(self) -> str:
@@ -93,6 +97,13 @@ class HeaderFinder:
             {name: used[name][0] for name in wanted},
             ready_built,
             notes,
+            [
+                f"{where}: column {quoted(titles[n])} is read as {name}, but its header says "
+                "otherwise. A real series taken as nominal is deflated twice, and a nominal one "
+                "taken as real not at all."
+                for name, (n,) in used.items()
+                if _contradicts(name, titles[n])
+            ],
         )
 
     def _count(self, row: Row) -> int:
@@ -199,6 +210,24 @@ def _without_units(title: str) -> str:
     return title.partition("(")[0].partition("[")[0]
 
 
+def _contradicts(name: str, title: str) -> bool:
+    """Whether a header says that its column is something else than the level `name`."""
+    words = " ".join(re.findall("[a-z]+", re.sub("([a-z])([A-Z])", r"\1 \2", title).lower()))
+    real, nominal = bool(re.search(_REAL, words)), bool(re.search(_NOMINAL, words))
+    if name.endswith("_nominal"):
+        other = {"exports_nominal": "import", "imports_nominal": "export"}.get(name)
+        return (real and not nominal) or bool(other and other in words)
+    return (name.endswith("_real") or name == "reer") and nominal and not real
+
+
+def _guess(name: str, titles: list[str]) -> str | None:
+    """A header that may be `name`: one with the same subject, and at the same prices."""
+    if name in LEVELS:
+        subject = name.partition("_")[0][:3]
+        titles = [t for t in titles if subject in fold(t) and not _contradicts(name, t)]
+    return closest(name, titles)
+
+
 def _remedy(missing: list[str], spare: list[str], titles: list[str]) -> str:
     if len(read_quarters(titles, None).stamps) >= 4:
         return "Quarters run across this file; a panel has a row per country and quarter."
@@ -206,7 +235,7 @@ def _remedy(missing: list[str], spare: list[str], titles: list[str]) -> str:
         return "A year alone is annual data; name the quarter's column in [file] columns.quarter."
     if missing == ["country"]:
         return 'Name it in [file] columns.country or, for one country, set [file] country = "USA".'
-    guesses = {name: guess for name in missing if (guess := closest(name, spare))}
+    guesses = {name: guess for name in missing if (guess := _guess(name, spare))}
     for name, guess in guesses.items():
         return f"If {quoted(guess)} is {name}, set [file] columns.{name} = {quoted(guess)}."
     return f'Add it, or name the file\'s own header, as in [file] columns.{missing[0]} = "...".'

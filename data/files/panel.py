@@ -74,7 +74,7 @@ def read_panel(
         frame=pd.DataFrame(values, index, list(header.values)).sort_index(),
         source=table.source,
         notes=(*table.notes, *header.notes, *rows.notes, *notes),
-        warnings=tuple(rows.warnings),
+        warnings=(*header.warnings, *rows.warnings),
         faults=tuple(sorted(rows.faults + faults, key=lambda fault: fault.row)),
         ready_built=header.ready_built,
         options=options,

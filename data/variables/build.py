@@ -9,7 +9,7 @@ import pandas as pd
 from data.errors import DataError
 from data.files.options import INVESTMENT, LEVELS, READY_BUILT, Transformation
 from data.files.panel import Panel, extra_names
-from data.variables import checks, selection
+from data.variables import checks, population, scales, selection, timing
 from data.wording import closest, quoted
 
 _DESCRIPTIONS: dict[Transformation, tuple[str, str]] = {
@@ -80,12 +80,20 @@ def build_variables(
     warnings += checks.jumps(panel, sample[levels])
     if panel.ready_built:
         frame = sample[[name for name in READY_BUILT if name in sample]].copy()
-        warnings += checks.scales(panel, frame)
+        warnings += scales.scales(panel, frame)
     else:
         warnings += checks.trade_shares(panel, sample)
         shares = checks.government_shares(panel, sample, warnings)
         import_share = float((sample["imports_nominal"] / sample["gdp_nominal"]).mean())
+        smooth, steps = population.without_steps(panel, panel.frame[["population"]], sample.index)
+        sample = sample.assign(population=smooth["population"])
         frame = _from_levels(sample)
+        warnings += steps + population.noise(panel, sample[["population"]], frame["g"])
+    spending = frame[["g"]] / 100
+    if not panel.ready_built:
+        real = sample.government_nominal * sample.gdp_real / sample.gdp_nominal
+        spending = np.log(pd.DataFrame({"nominal": sample.government_nominal, "real": real}))
+    warnings += timing.coarse_spending(panel, spending)
     units = {name: "points of GDP" if name == "nxy" else "percent" for name in frame}
     for name, kind in transformations.items():
         frame[name] = _transform(sample[name], kind, sample)

@@ -9,7 +9,6 @@ import pandas as pd
 from data.files.faults import stop, summary
 from data.files.options import INVESTMENT
 from data.files.panel import Panel
-from data.quarters import period
 from data.wording import listing, quoted
 
 _NARROW = "or leave it out with --countries, --start or --end"
@@ -29,37 +28,45 @@ _LARGEST_OTHER_MOVE = 7.0  # investment, and extra variables in logs
 _GROWTH_IN_A_GAP = 0.05  # further room for each quarter that is missing
 _TRADE_SHARES = (0.005, 4.0)
 _GOVERNMENT_SHARES = (0.02, 0.8)
-# The median quarterly move of a variable in percent; in plain logs it is a hundredth of that.
-_USUAL_MOVES = (0.05, 25.0)
 
 
 def largest_move(column: str) -> float:
     return _LARGEST_MOVE.get(column, _LARGEST_OTHER_MOVE)
 
 
-class _Series(NamedTuple):
+class Track(NamedTuple):
     """One column of one country, without its missing values."""
 
     country: str
     name: str
-    quarters: np.ndarray
+    periods: np.ndarray  # ordinals
     values: np.ndarray
+    rows: np.ndarray  # positions in the frame
+    frequency: str
 
-    def quarter(self, n: int) -> pd.Period:
-        return period(self.quarters[n])
+    def period(self, n: int) -> pd.Period:
+        return pd.Period(ordinal=int(self.periods[n]), freq=self.frequency)
 
     def place(self, panel: Panel, n: int = 0) -> str:
-        return panel.place(self.country, self.quarter(n), self.name)
+        return panel.place(self.country, self.period(n), self.name)
+
+    def stretch(self, first: int, last: int) -> str:
+        return f"{self.country} from {self.period(first)} to {self.period(last)}"
+
+    def changes(self) -> np.ndarray:
+        """From one period to the next, and not across a gap."""
+        return np.diff(self.values)[np.diff(self.periods) == 1]
 
 
-def _series(frame: pd.DataFrame) -> Iterator[_Series]:
+def tracks(frame: pd.DataFrame) -> Iterator[Track]:
     codes, countries = frame.index.get_level_values("country").factorize()
-    quarters, values = frame.index.get_level_values("quarter").asi8, frame.to_numpy()
+    periods, values = frame.index.get_level_values(1), frame.to_numpy(float)
+    ordinals, frequency = periods.asi8, periods.freqstr
     for code, country in enumerate(countries):
         rows = np.flatnonzero(codes == code)
         for n, name in enumerate(frame.columns):
             if len(known := rows[~np.isnan(values[rows, n])]):
-                yield _Series(country, name, quarters[known], values[known, n])
+                yield Track(country, name, ordinals[known], values[known, n], known, frequency)
 
 
 def _stop_or_warn(panel: Panel, kind: str, problems: list[str], remedy: str) -> list[str]:
@@ -80,9 +87,9 @@ def without_investment(panel: Panel, columns: Collection[str | None]) -> str:
 
 def gaps(panel: Panel, sample: pd.DataFrame, required: list[str]) -> list[str]:
     problems = []
-    for series in _series(sample[required[:1]]):
-        for n in np.flatnonzero(np.diff(series.quarters) > 1).tolist():
-            country, first, last = series.country, series.quarter(n) + 1, series.quarter(n + 1) - 1
+    for series in tracks(sample[required[:1]]):
+        for n in np.flatnonzero(np.diff(series.periods) > 1).tolist():
+            country, first, last = series.country, series.period(n) + 1, series.period(n + 1) - 1
             span = first if first == last else f"{first} to {last}"
             if (country, first) in panel.frame.index:
                 name = panel.frame.loc[(country, first), required].isna().idxmax()
@@ -96,10 +103,10 @@ def gaps(panel: Panel, sample: pd.DataFrame, required: list[str]) -> list[str]:
 
 
 def positive(panel: Panel, levels: pd.DataFrame) -> None:
-    firsts = [(s, int(np.argmax(s.values <= 0))) for s in _series(levels) if s.values.min() <= 0]
+    firsts = [(s, int(np.argmax(s.values <= 0))) for s in tracks(levels) if s.values.min() <= 0]
     stop(
         [
-            f"{s.place(panel, n)}: {s.values[n]:g} is not positive ({s.country} {s.quarter(n)}"
+            f"{s.place(panel, n)}: {s.values[n]:g} is not positive ({s.country} {s.period(n)}"
             + (f", and {more} later)." if (more := np.sum(s.values <= 0) - 1) else ").")
             for s, n in firsts
         ],
@@ -108,11 +115,11 @@ def positive(panel: Panel, levels: pd.DataFrame) -> None:
     )
 
 
-def _constant_series(frame: pd.DataFrame) -> list[_Series]:
+def _constant_series(frame: pd.DataFrame) -> list[Track]:
     # Two or three equal values are too short a sample, which the estimator reports.
     return [
         s
-        for s in _series(frame)
+        for s in tracks(frame)
         if len(s.values) > 3 and np.ptp(s.values) <= 1e-10 * np.abs(s.values).max()
     ]
 
@@ -123,7 +130,7 @@ def varying(panel: Panel, sample: pd.DataFrame) -> list[str]:
     stop(
         [
             f"{s.place(panel)}: {s.name} is constant for {s.country}, at {s.values[0]:g} from "
-            f"{s.quarter(0)} to {s.quarter(-1)}."
+            f"{s.period(0)} to {s.period(-1)}."
             for s in constant
             if s.name != "population"
         ],
@@ -145,12 +152,12 @@ def varying_variables(panel: Panel, variables: pd.DataFrame) -> None:
     )
 
 
-def _jumps_in(panel: Panel, series: _Series, logs: np.ndarray, largest: float) -> list[str]:
+def jumps_in(panel: Panel, series: Track, logs: np.ndarray, largest: float) -> list[str]:
     """The values that lie further than a factor `largest` from the one before."""
-    room = np.log(largest) + _GROWTH_IN_A_GAP * (np.diff(series.quarters) - 1)
+    room = np.log(largest) + _GROWTH_IN_A_GAP * (np.diff(series.periods) - 1)
     return [
         f"{series.place(panel, n)}: {series.country} jumps from {series.values[n - 1]:.7g} to "
-        f"{series.values[n]:.7g} in {series.quarter(n)}, which looks like a change of units."
+        f"{series.values[n]:.7g} in {series.period(n)}, which looks like a change of units."
         for n in (np.flatnonzero(np.abs(np.diff(logs)) > room) + 1).tolist()
     ]
 
@@ -158,8 +165,8 @@ def _jumps_in(panel: Panel, series: _Series, logs: np.ndarray, largest: float) -
 def jumps(panel: Panel, levels: pd.DataFrame) -> list[str]:
     found = [
         (s.name, problem)
-        for s in _series(levels)
-        for problem in _jumps_in(panel, s, np.log(s.values), largest_move(s.name))
+        for s in tracks(levels)
+        for problem in jumps_in(panel, s, np.log(s.values), largest_move(s.name))
     ]
     remedy = f"Put the series in one unit, {_NARROW}.{without_investment(panel, dict(found))}"
     problems = [problem for _, problem in found]
@@ -172,7 +179,7 @@ def _odd_shares(
     return [
         f"{s.place(panel)}: {s.name} of {s.country} is {np.median(s.values):.3g} times "
         "gdp_nominal, so the two seem to be in different units."
-        for s in _series(levels[names].div(levels["gdp_nominal"], axis=0))
+        for s in tracks(levels[names].div(levels["gdp_nominal"], axis=0))
         if not bounds[0] <= np.median(s.values) <= bounds[1]
     ]
 
@@ -194,43 +201,12 @@ def government_shares(panel: Panel, levels: pd.DataFrame, warnings: list[str]) -
     return levels["government_nominal"] / levels["gdp_nominal"]
 
 
-def scales(panel: Panel, variables: pd.DataFrame) -> list[str]:
-    """Ready-built variables are never refused, but each should be in percent throughout."""
-    too_small: dict[str, list[str]] = {}
-    too_large: dict[str, list[str]] = {}
-    leaps = []
-    for s in _series(variables):
-        moves = np.abs(np.diff(s.values))
-        if not moves.any():
-            continue
-        move = np.median(moves[moves > 0])  # rounded figures often do not move at all
-        if move > _USUAL_MOVES[1]:
-            too_large.setdefault(s.name, []).append(s.country)
-            continue
-        if move < _USUAL_MOVES[0]:
-            too_small.setdefault(s.name, []).append(s.country)
-        logs = s.values if move < _USUAL_MOVES[0] else s.values / 100
-        leaps += _jumps_in(panel, s, logs, _LARGEST_OTHER_MOVE if s.name == "i" else 3.0)
-    warnings = [summary(leaps)] if leaps and "jumps" not in panel.options.accept else []
-    for odd, cause in (
-        (too_small, "small: not times 100?"),
-        (too_large, "large: levels, not logs?"),
-    ):
-        if found := [f"{name} ({listing(countries, most=4)})" for name, countries in odd.items()]:
-            warnings.append(
-                f"{panel.source}: the scale of {', '.join(found)} looks inconsistent. For percent, "
-                f"the moves are too {cause} Responses are read as percent to a 1% rise in g, so "
-                "all variables need one scale: 100 times a log, or percent of GDP for nxy."
-            )
-    return warnings
-
-
 def seasonality(variables: pd.DataFrame) -> list[str]:
     """Warn where the quarter of the year explains most of a variable's changes."""
     found = []
-    for s in _series(variables):
-        consecutive = np.diff(s.quarters) == 1
-        changes, season = np.diff(s.values)[consecutive], s.quarters[1:][consecutive] % 4
+    for s in tracks(variables):
+        consecutive = np.diff(s.periods) == 1
+        changes, season = np.diff(s.values)[consecutive], s.periods[1:][consecutive] % 4
         if len(changes) >= 32:
             means = np.bincount(season, changes, 4) / np.maximum(np.bincount(season, None, 4), 1)
             if means[season].var() > 0.6 * changes.var() > 1e-20:

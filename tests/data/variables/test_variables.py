@@ -212,7 +212,7 @@ def test_faults_of_extra_variables(files):
 def test_real_data_pass_untouched(shared):
     path = shared / "data/oecd_panel.csv"
     variables = data.build_variables(data.read_panel(path))
-    assert variables.warnings == ()
+    assert all("interpolated from years" in warning for warning in variables.warnings)
     assert len(variables.coverage) == 22
     assert len(variables.frame) == len(pd.read_csv(path))
 
@@ -220,4 +220,5 @@ def test_real_data_pass_untouched(shared):
 def test_real_variables_pass_as_ready_built(shared, files):
     built = data.build_variables(data.read_panel(shared / "data/oecd_panel.csv")).frame
     again = files.build(built.reset_index())
-    assert again.frame.equals(built) and again.warnings == ()
+    assert again.frame.equals(built)
+    assert all("interpolated from years" in warning for warning in again.warnings)
