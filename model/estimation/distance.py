@@ -10,8 +10,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from model.errors import NotConverged, Unsolvable
-from model.estimation.search import Function, Minimum, attempt, central_differences, search
+from model.errors import NotConverged
+from model.estimation.search import (
+    Function,
+    Minimum,
+    attempt,
+    central_differences,
+    multistart,
+    search,
+    span,
+    units_of,
+)
 from svar import EstimationError, InputError
 
 Weights = Literal["efficient", "diagonal", "identity"]
@@ -41,7 +50,7 @@ class Estimate:
     bound", "edge" (next to values with no unique stable solution) or "not identified"; such a
     parameter has no standard error, and those of the others treat it as known.
     `starts` shows where each search began and ended. `weight_factor` is K such that W = K'K.
-    There is no test of overidentification at an edge, or on a nearly singular covariance.
+    `condition` is the condition number of the target's correlations.
     """
 
     table: pd.DataFrame
@@ -54,6 +63,18 @@ class Estimate:
     overidentification: Overidentification | None
     starts: pd.DataFrame
     weight_factor: np.ndarray
+    condition: float = math.nan
+
+    @property
+    def testable(self) -> bool:
+        """Whether χ² theory holds: not at an edge, nor on a nearly singular covariance."""
+        return self.condition < ILL_CONDITIONED and "edge" not in set(self.table["flag"])
+
+    @property
+    def beside_a_bound(self) -> list[str]:
+        """Parameters whose errors are too small, as they take another's bound or edge for known."""
+        held = self.table["flag"].str.contains("bound|edge").any()
+        return list(self.table.index[held & self.table["se"].notna()])
 
     def without_errors(self) -> "Estimate":
         """For a covariance that served as weights, but is not the target's whole covariance."""
@@ -76,7 +97,7 @@ def minimum_distance(
     W is the inverse of `covariance`, of its diagonal, or the identity. Standard errors are the
     sandwich (J'WJ)⁻¹ J'W V W J (J'WJ)⁻¹, which is (52) under efficient weights; without a
     covariance there are none. `predict` raises `Unsolvable` where it has no answer.
-    `slopes` gives its derivatives, a column per parameter, and only saves time.
+    `slopes` gives its Jacobian, a column per parameter, and only saves time.
     """
     names = list(bounds)
     require_enough(len(target), len(names))
@@ -91,29 +112,37 @@ def minimum_distance(
     def on_arrays(function: Callable[[dict[str, float]], ArrayLike]) -> Function:
         return lambda point: np.asarray(function(dict(zip(names, point.tolist(), strict=True))))
 
-    prediction = on_arrays(predict)
+    prediction, size = on_arrays(predict), math.hypot(*(whiten @ goal))
+    usual = [max((abs(start[name]) for start in starts), default=0) for name in names]
+    units = units_of(np.array(list(map(span, lower, upper, usual))))
     descend = partial(
         search,
         lambda point: whiten @ (prediction(point) - goal),
         lower=lower,
         upper=upper,
+        units=units,
+        size=size,
         jacobian=on_arrays(lambda values: whiten @ slopes(values)) if slopes else None,
     )
     best, record = _best_of(descend, names, starts)
     fitted = prediction(best.point)
     jacobian = attempt(on_arrays(slopes), best.point) if slopes else None
-    # One-sided slopes cannot tell a direction that is nearly flat from one that is flat.
-    if jacobian is None or not _is_well_conditioned(whiten @ jacobian, whiten @ fitted):
-        jacobian = central_differences(prediction, best.point, lower, upper)
-    flags = _flag_unidentified(whiten @ jacobian, best.flags, math.hypot(*(whiten @ fitted)))
+    # One-sided differences cannot tell a direction that is nearly flat from one that is flat.
+    if jacobian is None or not _is_well_conditioned(whiten @ jacobian * units, whiten @ fitted):
+        jacobian = central_differences(prediction, best.point, lower, upper, units)
+    flags = _flag_unidentified(
+        whiten @ jacobian * units, best.flags, math.hypot(*(whiten @ fitted))
+    )
     free = np.array([not flag for flag in flags])
     sampling, test = np.full((len(names), len(names)), np.nan), None
     if covariance is not None:
-        influence = np.linalg.pinv(whiten @ jacobian[:, free]) @ whiten
+        influence = left_inverse(whiten @ jacobian[:, free]) @ whiten
         sampling[np.ix_(free, free)] = influence @ covariance.to_numpy() @ influence.T
         if "edge" not in flags:
             inside = [not flag.endswith("bound") for flag in flags]
-            test = _overidentification(goal - fitted, jacobian[:, inside], covariance, fitted)
+            test = _overidentification(
+                goal - fitted, (jacobian * units)[:, inside], covariance, fitted
+            )
     index = pd.Index(names, name="parameter")
     return Estimate(
         table=pd.DataFrame(
@@ -128,7 +157,15 @@ def minimum_distance(
         overidentification=test,
         starts=record,
         weight_factor=whiten,
+        condition=math.nan if covariance is None else condition_number(covariance),
     )
+
+
+def left_inverse(jacobian: np.ndarray, rcond: float = 1e-15) -> np.ndarray:
+    """(J'J)⁻¹ J', with each column scaled first, so that the parameters' units do not count."""
+    norms = np.linalg.norm(jacobian, axis=0)
+    norms[norms == 0] = 1
+    return np.linalg.pinv(jacobian / norms, rcond=rcond) / norms[:, None]
 
 
 def require_enough(values: int, parameters: int) -> None:
@@ -139,7 +176,7 @@ def require_enough(values: int, parameters: int) -> None:
         )
 
 
-def whitener(covariance: pd.DataFrame | None, weights: Weights, size: int) -> np.ndarray:
+def whitener(covariance: pd.DataFrame | None, weights: str, size: int) -> np.ndarray:
     """K such that W = K'K, by a factorisation of the correlations and never an inverse."""
     if weights not in get_args(Weights):
         raise InputError(f"Weights are {', '.join(get_args(Weights))}; not {weights!r}.")
@@ -195,18 +232,15 @@ def _best_of(
     starts: Sequence[Mapping[str, float]],
 ) -> tuple[Minimum, pd.DataFrame]:
     ends, rows, refusal = [], [], "No starting point was given."
-    for start in starts:
-        row: dict[str, float | str] = {f"start_{name}": start[name] for name in names}
-        try:
-            end = descend(np.array([start[name] for name in names], dtype=float))
-        except Unsolvable as error:
-            refusal = str(error)
-            rows.append(row | {"outcome": "no solution"})
-            continue
-        ends.append(end)
-        outcome = "converged" if end.converged else "not converged"
-        row |= dict(zip(names, end.point.tolist(), strict=True))
-        rows.append(row | {"distance": end.distance, "outcome": outcome})
+    points = (np.array([start[name] for name in names], dtype=float) for start in starts)
+    for start, end in multistart(descend, points):
+        if isinstance(end, Minimum):
+            ends.append(end)
+            outcome = "converged" if end.converged else "not converged"
+            rows.append([*start, *end.point, end.distance, outcome])
+        else:
+            refusal = str(end)
+            rows.append([*start, *[math.nan] * (len(names) + 1), "no solution"])
     if not ends:
         raise EstimationError(f"None of the starting points can be solved. {refusal}")
     lowest = min(ends, key=lambda end: end.distance)
@@ -222,18 +256,18 @@ def _best_of(
     return min(close, key=lambda end: end.distance), pd.DataFrame(rows, columns=columns)
 
 
-def _is_well_conditioned(slopes: np.ndarray, level: np.ndarray) -> bool:
-    sizes = np.linalg.svd(slopes, compute_uv=False)
+def _is_well_conditioned(jacobian: np.ndarray, level: np.ndarray) -> bool:
+    sizes = np.linalg.svd(jacobian, compute_uv=False)
     return sizes[-1] > 1e4 * _UNIDENTIFIED_BELOW * max(sizes[0], math.hypot(*level))
 
 
-def _flag_unidentified(slopes: np.ndarray, flags: tuple[str, ...], size: float) -> list[str]:
+def _flag_unidentified(jacobian: np.ndarray, flags: tuple[str, ...], size: float) -> list[str]:
     """Flag each free parameter that takes part in a direction along which nothing changes."""
     result, free = list(flags), [k for k, flag in enumerate(flags) if not flag]
     if free:
-        _, sizes, directions = np.linalg.svd(slopes[:, free], full_matrices=False)
+        _, sizes, directions = np.linalg.svd(jacobian[:, free], full_matrices=False)
         flat = directions[
-            sizes <= _UNIDENTIFIED_BELOW * max(size, float(np.linalg.norm(slopes, 2)))
+            sizes <= _UNIDENTIFIED_BELOW * max(size, float(np.linalg.norm(jacobian, 2)))
         ]
         for k, part in zip(free, np.linalg.norm(flat, axis=0), strict=True):
             if part > 0.01:
@@ -247,10 +281,9 @@ def _overidentification(
     """What is left of the efficiently weighted miss after the parameters' best linear move."""
     from scipy.special import chdtrc
 
-    scale, eigenvalues, vectors = _factorise(covariance)
-    if eigenvalues[0] * ILL_CONDITIONED <= eigenvalues[-1]:
+    if condition_number(covariance) >= ILL_CONDITIONED:
         return None
-    whiten = (vectors / np.sqrt(eigenvalues)).T / scale
+    whiten = whitener(covariance, "efficient", len(miss))
     moves, sizes, _ = np.linalg.svd(whiten @ jacobian, full_matrices=False)
     moves = moves[:, sizes > _UNIDENTIFIED_BELOW * sizes.max(initial=math.hypot(*(whiten @ level)))]
     miss, degrees = whiten @ miss, len(miss) - moves.shape[1]

@@ -38,8 +38,7 @@ def refit(
     bootstrap = None
     if var:
         # Under the VAR's own rule, spending's equation is the model's already.
-        spending = var.panel.columns[0]
-        names = [x for x in fit.options.variables or () if x != spending or fit.rule is None]
+        names = [x for x in fit.options.variables or () if x != var.shocked or fit.rule is None]
         fitted = fit.responses.values[names].iloc[: fit.options.horizons]
         bootstrap = Bootstrap(var, imposing=fitted if names else None)
     work = partial(_chunk, economy, fit, bootstrap, floors)
@@ -66,20 +65,18 @@ def _chunk(
 def _targets(
     fit: Fit, surface: Surface, bootstrap: Bootstrap | None, rng: np.random.Generator, count: int
 ) -> Iterator[tuple[np.ndarray, pd.DataFrame | None, pd.DataFrame | None, bool]]:
-    fitted, labels = fit.estimate.fitted.to_numpy(), surface.match.labels
+    fitted = fit.estimate.fitted.to_numpy()
     if bootstrap is None:
-        covariance = np.asarray(surface.covariance)
-        for goal in rng.multivariate_normal(fitted, covariance, count, check_valid="ignore"):
+        spread = np.asarray(surface.covariance)
+        for goal in rng.multivariate_normal(fitted, spread, count, check_valid="ignore"):
             yield goal, surface.covariance, fit.rule, True
         return
     # Zero where all the variables are matched and a stable VAR can have their responses.
-    shortfall = fitted - bootstrap.truth.stacked()[labels].to_numpy()
+    shortfall = fitted - surface.match.measured(bootstrap.truth)[0].to_numpy()
     for draw in bootstrap.reestimates(rng, count, horizons=fit.options.horizons):
-        responses = draw.responses
-        assert responses.covariance is not None
-        goal = responses.stacked()[labels].to_numpy() + shortfall
+        drawn, covariance = surface.match.measured(draw.responses)
         rule = None if fit.rule is None else draw.first_equation
-        yield goal, responses.covariance.loc[labels, labels], rule, draw.stable
+        yield drawn.to_numpy() + shortfall, covariance, rule, draw.stable
 
 
 def _fit_one(surface: Surface, floors: np.ndarray, stable: bool) -> Refit:

@@ -11,9 +11,11 @@ import pandas as pd
 
 import svar
 from data import csv_text
+from model import Study
 from pipeline.cli.screen import Reporter
 from pipeline.settings.fields import Settings
 from pipeline.settings.source import DataSource
+from pipeline.settings.study import study_of
 from pipeline.workspace.codec import Result, decode, encode
 from pipeline.workspace.folder import FORMAT, Record
 
@@ -32,6 +34,10 @@ class Outcome:
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
 
+    @classmethod
+    def not_applicable(cls, stage: str, why: str) -> "Outcome":
+        return cls(summary="does not apply", notes=[f"The stage {stage} does not apply. {why}"])
+
     def contents(self, stage: str) -> dict[str, bytes]:
         texts = {name: csv_text(table) for name, table in self.tables.items()}
         if self.result is not None:
@@ -42,23 +48,34 @@ class Outcome:
 
 @dataclass(frozen=True, kw_only=True)
 class Job:
-    """One run of one stage. `earlier` has the record of each stage that it may load."""
+    """One run of one stage. `earlier` has the record of each stage that it may load.
+
+    `failures` says why each stage of this run that has no record failed.
+    """
 
     settings: Settings
     source: DataSource
     provenance: Mapping[str, Any]
     earlier: Mapping[str, Record]
+    failures: Mapping[str, str]
     workspace: Path
     executor: Executor | None
     bar: Callable[[str], Reporter]
 
+    @property
+    def study(self) -> Study:
+        return study_of(self.settings)
+
     def has(self, stage: str) -> bool:
-        return stage in self.earlier
+        return stage in self.earlier and f"{stage}/result.json" in self.earlier[stage].files
 
     def load(self, stage: str, kind: type[Result]) -> Result:
         if not self.has(stage):
             raise LookupError(f"This stage is not declared to read {stage}.")
         return load_result(self.workspace, stage, kind)
+
+    def load_if_any(self, stage: str, kind: type[Result]) -> Result | None:
+        return self.load(stage, kind) if self.has(stage) else None
 
     def workers(self, label: str) -> svar.Workers:
         """The user's processes or cluster, with a progress bar of this label."""

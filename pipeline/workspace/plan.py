@@ -66,6 +66,8 @@ class Plan:
         for earlier in self.reads(stage, records):
             text = json.dumps(self.basis(earlier, records), sort_keys=True)
             basis[f"stage {earlier}"] = hashlib.sha256(text.encode()).hexdigest()
+            if earlier in STAGES[stage].wants and not self._applies(earlier, records):
+                basis[f"stage {earlier}"] += " failed"
         return basis
 
     def why_stale(self, stage: str) -> str | None:
@@ -98,12 +100,7 @@ class Plan:
 
     def provenance(self, stages: Collection[str]) -> dict[str, Any]:
         """What someone needs to reproduce these stages' results."""
-        files = {
-            name: path
-            for stage in STAGES
-            if stage in stages
-            for name, path in self._files(stage).items()
-        }
+        files = {k: path for x in STAGES if x in stages for k, path in self._files(x).items()}
         return {
             "version": product_version(),
             "settings": self.settings.model_dump(mode="json"),
@@ -112,7 +109,6 @@ class Plan:
                 name: {"path": str(path), "sha256": self._hash(path)}
                 for name, path in files.items()
             },
-            "libraries": _library_versions(),
         }
 
     def _applies(self, stage: str, records: Mapping[str, Record]) -> bool:
@@ -147,5 +143,5 @@ class Plan:
 
 
 @cache
-def _library_versions() -> dict[str, str]:
+def library_versions() -> dict[str, str]:
     return {name: metadata.version(name) for name in _LIBRARIES}

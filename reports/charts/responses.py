@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
+from model import LinePanel
 from reports.charts.drawing import FORMATS, render
-from reports.charts.panels import Band, Line, Panel
 from reports.document.numbers import capitalised
-from reports.document.vocabulary import variable_title
+from reports.document.vocabulary import Vocabulary
 from svar import InputError, Responses
 
 BAND = "Two standard errors"
@@ -23,7 +23,9 @@ def draw_responses(responses: Responses, *, file_format: str = "pdf") -> bytes:
             f"A figure cannot be saved as {file_format!r}. Choose {' or '.join(FORMATS)}."
         )
     label = "" if responses.covariance is None else "Estimate"
-    panels = response_panels({label: responses.values}, responses.units, error_band(responses))
+    panels = response_panels(
+        Vocabulary(), {label: responses.values}, responses.units, error_band(responses)
+    )
     return render(panels, [file_format])[file_format]
 
 
@@ -34,27 +36,28 @@ def error_band(responses: Responses) -> dict[str, tuple[pd.DataFrame, pd.DataFra
 
 
 def response_panels(
+    words: Vocabulary,
     lines: Mapping[str, pd.DataFrame],
     units: Mapping[str, str],
     bands: Mapping[str, tuple[pd.DataFrame, pd.DataFrame]] | None = None,
     variables: Iterable[str] | None = None,
-) -> list[Panel]:
+) -> list[LinePanel]:
     """Each table is horizon by variable. The first line's variables are drawn by default."""
-    panels = []
-    for name in next(iter(lines.values())) if variables is None else variables:
-        marks: list[Line | Band] = [
-            Line(label, values[name]) for label, values in lines.items() if name in values
-        ]
-        marks += [
-            Band(label, lower[name], upper[name])
-            for label, (lower, upper) in (bands or {}).items()
-            if name in lower
-        ]
-        panels.append(Panel(variable_title(name), unit_label(name, units), marks))
-    return panels
+    return [
+        LinePanel(
+            words.title(name),
+            pd.DataFrame({label: table[name] for label, table in lines.items() if name in table}),
+            words.after_shock,
+            unit_label(words, name, units),
+            bands={
+                k: (low[name], up[name]) for k, (low, up) in (bands or {}).items() if name in low
+            },
+        )
+        for name in (next(iter(lines.values())) if variables is None else variables)
+    ]
 
 
-def unit_label(variable: str, units: Mapping[str, str]) -> str:
-    direction = "; up is a depreciation" if variable == "e" else ""
+def unit_label(words: Vocabulary, variable: str, units: Mapping[str, str]) -> str:
+    direction = "; up is a depreciation" if variable == "e" and variable not in words.own else ""
     unit = units.get(variable, "")
     return capitalised(unit + direction if unit == "percent" else unit)

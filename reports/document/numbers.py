@@ -47,6 +47,13 @@ def with_error(value: float, se: float | None) -> tuple[str, str]:
     return fixed(value, decimals), fixed(se, decimals)
 
 
+def interval(lower: float, upper: float) -> str:
+    """ "0.41 to 0.77", to the second digit of half its width."""
+    decimals = min(4, decimals_for((upper - lower) / 2))
+    ends = {-math.inf: f"{MINUS}∞", math.inf: "∞"}
+    return " to ".join(ends.get(end) or short_of_one(end, decimals) for end in (lower, upper))
+
+
 def percent(share: float, decimals: int = 0) -> str:
     return f"{fixed(100 * share, decimals)}%"
 
@@ -85,12 +92,6 @@ def ranges(numbers: Iterable[int]) -> str:
     return listed(f"{first}" if first == last else f"{first}–{last}" for first, last in runs)
 
 
-def quarters(horizons: Iterable[int]) -> str:
-    """ "quarter 0", "quarters 0–3 and 7"."""
-    horizons = list(horizons)
-    return f"quarter{'s' if len(horizons) > 1 else ''} {ranges(horizons)}"
-
-
 def capitalised(text: str) -> str:
     """A Greek first letter is a symbol, and stays as it is."""
     return text[:1].upper() + text[1:] if text[:1].isascii() else text
@@ -100,3 +101,12 @@ def sentence(text: str) -> str:
     """A message from elsewhere, closed with a full stop."""
     text = text.strip()
     return text if text.endswith((".", "?", "!")) else f"{text}."
+
+
+def how_many(count: int, total: int) -> str:
+    """ "all four", "none of the four", "three of the four"."""
+    if count == total > 1:
+        return "both" if total == 2 else f"all {in_words(total)}"
+    if total > 10:
+        return f"{count or 'none'} of the {total:,}"
+    return f"{in_words(count) if count else 'none'} of the {in_words(total)}"

@@ -1,11 +1,15 @@
 """The words for variables, parameters and methods. A name not listed is printed as it is."""
 
-from reports.document.numbers import capitalised, counted, listed
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from reports.document.numbers import capitalised, counted, listed, ranges
 from svar import Specification
 
 _VARIABLES = {
     "g": "government spending",
     "y": "output",
+    "t": "tax revenue",
     "c": "consumption",
     "nxy": "the trade balance",
     "e": "the real exchange rate",
@@ -14,19 +18,81 @@ _VARIABLES = {
     "markup_foreign": "the foreign markup",
     "wage": "the real wage",
 }
+_MOVES = {
+    "nxy": {1: "improves", -1: "deteriorates"},
+    "e": {1: "depreciates", -1: "appreciates"},
+}
 _SYMBOLS = {"theta_c": "θᶜ", "theta_g": "θᵍ", "rho": "ρ", "omega": "ω", "xi": "ξ", "eta": "η"}
-_TRENDS = {
-    "quadratic": "a quadratic trend removed",
-    "linear": "a linear trend removed",
-    "hp": "the Hodrick–Prescott trend removed",
-    "hamilton": "Hamilton’s regression trend removed",
-    "none": "no trend removed",
+# Each method in a phrase, and as the appendix explains it.
+_RESIDUAL = "Each country’s series is regressed on {}, and the residual is kept.".format
+_HP = "the Hodrick–Prescott filter, with a smoothing parameter of 1,600"
+_PAST = "a constant and its own values 8 to 11 quarters earlier"
+TRENDS = {
+    "quadratic": ("a quadratic trend", _RESIDUAL("a constant, time and time squared")),
+    "linear": ("a linear trend", _RESIDUAL("a constant and time")),
+    "hp": ("the Hodrick–Prescott trend", f"Each country’s series is passed through {_HP}."),
+    "hamilton": ("Hamilton’s regression trend", _RESIDUAL(_PAST)),
+    "none": ("no trend", "No trend is removed."),
 }
-_ESTIMATORS = {
-    "pooled": "pooled least squares with country effects",
-    "gls": "feasible GLS with country effects",
-    "mean-group": "the mean-group estimator",
+ESTIMATORS = {
+    "pooled": ("pooled least squares with country effects", "All countries share the slopes."),
+    "gls": (
+        "feasible GLS with country effects",
+        "All countries share the slopes, and their errors may be correlated within a quarter.",
+    ),
+    "mean-group": (
+        "the mean-group estimator",
+        "Each country has its own slopes, and the results are averaged over countries.",
+    ),
 }
+_V = "the measured responses’ covariance V"
+WEIGHTS = {
+    "efficient": ("weighted by the inverse of their covariance", f"the inverse of {_V}"),
+    "diagonal": ("weighted by the inverse of their variances", f"the inverse of {_V}’s diagonal"),
+    "identity": ("weighted equally", "the identity matrix"),
+}
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """One study's words. `policy` is the variable whose shock is measured, and `shock` that shock.
+
+    `own` are variables of the user's that only share a name with ours: their `i` may be a rate.
+    """
+
+    period: str = "quarter"
+    policy: str = "g"
+    shock: str = "a 1% rise in government spending"
+    own: frozenset[str] = frozenset()
+
+    @property
+    def after_shock(self) -> str:
+        return f"{self.period.capitalize()}s after the shock"
+
+    @property
+    def kind(self) -> str:
+        """For use before "shock" or "rule"."""
+        return {"g": "spending", "t": "tax"}.get(self.policy, self.policy)
+
+    def periods(self, horizons: Iterable[int]) -> str:
+        """ "quarter 0", "quarters 0–3 and 7"."""
+        horizons = list(horizons)
+        return f"{self.period}{'s' if len(horizons) > 1 else ''} {ranges(horizons)}"
+
+    def name(self, variable: str) -> str:
+        """For use in a sentence: "the trade balance"."""
+        return variable if variable in self.own else _VARIABLES.get(variable, variable)
+
+    def title(self, variable: str) -> str:
+        """For a panel or a column: "Trade balance"."""
+        name = self.name(variable)
+        return variable if name == variable else capitalised(name.removeprefix("the "))
+
+    def movement(self, variable: str, sign: int) -> str:
+        """ "output rises", "the real exchange rate appreciates"."""
+        special = None if variable in self.own else _MOVES.get(variable)
+        verb = (special or {1: "rises", -1: "falls"}).get(sign, "does not move")
+        return f"{self.name(variable)} {verb}"
 
 
 def country_name(code: str) -> str:
@@ -34,18 +100,6 @@ def country_name(code: str) -> str:
 
     country = pycountry.countries.get(alpha_3=code) if code.isupper() else None
     return getattr(country, "common_name", country.name) if country else code
-
-
-def variable_name(variable: str) -> str:
-    """For use in a sentence: "the trade balance"."""
-    return _VARIABLES.get(variable, variable)
-
-
-def variable_title(variable: str) -> str:
-    """For a panel or a column: "Trade balance"."""
-    if variable not in _VARIABLES:
-        return variable
-    return capitalised(_VARIABLES[variable].removeprefix("the "))
 
 
 def parameter_symbol(parameter: str) -> str:
@@ -64,11 +118,11 @@ def amount(number: str, unit: str) -> str:
 
 
 def estimator_name(specification: Specification, countries: int) -> str:
-    return _ESTIMATORS[specification.estimator] if countries > 1 else "least squares"
+    return ESTIMATORS[specification.estimator][0] if countries > 1 else "least squares"
 
 
 def trend_and_lags(specification: Specification) -> str:
     """ "four lags and a quadratic trend removed", and the quarters left out."""
     windows = listed(f"{first}–{last}" for first, last in specification.exclude)
-    parts = [counted(specification.lags, "lag"), _TRENDS[specification.detrend]]
+    parts = [counted(specification.lags, "lag"), f"{TRENDS[specification.detrend][0]} removed"]
     return listed([*parts, f"{windows} left out"] if windows else parts)

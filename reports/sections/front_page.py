@@ -1,23 +1,19 @@
 """Page 1: the answer."""
 
+from model import Fit, Study
 from reports.document.blocks import Block, Bullets, Notice, Paragraph, Span, code, see, strong
 from reports.document.numbers import (
     capitalised,
     counted,
     decimals_for,
     fixed,
+    how_many,
     listed,
     percent,
     sentence,
     with_error,
 )
-from reports.document.vocabulary import (
-    amount,
-    economy_name,
-    estimator_name,
-    trend_and_lags,
-    variable_name,
-)
+from reports.document.vocabulary import amount, economy_name, estimator_name, trend_and_lags
 from reports.results import Results
 from reports.sections.bands import RECOMMENDED, corrected_sentence
 from reports.sections.changes import response_changes
@@ -27,9 +23,8 @@ from reports.sections.estimates import (
     fixed_sentence,
     verdict_sentence,
 )
-from reports.sections.evidence import Evidence, how_many, movement
+from reports.sections.evidence import Evidence
 from reports.sections.parameters import bootstrap_verdict, recommended_sentence
-from reports.sections.published import MULTIPLIER, PAPER, SIGNS
 from reports.sections.sample import countries, sample_span
 from reports.sections.specifications import survival
 
@@ -38,40 +33,41 @@ _WARNING_ROOM = 900
 
 
 def front_page(results: Results) -> list[Block]:
-    evidence = Evidence.of(results.var.responses, results.bands)
-    fit = results.fit
+    words = results.words
+    evidence = Evidence.of(words, results.var.responses, results.bands)
+    study = results.study
     return [
         Paragraph(strong("Summary. "), *_summary(results, evidence)),
+        *_failures(results),
         Paragraph(strong("Data. "), _data(results)),
         *_caveat(results.provenance.caveat),
         Paragraph(
             strong("Findings. "),
-            "These are the responses on impact, in quarter 0, to a 1% rise in spending (",
+            f"These are the responses on impact, in {words.period} 0, to {words.shock} (",
             see("responses"),
             f"). One is significant if {evidence.definition} excludes zero.",
         ),
         Bullets(
             [
-                *(_finding(evidence, name) for name in evidence.findings),
+                *(_finding(evidence, name) for name in evidence.findings(study)),
                 _multiplier(results, evidence),
             ]
         ),
-        Paragraph(
-            strong("Model. "), *_model(results), estimate_sentences(fit), " ", verdict_sentence(fit)
-        ),
-        estimates_table(fit, results.descriptions),
+        *(_model(results, results.fit) if results.fit else ()),
         *_further(results),
         *_warnings(results),
     ]
 
 
-def _headline(evidence: Evidence) -> str:
+def _headline(evidence: Evidence, study: Study) -> str:
     """Only what is significant is stated as a finding."""
-    names = evidence.findings
-    moves = [movement(name, evidence.sign(name)) for name in names if evidence.significant(name)]
-    doubtful = [variable_name(name) for name in names if not evidence.significant(name)]
-    contrary = [variable_name(name) for name in names if evidence.sign(name) != SIGNS[name]]
-    text = "In the quarter of an unexpected rise in government spending, "
+    words = evidence.words
+    names = evidence.findings(study)
+    moves = [
+        words.movement(name, evidence.sign(name)) for name in names if evidence.significant(name)
+    ]
+    doubtful = [words.name(name) for name in names if not evidence.significant(name)]
+    text = f"In the {words.period} of an unexpected rise in government spending, "
     if not moves:
         text += f"the responses of {listed(doubtful)} all fall short of significance."
     elif not doubtful:
@@ -80,10 +76,13 @@ def _headline(evidence: Evidence) -> str:
         text += f"{listed(moves)}. The response of {doubtful[0]} is not significant."
     else:
         text += f"{listed(moves)}. The responses of {listed(doubtful)} are not significant."
+    if study.published is None:
+        return text
+    contrary = [words.name(name) for name in names if evidence.sign(name) != study.signs[name]]
     agreeing = len(names) - len(contrary)
     text += (
         f" {capitalised(how_many(agreeing, len(names)))} estimated signs "
-        f"{'agree' if agreeing > 1 else 'agrees'} with {PAPER}, “the paper” below"
+        f"agree{'s' * (agreeing < 2)} with {study.published.citation}, “the paper” below"
     )
     if contrary and agreeing:
         text += f"; the {'exceptions are' if contrary[1:] else 'exception is'} {listed(contrary)}"
@@ -91,7 +90,7 @@ def _headline(evidence: Evidence) -> str:
 
 
 def _summary(results: Results, evidence: Evidence) -> list[str | Span]:
-    spans: list[str | Span] = [_headline(evidence)]
+    spans: list[str | Span] = [_headline(evidence, results.study)]
     if not results.var.stable:
         root = fixed(results.var.largest_root, 3)
         caution = f"The VAR is not stable (largest root {root}), so its bands cannot be relied on."
@@ -100,8 +99,11 @@ def _summary(results: Results, evidence: Evidence) -> list[str | Span]:
 
 
 def _data(results: Results) -> str:
+    words = results.words
     var, provenance = results.var, results.provenance
-    extras = [name for name in var.responses.values.columns[1:] if name not in SIGNS]
+    extras = [
+        name for name in var.responses.values.columns[1:] if name not in results.study.findings
+    ]
     text = (
         f"{capitalised(countries(results.variables, most=6))}, {sample_span(results.variables)}, "
         f"from {provenance.data}: a VAR on {var.observations:,} observations with "
@@ -110,30 +112,31 @@ def _data(results: Results) -> str:
         f"{', corrected for bias' if var.bias_corrected else ''}."
     )
     if extras:
-        text += f" It also includes {listed(map(variable_name, extras))}."
+        text += f" It also includes {listed(map(words.name, extras))}."
     return text
 
 
 def _caveat(text: str) -> list[Block]:
-    words, program, arguments = text.partition("deephabits ")
+    prose, program, arguments = text.partition("deephabits ")
     return (
-        [Notice("About this data", [Paragraph(words, code(program + arguments))])] if text else []
+        [Notice("About this data", [Paragraph(prose, code(program + arguments))])] if text else []
     )
 
 
 def _finding(evidence: Evidence, variable: str) -> Paragraph:
+    words = evidence.words
     responses = evidence.responses
     size, se = with_error(abs(evidence.impact(variable)), responses.se.at[0, variable])
     verdict = " significantly" if evidence.significant(variable) else ", but not significantly"
     return Paragraph(
-        strong(f"{capitalised(movement(variable, evidence.sign(variable)))}{verdict}:"),
+        strong(f"{capitalised(words.movement(variable, evidence.sign(variable)))}{verdict}:"),
         f" by {amount(size, responses.units[variable])} (s.e. {se}). "
         f"{evidence.band_sentence(variable)}",
     )
 
 
 def _multiplier(results: Results, evidence: Evidence) -> Paragraph:
-    share = results.government_share
+    share, paper = results.government_share, results.study.published
     decimals = decimals_for(evidence.responses.se.at[0, "y"] / share)
     value, lower, upper = (
         fixed(table.at[0, "y"] / share, decimals)
@@ -141,28 +144,41 @@ def _multiplier(results: Results, evidence: Evidence) -> Paragraph:
     )
     return Paragraph(
         strong(f"The impact multiplier is {value}"),
-        f" (band {lower} to {upper}), with spending at {percent(share, 1)} of GDP. "
-        f"The paper’s is {MULTIPLIER}.",
+        f" (band {lower} to {upper}), with spending at {percent(share, 1)} of GDP.",
+        f" The paper’s is {paper.multiplier}." if paper else "",
     )
 
 
-def _model(results: Results) -> list[str | Span]:
-    fit, own_target = results.fit, results.provenance.own_target
+def _model(results: Results, fit: Fit) -> list[Block]:
+    own_target, study = results.provenance.own_target, results.study
     count = counted(len(fit.estimate.target), "response")
     target = f"{count} in {own_target}, not to the VAR’s" if own_target else f"{count} of the VAR"
     return [
-        f"The {economy_name(fit.economy)} is fitted to {target} (",
-        see("estimates"),
-        f"). {fixed_sentence(fit)}",
+        Paragraph(
+            strong("Model. "),
+            f"The {economy_name(fit.economy)} is fitted to {target} (",
+            see("estimates"),
+            f"). {fixed_sentence(fit)}{estimate_sentences(fit, study, results.intervals)} ",
+            verdict_sentence(fit),
+        ),
+        estimates_table(fit, results.descriptions, study),
     ]
+
+
+def _failures(results: Results) -> list[Block]:
+    items = [Paragraph(sentence(failure)) for failure in results.failures]
+    return [Notice("This report is incomplete", items)] if items else []
 
 
 def _further(results: Results) -> list[Block]:
     """A line on each optional part."""
+    words = results.words
     blocks: list[Block] = []
     if previous := results.previous:
         moved = (
-            response_changes(results.var.responses, previous.var.responses) if previous.var else ""
+            response_changes(words, results.var.responses, previous.var.responses, results.study)
+            if previous.var
+            else ""
         )
         blocks.append(
             Paragraph(
@@ -170,12 +186,11 @@ def _further(results: Results) -> list[Block]:
             )
         )
     if robustness := results.robustness:
-        text = survival(robustness.specifications)
+        text = survival(words, robustness.specifications)
         if bands := robustness.var.bands.get(RECOMMENDED):
-            text += f" {corrected_sentence(results.var, bands)}"
+            text += f" {corrected_sentence(words, results.var, bands, results.study)}"
         blocks.append(Paragraph(strong("Robustness. "), text, " See ", see("robustness"), "."))
-        if robustness.inference.recommended:
-            inference = robustness.inference
+        if (inference := robustness.inference) and inference.recommended:
             text = f"{recommended_sentence(inference)} {bootstrap_verdict(inference.refits)} See "
             blocks.append(Paragraph(strong("Inference. "), text, see("identification"), "."))
     return blocks

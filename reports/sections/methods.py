@@ -1,37 +1,11 @@
 """How the numbers were obtained, for the settings of this run."""
 
+from model import Fit, SimulationCheck
 from reports.document.blocks import Block, Equation, Paragraph, Section, strong
-from reports.document.vocabulary import estimator_name
+from reports.document.vocabulary import ESTIMATORS, TRENDS, WEIGHTS, estimator_name
 from reports.results import Results
+from reports.sections.simulation import has_capital
 
-_TRENDS = {
-    "quadratic": (
-        "Each country’s series is regressed on a constant, time and time squared, and the "
-        "residual is kept."
-    ),
-    "linear": (
-        "Each country’s series is regressed on a constant and time, and the residual is kept."
-    ),
-    "hp": (
-        "Each country’s series is passed through the Hodrick–Prescott filter, with a smoothing "
-        "parameter of 1,600."
-    ),
-    "hamilton": (
-        "Each country’s series is regressed on a constant and its own values 8 to 11 quarters "
-        "earlier, and the residual is kept."
-    ),
-    "none": "No trend is removed.",
-}
-_ESTIMATORS = {
-    "pooled": "All countries share the slopes.",
-    "gls": "All countries share the slopes, and their errors may be correlated within a quarter.",
-    "mean-group": "Each country has its own slopes, and the results are averaged over countries.",
-}
-_WEIGHTS = {
-    "efficient": "the inverse of the measured responses’ covariance V",
-    "diagonal": "the inverse of the diagonal of the measured responses’ covariance V",
-    "identity": "the identity matrix",
-}
 _HABITS = (
     "Households and governments in two countries form habits good by good. Part of the demand for "
     "each good is then insensitive to its price, and that part matters less when demand is high. "
@@ -59,7 +33,9 @@ _REFERENCES = (
 
 def methods_section(results: Results) -> Section:
     robustness = [Paragraph(strong("Robustness. "), _ROBUSTNESS)] if results.robustness else []
-    return Section("methods", "Methods", [*_var(results), *_fit(results), *robustness])
+    fit = _fit(results.fit) if results.fit else []
+    simulation = [_simulation(results.simulation)] if results.simulation else []
+    return Section("methods", "Methods", [*_var(results), *fit, *simulation, *robustness])
 
 
 def references_section() -> Section:
@@ -67,11 +43,10 @@ def references_section() -> Section:
 
 
 def _var(results: Results) -> list[Block]:
+    words = results.words
     var = results.var
     specification, countries = var.specification, len(var.coverage)
-    excluded = (
-        " Excluded quarters enter neither the trend nor the regression, as outcome or as lag."
-    )
+    excluded = f" Excluded {words.period}s enter neither the trend nor the regression."
     corrected = (
         " The slopes are corrected for their bias, measured over bootstrap panels that are each "
         "detrended again."
@@ -84,41 +59,42 @@ def _var(results: Results) -> list[Block]:
             "The trade balance is exports less imports over GDP. The exchange rate is minus the "
             "log of the effective index. All are multiplied by 100. Variables supplied ready-built "
             "are used as they are. "
-            f"{_TRENDS[specification.detrend]}{excluded if specification.exclude else ''}",
+            f"{TRENDS[specification.detrend][1]}{excluded if specification.exclude else ''}",
         ),
         Paragraph(
-            strong("The VAR. "), "For country i and quarter t, with spending first in the vector x,"
+            strong("The VAR. "),
+            f"For country i and {words.period} t, with spending first in the vector x,",
         ),
         Equation("var"),
         Paragraph(
             f"with p = {specification.lags}, estimated by "
             f"{estimator_name(specification, countries)}. "
-            + (f"{_ESTIMATORS[specification.estimator]} " if countries > 1 else "")
-            + "Spending is taken not to react to anything else within the quarter (Blanchard and "
-            "Perotti, 2002), so the impact b of a unit shock is the first column of the errors’ "
-            "covariance Σ over its first element. No other shock is identified, and the order of "
-            "the "
-            "other variables is immaterial. The responses’ joint covariance V comes from the delta "
+            + (f"{ESTIMATORS[specification.estimator][1]} " if countries > 1 else "")
+            + f"Spending is taken not to react to anything else within the {words.period} "
+            "(Blanchard and Perotti, 2002), so the impact b of a unit shock is the first "
+            "column of the errors’ covariance Σ over its first element. No other shock is "
+            "identified, and the order of the other variables is immaterial. The responses’ "
+            "joint covariance V comes from the delta "
             f"method.{corrected if var.bias_corrected else ''} The impact multiplier is output’s "
             "response divided by spending’s share of GDP, which is treated as known."
         ),
     ]
 
 
-def _fit(results: Results) -> list[Block]:
-    fit = results.fit
-    weights = fit.options.weights
+def _fit(fit: Fit) -> list[Block]:
+    weights = fit.estimate.weights
     blocks: list[Block] = [
         Paragraph(
             strong("The model. "),
             (_HABITS if fit.economy.startswith("two-country") and fit.parameters["deep"] else "")
             + "The economy is solved to first order around its steady state, recomputed at "
             "each value of the parameters Θ. Values with no unique stable solution are ruled out. "
-            "The estimate brings the model’s responses r(Θ) closest to the measured ones:",
+            "The estimate brings the model’s responses r(Θ), scaled at each Θ to a shock of the "
+            "measured size, closest to the measured ones:",
         ),
         Equation("distance"),
     ]
-    text = f"where W is {_WEIGHTS[weights]}."
+    text = f"where W is {WEIGHTS[weights][1]}."
     if fit.target.covariance is None:
         blocks.append(Paragraph(text))
     else:
@@ -130,17 +106,17 @@ def _fit(results: Results) -> list[Block]:
                 "no standard error, and those of the others treat it as known."
             ),
         ]
-    weighting = (
-        " The fit with capital weights the two VARs’ responses as if they were independent, and so "
-        "has no standard errors."
-    )
-    blocks.append(
-        Paragraph(
-            strong("Simulated data. "),
-            "Each sample starts from the economy’s stationary distribution and is not detrended. "
-            "Shocks of one kind have the same size in both countries. The paper leaves the form of "
-            "the preference shock open; here it shifts the level of habit-adjusted consumption "
-            f"that households need.{weighting if results.simulation.fit else ''}",
-        )
-    )
     return blocks
+
+
+def _simulation(check: SimulationCheck) -> Paragraph:
+    text = "Each sample starts from the economy’s stationary distribution and is not detrended."
+    if has_capital(check):
+        text += (
+            " Shocks of one kind have the same size in both countries. The paper leaves the form "
+            "of the preference shock open; here it shifts the level of habit-adjusted consumption "
+            "that households need."
+        )
+        if check.fit and check.estimates["se"].notna().any():
+            text += " The fit with capital uses the joint covariance of the two VARs’ responses."
+    return Paragraph(strong("Simulated data. "), text)

@@ -41,14 +41,8 @@ class Bands:
     ratio_upper: pd.DataFrame
 
     def to_frame(self) -> pd.DataFrame:
-        return long_frame(
-            response=self.values,
-            se=self.se,
-            lower=self.lower,
-            upper=self.upper,
-            joint_lower=self.joint_lower,
-            joint_upper=self.joint_upper,
-        )
+        names = ("se", "lower", "upper", "joint_lower", "joint_upper")
+        return long_frame(response=self.values, **{name: getattr(self, name) for name in names})
 
     def multipliers(self, variable: str, *, share: float) -> pd.DataFrame:
         """Cumulative multipliers by horizon: multiplier, lower, upper.
@@ -83,29 +77,25 @@ def bands(var: PanelVar, draws: Draws, *, method: str = "date", level: float = 0
         se = var.responses.se.to_numpy()
         lower, upper = values + ndtri(tails)[:, None, None] * se
     else:
-        drawn, explosive = draw_responses(Resampler(var, method).fits, len(values), draws, method)
+        drawn, explosive = draw_responses(Resampler(var, method), len(values), draws, method)
         drawn += values - np.median(drawn, axis=0)
         se = drawn.std(axis=0)
         lower, upper = _percentiles(drawn, tails)
+    shocked = var.sigma.columns.get_loc(var.shocked)
     joint_lower, joint_upper = _simultaneous(drawn, level)
-    ratio_lower, ratio_upper = _percentiles(_cumulative_ratios(drawn), tails)
-    label = partial(by_horizon, variables=var.responses.values.columns)
+    ratio_lower, ratio_upper = _percentiles(_cumulative_ratios(drawn, shocked), tails)
+    tables = (
+        values,
+        se,
+        lower,
+        upper,
+        np.minimum(joint_lower, lower),
+        np.maximum(joint_upper, upper),
+    )
+    ratios = (_cumulative_ratios(values, shocked), ratio_lower, ratio_upper)
+    labelled = (by_horizon(table, var.sigma.columns) for table in (*tables, *ratios))
     return Bands(
-        method=method,
-        level=level,
-        bias_corrected=var.bias_corrected,
-        bias_share=var.bias_share,
-        draws=draws.count,
-        explosive=explosive,
-        values=label(values),
-        se=label(se),
-        lower=label(lower),
-        upper=label(upper),
-        joint_lower=label(np.minimum(joint_lower, lower)),
-        joint_upper=label(np.maximum(joint_upper, upper)),
-        ratio=label(_cumulative_ratios(values)),
-        ratio_lower=label(ratio_lower),
-        ratio_upper=label(ratio_upper),
+        method, level, var.bias_corrected, var.bias_share, draws.count, explosive, *labelled
     )
 
 
@@ -114,9 +104,9 @@ def _percentiles(drawn: np.ndarray, tails: np.ndarray) -> np.ndarray:
     return np.quantile(drawn, tails, axis=0, method="weibull")
 
 
-def _cumulative_ratios(responses: np.ndarray) -> np.ndarray:
+def _cumulative_ratios(responses: np.ndarray, shocked: int) -> np.ndarray:
     totals = responses.cumsum(axis=-2)
-    return totals / totals[..., :1]
+    return totals / totals[..., [shocked]]
 
 
 def _simultaneous(drawn: np.ndarray, level: float) -> tuple[np.ndarray, np.ndarray]:

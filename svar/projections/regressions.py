@@ -10,17 +10,21 @@ from svar.responses import Responses, labelled_responses
 
 
 def local_projections(var: PanelVar) -> Responses:
-    """Regress y_{i,t+h} on the first variable at t, p lags of all variables and unit effects.
+    """Regress y_{i,t+h} on the shock at t, p lags of all variables and unit effects.
 
     The data, lags, detrending and horizons are `var`'s; the estimator is pooled least squares.
     An observation needs every period from t - p to t + h, so none spans a gap or an excluded
     window. The joint covariance is Driscoll and Kraay's: scores are summed over units at each of
     the T dates, and weighted by Bartlett's kernel over 4 (T / 100)^(2/9) lags.
     """
+    from statsmodels.stats.sandwich_covariance import S_hac_simple
+
     sample = prepare(var.panel, replace(var.specification, estimator="pooled"))
     design, cycles, names = sample.design, sample.trend.cycles, sample.grid.variables
     horizons, lagged = len(var.responses.values), design.lags * design.variables
-    regressors = design.windows(cycles[None])[0, ..., : lagged + 1]
+    # Beside the lags, w'y_t has the same coefficient as the shock w'u_t.
+    shock = cycles @ sample.scheme.weights(sample.fit())[0, 0]
+    regressors = np.dstack([design.windows(cycles[None])[0, ..., :lagged], shock])
     periods = cycles.shape[1]
     values = np.empty((horizons, len(names)))
     influence = np.zeros((periods, horizons, len(names)))
@@ -41,20 +45,13 @@ def local_projections(var: PanelVar) -> Responses:
         correction = np.sqrt(len(x) / (len(x) - lagged - 1 - units))
         scores = correction * weights[-1][:, None] * (y - x @ coefficients)
         np.add.at(influence[:, horizon], date, scores)
-    values[0, 0], influence[:, 0, 0] = 1, 0  # the shock on itself, less rounding error
+    own = sample.scheme.shocked
+    values[0, own], influence[:, 0, own] = 1, 0  # the shock on itself, less rounding error
     bandwidth = int(4 * (design.usable.any(axis=0).sum() / 100) ** (2 / 9))
-    covariance = _newey_west(influence.reshape(periods, -1), bandwidth)
+    covariance = S_hac_simple(influence.reshape(periods, -1), bandwidth)
     return labelled_responses(values, names, var.responses.units, covariance)
 
 
 def _within(rows: np.ndarray, unit: np.ndarray) -> np.ndarray:
     _, first, counts = np.unique(unit, return_index=True, return_counts=True)
     return rows - np.repeat(np.add.reduceat(rows, first) / counts[:, None], counts, axis=0)
-
-
-def _newey_west(scores: np.ndarray, bandwidth: int) -> np.ndarray:
-    covariance = scores.T @ scores
-    for lag in range(1, bandwidth + 1):
-        product = scores[lag:].T @ scores[:-lag]
-        covariance += (1 - lag / (bandwidth + 1)) * (product + product.T)
-    return covariance

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from model import ECONOMIES, check_by_simulation, moments, solve
-from model.economies.two_country import PUBLISHED_RULE
 from model.language.spending_rule import under_rule
+from model.papers.spending_study import PUBLISHED
 from svar import Draws
 from tests.model.estimation.test_fit import RULE, as_measured, own_responses
 
@@ -15,7 +15,7 @@ CAPITAL = ECONOMIES["two-country-capital"]
 
 @pytest.fixture(scope="module")
 def without_investment():
-    return check_by_simulation(own_responses(), PUBLISHED_RULE, investment=None, draws=Draws(400))
+    return check_by_simulation(own_responses(), PUBLISHED.rule, investment=None, draws=Draws(400))
 
 
 def test_without_investment_the_papers_estimates_stand_in(without_investment):
@@ -49,6 +49,7 @@ def test_the_shares_hold_in_the_sum_of_squared_responses(without_investment):
 def test_investment_comes_from_the_second_var():
     truth = {"theta_c": 0.4, "theta_g": 0.5, "rho": 0.9}
     responses = solve(under_rule(CAPITAL, RULE), truth).responses("g")
+    responses.values["i"] = responses.values["i_deflated"]
     second = as_measured(responses, ["g", "y", "i", "nxy", "e"])
     second = replace(second, values=second.values.assign(y=9.0))
     check = check_by_simulation(
