@@ -22,7 +22,7 @@ def print_status(request: Request, *, out: Path, screen: Screen) -> None:
         [f"Workspace: {workspace.root}", *origins(choices, request)],
         _vintages(plan.settings.store),
         _coverage(plan),
-        [f"{stage:<12}{plan.why_stale(stage) or 'current'}" for stage in STAGES],
+        [f"{stage:<16}{plan.why_stale(stage) or 'current'}" for stage in STAGES],
     ]
     screen.result("\n\n".join("\n".join(lines) for lines in sections))
 
@@ -41,7 +41,7 @@ def _vintages(store: Path) -> list[str]:
 
 def _coverage(plan: Plan) -> list[str]:
     source = plan.source
-    lines = [f"Data: {source.path if source.kind == 'file' else source.label}"]
+    lines = [f"Data: {', '.join(map(str, source.paths)) if source.kind == 'file' else source.label}"]
     if source.vintage:
         lines += ["It holds:", source.vintage.coverage().to_string(index=False)]
     if not plan.why_stale("prepare"):

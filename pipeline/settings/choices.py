@@ -14,19 +14,29 @@ from typing import Any
 from pydantic import ValidationError
 
 from pipeline.errors import UsageError
-from pipeline.settings.fields import FIELDS, PATHS, Settings, names_a_file
+from pipeline.settings.fields import FIELDS, Settings
+from pipeline.settings.paths import with_paths
 from pipeline.settings.file import DEFAULT_NAME, read_settings_file, suggestion
 
 Values = Mapping[str, Any]
+_FLAGS = {
+    "fit.horizons": "fit-horizons",
+    "identification.method": "identification",
+    "identification.shock": "shocked",
+}
 
 
 @dataclass(frozen=True)
 class Request:
-    """What one command line says about the settings. `flags` are keyed by dotted name."""
+    """What one command line says about the settings. `flags` are keyed by dotted name.
+
+    Unless `nearby`, a settings file in the working folder is read only if `config` names it.
+    """
 
     flags: Values = field(default_factory=dict)
     config: Path | None = None
     reset: Sequence[str] = ()
+    nearby: bool = True
 
 
 @dataclass(frozen=True)
@@ -41,7 +51,7 @@ class Choices:
         kept = self._without(request.reset)
         nearby = Path(DEFAULT_NAME)
         config = request.config or kept.config
-        if request.config is None and not (config and config.is_file()) and nearby.is_file():
+        if request.nearby and not (request.config or (config and config.is_file())) and nearby.is_file():
             config = nearby
         if config is None:
             values: Values = {}
@@ -118,8 +128,8 @@ def default_store() -> Path:
 
 
 def flag_of(name: str) -> str:
-    """The flag of a setting. Only the two kinds of horizon need their table to tell them apart."""
-    key = "fit-horizons" if name == "fit.horizons" else name.rpartition(".")[2]
+    """The flag of a setting. Few need more than their own name to tell them apart."""
+    key = _FLAGS.get(name, name.rpartition(".")[2])
     return "--" + key.replace("_", "-")
 
 
@@ -140,7 +150,4 @@ def _anchored(values: Values, folder: Path) -> dict[str, Any]:
 
 
 def _with_paths(values: Values, change: Callable[[str], str]) -> dict[str, Any]:
-    def is_path(name: str, value: Any) -> bool:
-        return name in PATHS and isinstance(value, str) and names_a_file(name, value)
-
-    return {name: change(item) if is_path(name, item) else item for name, item in values.items()}
+    return {name: with_paths(name, value, change) for name, value in values.items()}

@@ -3,8 +3,9 @@
 Outside this module a setting goes by its dotted name, such as `lags` or `fit.economy`.
 """
 
+from pipeline.settings.values import AnyCase, Count, Files, Name, Names, Number, Quarter, Share, SomeNames, Windows, any_case, one_of
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -12,66 +13,13 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from pydantic.fields import FieldInfo
 
 from data import DataError, FeedSettings, FileOptions, Store, period_label
-from svar import BAND_METHODS
+from svar import BAND_METHODS, IDENTIFICATIONS
 
 MAX_LAGS = 40
 MAX_HORIZONS = 200
 MAX_DRAWS = 1_000_000
 PANDEMIC = "2020Q1:2021Q4"
-
-
-def _quarter(text: Any) -> str:
-    try:
-        return period_label(str(text))
-    except DataError as error:
-        raise ValueError(str(error)) from error
-
-
-def _names(value: Any) -> Any:
-    """A list, or text with commas, without repeats."""
-    items = value.split(",") if isinstance(value, str) else value
-    if not isinstance(items, list | tuple) or not all(isinstance(item, str) for item in items):
-        raise ValueError('give a list of names, such as ["a", "b"]')
-    return tuple(dict.fromkeys(item.strip() for item in items if item.strip()))
-
-
-def _windows(value: Any) -> Any:
-    """`2020Q1:2021Q4`, a single quarter, several of either, or `none`."""
-    windows = []
-    for text in _names(value):
-        if text.lower() == "none":
-            continue
-        # The colon also occurs inside a quarter written as 2020:1.
-        ends = [_quarter(end) for end in re.split(r":\s*(?=\d{4}|[Qq])", text, maxsplit=1)]
-        if ends[0] > ends[-1]:
-            raise ValueError(f"{text} ends before it starts")
-        windows.append(f"{ends[0]}:{ends[-1]}")
-    return tuple(sorted(windows))
-
-
-def _not_boolean(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("give a number")
-    return value
-
-
-def _any_case(value: Any) -> Any:
-    return value.strip().lower() if isinstance(value, str) else value
-
-
-def _band_method(name: str) -> str:
-    if name not in BAND_METHODS:
-        raise ValueError(f"it should be one of {', '.join(BAND_METHODS)}")
-    return name
-
-
-AnyCase = BeforeValidator(_any_case)
-Count = Annotated[int, BeforeValidator(_not_boolean)]
-Number = Annotated[float, BeforeValidator(_not_boolean), Field(allow_inf_nan=False)]
-Quarter = Annotated[str, BeforeValidator(_quarter)]
-Names = Annotated[tuple[str, ...], BeforeValidator(_names)]
-SomeNames = Annotated[Names, Field(min_length=1)]
-Windows = Annotated[tuple[str, ...], BeforeValidator(_windows)]
+ANNUAL_DEFAULTS = {"lags": 2, "horizons": 6}
 
 
 def _setting(
@@ -88,7 +36,7 @@ class _SettingsTable(BaseModel):
 
 class FitSettings(_SettingsTable):
     economy: str = _setting(
-        "two-country", "The economy to estimate: a name, or your own .py file.", "MODEL"
+        "two-country", "The economy to estimate: a name, or your own .py or .mod file.", "MODEL"
     )
     parameters: SomeNames | None = _setting(
         None,
@@ -110,7 +58,14 @@ class FitSettings(_SettingsTable):
         "A,B",
         example=["g", "y", "c", "nxy", "e"],
     )
-    shock: str = _setting("g", "The economy's shock whose responses are matched.", "S")
+    shock: str = _setting(
+        "g", "The economy's shock whose responses are matched, if it has several.", "S"
+    )
+    observables: dict[str, str] = _setting(
+        {},
+        "For a .mod economy, a formula in its variables for each of the VAR's. Default: by name.",
+        example={"y": "100 * log(Y)"},
+    )
     weights: Annotated[Literal["efficient", "diagonal", "identity"], AnyCase] | None = _setting(
         None,
         "Weights of the distance: efficient, diagonal or identity. Default: efficient where that "
@@ -145,6 +100,54 @@ class FitSettings(_SettingsTable):
         return self
 
 
+class IdentificationSettings(_SettingsTable):
+    method: Annotated[str, AnyCase, one_of(IDENTIFICATIONS)] = _setting(
+        "recursive", f"How the shock is identified: {', '.join(IDENTIFICATIONS)}.", "METHOD"
+    )
+    shock: Name | None = _setting(
+        None, "The variable whose shock is measured. Default: the first.", "NAME", example="g"
+    )
+    instrument: Name | None = _setting(
+        None, "A series or column that measures the shock from outside.", "NAME", example="z"
+    )
+    tax_elasticity: Number | None = _setting(
+        None, "The response of taxes to output within the period.", "NUMBER", example=2.08
+    )
+
+
+class ProjectionSettings(_SettingsTable):
+    state: Name | None = _setting(
+        None, "A series from 0 to 1, already lagged, that splits them.", "NAME", example="slack"
+    )
+
+
+class Rival(_SettingsTable):
+    """One of the economies to compare. What it leaves open is as in [fit], for that economy."""
+
+    economy: Name | None = None
+    name: Name | None = None
+    set: dict[str, Number] = {}
+    parameters: Names | None = None
+    shock: Name | None = None
+    observables: dict[str, str] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_a_name(cls, value: Any) -> Any:
+        return {"economy": value} if isinstance(value, str) else value
+
+
+class CompareSettings(_SettingsTable):
+    economies: tuple[Rival, ...] | None = _setting(
+        None,
+        "Two or more, each with any of: name, economy, set, parameters, shock, observables. "
+        "Default: deep habits, superficial habits and none.",
+        example=[{"name": "As fitted"}, {"name": "Home bias", "set": {"omega": 0.7}}],
+        min_length=2,
+        max_length=7,
+    )
+
+
 class RobustnessSettings(_SettingsTable):
     refits: Count = _setting(
         199, "Draws of the bootstrap that refits the model.", "N", ge=0, le=MAX_DRAWS
@@ -158,13 +161,12 @@ class ReplicateSettings(_SettingsTable):
 
 
 class Settings(_SettingsTable):
-    data: str | None = _setting(
+    data: Files | None = _setting(
         None,
-        "A panel file, a vintage's id, latest or sample. "
+        "A data file, a vintage's id, latest or sample; in a settings file also a list of files. "
         "Default: the newest vintage, else the sample.",
         "SOURCE",
         example="panel.csv",
-        min_length=1,
     )
     store: Path = _setting(Path("vintages"), "The folder of downloaded vintages.", "DIR")
     countries: SomeNames | None = _setting(
@@ -174,16 +176,35 @@ class Settings(_SettingsTable):
         example=["AUS", "CAN", "GBR", "USA"],
     )
     start: Quarter | None = _setting(
-        None, "First quarter. Default: the data's.", "QUARTER", example="1975Q1"
+        None, "First quarter or year. Default: the data's.", "QUARTER", example="1975Q1"
     )
     end: Quarter | None = _setting(
-        None, "Last quarter. Default: the data's.", "QUARTER", example="2005Q4"
+        None, "Last quarter or year. Default: the data's.", "QUARTER", example="2005Q4"
     )
     exclude: Windows | None = _setting(
         None,
         f"Quarters kept out of the trend and the regression, or none. Default: {PANDEMIC}.",
         "FIRST:LAST",
         example=[PANDEMIC],
+    )
+    endogenous: SomeNames | None = _setting(
+        None,
+        "The VAR's variables: series, columns or built-in ones. g, y and t are spending, output "
+        "and taxes. Default: g, y, c, nxy, e.",
+        "A,B",
+        example=["g", "y"],
+    )
+    exogenous: Names = _setting(
+        (), "Regressors that enter at their current value.", "A,B", example=["dummy"]
+    )
+    scale: Annotated[Literal["log", "share"], AnyCase] = _setting(
+        "log", "g, y and t are 100 times a log, or a share: percent of one trend GDP.", "KIND"
+    )
+    deterministic: Annotated[Literal["constant", "linear", "quadratic"], AnyCase] = _setting(
+        "constant",
+        "Each country's terms inside the regression: constant, linear or quadratic. With a "
+        "trend here, detrend defaults to none.",
+        "TERMS",
     )
     detrend: Annotated[Literal["quadratic", "linear", "hp", "hamilton", "none"], AnyCase] = (
         _setting(
@@ -193,22 +214,26 @@ class Settings(_SettingsTable):
     extra: Names = _setting(
         (), "More columns of your file to add to the VAR.", "A,B", example=["tax"]
     )
-    lags: Count = _setting(4, "Lags of the VAR.", "N", ge=1, le=MAX_LAGS)
+    lags: Count = _setting(4, "Lags of the VAR. Annual data takes 2.", "N", ge=1, le=MAX_LAGS)
     estimator: Annotated[Literal["pooled", "gls", "mean-group"], AnyCase] = _setting(
         "pooled", "The VAR's estimator: pooled, gls or mean-group.", "NAME"
     )
-    horizons: Count = _setting(21, "Horizons of the responses, from 0.", "N", ge=1, le=MAX_HORIZONS)
-    bands: Annotated[str, AnyCase, AfterValidator(_band_method)] = _setting(
+    horizons: Count = _setting(21, "Horizons of the responses, from 0. Annual data takes 6.", "N", ge=1, le=MAX_HORIZONS)
+    bands: Annotated[str, AnyCase, one_of(BAND_METHODS)] = _setting(
         "delta", f"Bands: {', '.join(BAND_METHODS)}. All but delta are bootstraps.", "METHOD"
     )
     bias_correct: bool = _setting(False, "Take the small-sample bias out of the VAR's slopes.", "")
-    government_share: Number | None = _setting(
+    government_share: Share | None = _setting(
         None,
         "Spending as a share of GDP, for multipliers. Default: the data's mean.",
         "SHARE",
         example=0.2,
-        gt=0,
-        lt=1,
+    )
+    tax_share: Share | None = _setting(
+        None, "Likewise taxes, for the multipliers of a tax shock.", "SHARE", example=0.18
+    )
+    discount: Number = _setting(
+        1.0, "A factor per period, such as 0.99, for present-value multipliers.", "X", gt=0, le=1
     )
     draws: Count = _setting(10_000, "Draws of each Monte Carlo check.", "N", ge=2, le=MAX_DRAWS)
     seed: Count = _setting(0, "Seed of all random draws.", "N", ge=0)
@@ -219,15 +244,31 @@ class Settings(_SettingsTable):
         example="Spending shocks in four countries",
         max_length=300,
     )
+    series: dict[str, str] = _setting(
+        {},
+        "Your own variables: formulas in the data's columns and in earlier series.",
+        example={"g": "100 * log(spending / prices)", "y": "100 * log(gdp / prices)"},
+    )
     file: FileOptions = _setting(FileOptions(), "How to read your panel file.")
     feeds: FeedSettings = _setting(FeedSettings(), "What a refresh downloads.")
+    identification: IdentificationSettings = _setting(
+        IdentificationSettings(), "Which shock is measured, and how."
+    )
+    projections: ProjectionSettings = _setting(ProjectionSettings(), "Local projections.")
     fit: FitSettings = _setting(FitSettings(), "Which economy is matched to which responses.")
+    compare: CompareSettings = _setting(CompareSettings(), "Economies that compete.")
     robustness: RobustnessSettings = _setting(RobustnessSettings(), "The robustness checks.")
     replicate: ReplicateSettings = _setting(ReplicateSettings(), "The replication scorecard.")
 
+    @model_validator(mode="before")
+    @classmethod
+    def _one_trend(cls, given: Any) -> Any:
+        inside = any_case(given.get("deterministic")) in ("linear", "quadratic")
+        return {"detrend": "none", **given} if inside else given
+
     @model_validator(mode="after")
     def _start_before_end(self) -> Self:
-        if self.start and self.end and self.start > self.end:
+        if self.start and self.end and self.start[: len(self.end)] > self.end:
             raise ValueError(f"start ({self.start}) is after end ({self.end})")
         return self
 
@@ -239,6 +280,21 @@ class Settings(_SettingsTable):
                 f"computes {self.horizons} (`svar --horizons`)"
             )
         return self
+
+    @property
+    def auxiliary(self) -> tuple[str, ...]:
+        """The series that the study uses outside the VAR's own variables."""
+        names = (*self.exogenous, self.identification.instrument, self.projections.state)
+        return tuple(dict.fromkeys(filter(None, names)))
+
+    def is_open(self, name: str) -> bool:
+        """Whether the data or the economy decides this setting, since the user has not."""
+        table, _, key = name.rpartition(".")
+        given = (getattr(self, table) if table else self).model_fields_set
+        return name in (*ANNUAL_DEFAULTS, "fit.shock") and key not in given
+
+    def for_annual_data(self) -> Self:
+        return self.model_copy(update={k: x for k, x in ANNUAL_DEFAULTS.items() if self.is_open(k)})
 
     @property
     def fit_uses_estimated_rule(self) -> bool:
@@ -271,13 +327,3 @@ def _fields() -> Iterator[tuple[str, FieldInfo]]:
 
 
 FIELDS = dict(_fields())
-PATHS = ("data", "store", "fit.economy", "fit.target", "fit.covariance", "replicate.shiller")
-
-
-def names_a_file(name: str, value: str) -> bool:
-    """Whether a setting in `PATHS` holds a path: `data` and `fit.economy` also take names."""
-    if name == "fit.economy":
-        return value.lower().endswith(".py")
-    if name == "data":
-        return value not in ("", "sample", "latest") and not Store.is_id(value)
-    return True

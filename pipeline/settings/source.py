@@ -1,11 +1,12 @@
-"""Which file the `data` setting stands for."""
+"""Which files the `data` setting stands for."""
 
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
 import data
-from pipeline.settings.fields import Settings, names_a_file
+from pipeline.settings.fields import Settings
+from pipeline.settings.paths import paths_in
 
 
 @dataclass(frozen=True)
@@ -14,7 +15,7 @@ class DataSource:
 
     kind: Literal["sample", "file", "vintage"]
     name: str
-    path: Path
+    paths: tuple[Path, ...]
     vintage: data.Vintage | None = None
     previous: data.Vintage | None = None
 
@@ -26,10 +27,10 @@ class DataSource:
 
 def find_source(settings: Settings) -> DataSource:
     choice = settings.data
-    if choice and names_a_file("data", choice):
-        return DataSource("file", Path(choice).name, Path(choice))
+    if paths := paths_in("data", choice):
+        return DataSource("file", ", ".join(path.name for path in paths), tuple(paths))
     if choice == "sample" or (choice is None and not data.Store(settings.store).vintages()):
-        return DataSource("sample", "sample", data.SAMPLE_PATH)
+        return DataSource("sample", "sample", (data.SAMPLE_PATH,))
     store = data.Store(settings.store)
-    vintage = store.open(choice or "latest")
-    return DataSource("vintage", vintage.id, vintage.panel_path, vintage, store.previous(vintage))
+    vintage = store.open(str(choice or "latest"))
+    return DataSource("vintage", vintage.id, (vintage.panel_path,), vintage, store.previous(vintage))

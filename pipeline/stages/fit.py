@@ -1,5 +1,8 @@
 """An economy's parameters, from its responses matched to the VAR's or to the user's own."""
 
+from typing import Any
+from pipeline.settings.economy import NoFit, Pairing, economy_of, pair, shock_of
+from pipeline.stages.prepare import Prepared
 import math
 from dataclasses import dataclass, replace
 
@@ -20,63 +23,38 @@ class Fitted:
     """`previous` is the same fit on the vintage before, if there is one.
 
     `intervals` come from the distance, for the parameters that lie beside another's bound.
+    `pairing` is None where the target is the user's.
     """
 
     fit: model.Fit
     previous: model.Fit | None
     intervals: pd.DataFrame | None = None
+    pairing: Pairing | None = None
+
+    def economy(self, settings: Settings) -> model.Economy:
+        return economy_of(settings.fit.economy, settings.fit.observables, self.pairing)
 
 
 def run(job: Job) -> Outcome:
-    settings, chosen = job.settings, job.settings.fit
-    notes: list[str] = []
-    previous, warnings = None, []
-    if chosen.target:
-        variables = model.get_economy(chosen.economy).variables
-        target, notes = read_target(
-            chosen.target, chosen.covariance, shock=chosen.shock, variables=variables
-        )
-        var = job.load("svar", Estimated).var if job.has("svar") else None
-        fit = _fit_own_target(settings, target, var)
-        rule = "its own parameters" if fit.rule is None else f"the VAR on {job.source.label}"
-        warnings.append(
-            f"The fit matches the responses in {chosen.target.name}. The economy's spending "
-            f"follows {rule} (the setting fit.rule)."
-        )
-        if not chosen.covariance:
-            warnings.append("Without --covariance the estimates have no standard errors.")
-    else:
-        estimated = job.load("svar", Estimated)
-        fit = _fit(settings, estimated.var.responses, estimated.var)
-        if estimated.previous:
-            try:
-                previous = _fit(settings, estimated.previous.responses, estimated.previous)
-            except svar.SvarError as error:
-                warnings.append(f"The fit on the previous vintage fails, and is left out: {error}")
-    beside = fit.estimate.beside_a_bound
-    intervals = (
-        model.distance_intervals(model.get_economy(chosen.economy), fit, beside) if beside else None
-    )
+    chosen, notes, warnings = job.settings.fit, list[str](), list[str]()
+    economy = economy_of(chosen.economy, chosen.observables)
+    try:
+        fitted = (_to_own_target if chosen.target else _to_the_var)(job, economy, notes, warnings)
+    except NoFit as why:
+        return Outcome.not_applicable("fit", f"{why} Name your own economy with --economy.")
+    fit, economy = fitted.fit, fitted.economy(job.settings)
     table = fit.estimate.table.assign(se_flag="", lower=math.nan, upper=math.nan)
-    if intervals is not None:
+    if beside := fit.estimate.beside_a_bound:
+        intervals = model.distance_intervals(economy, fit, beside)
         table.update(intervals.assign(se_flag="beside a bound"))
+        fitted = replace(fitted, intervals=intervals)
     return Outcome(
         summary=_summary(fit, table),
-        result=Fitted(fit, previous, intervals),
+        result=fitted,
         tables={"estimates.csv": table, "irf.csv": fit.responses.to_frame()},
-        notes=notes,
+        notes=[*notes, *economy.notes],
         warnings=[*warnings, *fit.warnings],
-    )
-
-
-def _fit(settings: Settings, target: svar.Responses, var: svar.PanelVar | None) -> model.Fit:
-    chosen = settings.fit
-    return model.fit_responses(
-        model.get_economy(chosen.economy),
-        target,
-        rule=var.first_equation if var and settings.fit_uses_estimated_rule else None,
-        shock=chosen.shock,
-        options=fit_options(settings, len(target.values)),
+        watched=economy.files,
     )
 
 
@@ -91,25 +69,73 @@ def fit_options(settings: Settings, horizons: int) -> model.FitOptions:
     )
 
 
-def _fit_own_target(
-    settings: Settings, target: svar.Responses, var: svar.PanelVar | None
-) -> model.Fit:
-    if settings.fit.covariance:
-        return _fit(settings, target, var)
-    weights = settings.fit.weights
+def _to_the_var(job: Job, economy: model.Economy, notes: list[str], warnings: list[str]) -> Fitted:
+    settings, estimated = job.settings, job.load("svar", Estimated)
+    share = settings.government_share or job.load("prepare", Prepared).variables.government_share
+    pairing = pair(settings, economy, estimated.var, share)
+    warnings += pairing.warnings
+
+    def fit_to(var: svar.PanelVar) -> model.Fit:
+        options = replace(
+            fit_options(settings, len(var.responses.values)),
+            variables=pairing.variables,
+            shocked=var.shocked,
+            cumulative=var.normalised != var.shocked,
+        )
+        return model.fit_responses(
+            economy_of(settings.fit.economy, settings.fit.observables, pairing),
+            var.responses,
+            rule=var.first_equation if pairing.estimated_rule else None,
+            shock=pairing.shock,
+            options=options,
+        )
+
+    fit, previous = fit_to(estimated.var), None
+    if estimated.previous:
+        try:
+            previous = fit_to(estimated.previous)
+        except svar.SvarError as error:
+            warnings.append(f"The fit on the previous vintage fails, and is left out: {error}")
+    return Fitted(fit, previous, pairing=pairing)
+
+
+def _to_own_target(
+    job: Job, economy: model.Economy, notes: list[str], warnings: list[str]
+) -> Fitted:
+    settings, chosen = job.settings, job.settings.fit
+    assert chosen.target
+    shock = shock_of(economy, None if settings.is_open("fit.shock") else chosen.shock, chosen.shock)
+    target, remarks = read_target(
+        chosen.target, chosen.covariance, shock=shock, variables=economy.variables
+    )
+    notes += remarks
+    options, rule = fit_options(settings, len(target.values)), None
+    if job.has("svar"):
+        var = job.load("svar", Estimated).var
+        rule = var.first_equation if var.is_rule and var.shocked == "g" else None
+    if not chosen.covariance:
+        options = replace(options, weights=_without_covariance(chosen.weights, target))
+    fit = model.fit_responses(economy, target, rule=rule, shock=shock, options=options)
+    follows = "its own parameters" if fit.rule is None else f"the VAR on {job.source.label}"
+    warnings.append(
+        f"The fit matches the responses in {chosen.target.name}. The economy's spending "
+        f"follows {follows} (the setting fit.rule)."
+    )
+    if chosen.covariance:
+        return Fitted(fit, None)
+    # Responses are far from independent, so errors built on their variances alone would mislead.
+    warnings.append("Without --covariance the estimates have no standard errors.")
+    bare = replace(target, covariance=None)
+    return Fitted(replace(fit, estimate=fit.estimate.without_errors(), target=bare), None)
+
+
+def _without_covariance(weights: Any, target: svar.Responses) -> Any:
     if weights == "efficient" or (weights == "diagonal" and target.covariance is None):
         raise UsageError(
             f"{weights.capitalize()} weights need the target's --covariance. Without it, choose "
             "`--weights diagonal` if the target has an se column, or `--weights identity`."
         )
-    # Responses are far from independent, so errors built on their variances alone would mislead.
-    if weights is None and target.covariance is not None:
-        settings = settings.model_copy(
-            update={"fit": settings.fit.model_copy(update={"weights": "diagonal"})}
-        )
-    fit = _fit(settings, target, var)
-    estimate = fit.estimate.without_errors()
-    return replace(fit, estimate=estimate, target=replace(target, covariance=None))
+    return weights or (None if target.covariance is None else "diagonal")
 
 
 def _summary(fit: model.Fit, table: pd.DataFrame) -> str:

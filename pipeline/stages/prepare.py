@@ -1,5 +1,6 @@
 """From the chosen panel to the VAR's variables, and their trends removed."""
 
+from pipeline.settings.study import definitions_of
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -29,15 +30,17 @@ def run(job: Job) -> Outcome:
     options = settings.file
     if source.kind != "file":  # What describes the layout of the user's file does not fit ours.
         options = data.FileOptions(transform=options.transform, accept=options.accept)
-    variables = _build(source.path, options, settings)
+    variables = _build(source.paths, options, settings)
     notes, warnings = list(variables.notes), list(variables.warnings)
+    if source.kind != "file":  # Our own files hold more than any one study uses.
+        notes = [note for note in notes if not note.startswith("Columns not used")]
 
-    quarters = variables.frame.index.get_level_values("quarter").unique()
-    exclude = _windows_in_force(settings, quarters, notes, warnings)
+    periods, annual = variables.frame.index.unique(-1), variables.frequency == "Y"
+    exclude = _windows_in_force(settings, periods, notes, warnings)
     specification = svar.Specification(detrend=settings.detrend, exclude=exclude)
     detrended = svar.detrend(variables.frame, specification)
     if detrended.isna().all(axis=None):
-        raise UsageError("--exclude leaves no quarter of the sample. Give a shorter window.")
+        raise UsageError(f"--exclude leaves no {'year' if annual else 'quarter'} of the sample. Give a shorter window.")
 
     sources = previous = changes = None
     if source.vintage:
@@ -46,63 +49,71 @@ def run(job: Job) -> Outcome:
         if source.previous:
             try:
                 changes = data.compare_vintages(source.previous, source.vintage)
-                previous = _build(source.previous.panel_path, options, settings)
+                previous = _build((source.previous.panel_path,), options, settings)
             except data.DataError as error:
                 warnings.append(f"No comparison with vintage {source.previous.id}: {error}")
 
-    coverage = variables.coverage
     countries = list(variables.frame.index.unique("country"))
     who = ", ".join(countries) if len(countries) <= 8 else f"{len(countries)} countries"
     return Outcome(
-        summary=f"{who}, {quarters.min()} to {quarters.max()}, from {source.label}",
+        summary=f"{who}, {periods.min()} to {periods.max()}, from {source.label}",
         result=Prepared(variables, exclude, sources, previous, changes),
         tables={
             "variables.csv": variables.frame,
             "detrended.csv": detrended,
-            "coverage.csv": coverage,
+            "coverage.csv": variables.coverage,
+            **({} if variables.auxiliary is None else {"auxiliary.csv": variables.auxiliary}),
         },
+        annual=annual,
         notes=notes,
         warnings=warnings,
     )
 
 
-def _build(path: Path, options: data.FileOptions, settings: Settings) -> data.Variables:
+def _build(paths: tuple[Path, ...], options: data.FileOptions, settings: Settings) -> data.Variables:
+    extra, definitions = settings.extra, definitions_of(settings)
     return data.build_variables(
-        data.read_panel(path, options=options, extra=settings.extra),
+        data.read_panel(list(paths), options=options, extra=extra, definitions=definitions),
         countries=settings.countries,
         start=settings.start,
         end=settings.end,
-        extra=settings.extra,
+        extra=extra,
+        definitions=definitions,
     )
 
 
 def _windows_in_force(
-    settings: Settings, quarters: pd.Index, notes: list[str], warnings: list[str]
+    settings: Settings, periods: pd.PeriodIndex, notes: list[str], warnings: list[str]
 ) -> tuple[tuple[str, str], ...]:
+    def ends(window: str) -> tuple[str, str]:
+        first, last = (pd.Period(end) for end in window.split(":"))
+        return str(first.asfreq(periods.freq, "start")), str(last.asfreq(periods.freq, "end"))
+
     def inside(window: str) -> set[str]:
-        first, last = window.split(":")
-        return {quarter for quarter in map(str, quarters) if first <= quarter <= last}
+        first, last = ends(window)
+        return {period for period in map(str, periods) if first <= period <= last}
 
     asked = (PANDEMIC,) if settings.exclude is None else settings.exclude
     windows = [window for window in asked if inside(window)]
+    pandemic = f"The pandemic's {'quarters' if periods.freqstr.startswith('Q') else 'years'}"
     if settings.exclude is None and windows:
         warnings.append(
-            f"The pandemic's quarters, {PANDEMIC.replace(':', ' to ')}, are kept out of the trend "
-            "and the regression. `--exclude none` keeps them in."
+            f"{pandemic}, {' to '.join(ends(PANDEMIC))}, are kept out of the trend and the "
+            "regression. `--exclude none` keeps them in."
         )
     elif windows:
-        notes.append(f"Kept out of the trend and the regression: {', '.join(windows)}.")
+        shown = ", ".join(":".join(ends(window)) for window in windows)
+        notes.append(f"Kept out of the trend and the regression: {shown}.")
         if inside(PANDEMIC).difference(*map(inside, windows)):
             warnings.append(
-                f"The pandemic's quarters are in the sample. Add {PANDEMIC} to --exclude to drop "
-                "them too."
+                f"{pandemic} are in the sample. Add {PANDEMIC} to --exclude to drop them too."
             )
     notes += [
         f"The window {window} lies outside the sample, and excludes nothing."
         for window in settings.exclude or ()
         if window not in windows
     ]
-    return tuple((window[:6], window[7:]) for window in windows)
+    return tuple(map(ends, windows))
 
 
 if __name__ == "__main__":

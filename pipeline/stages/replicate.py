@@ -4,6 +4,7 @@ import pandas as pd
 
 import data
 import model
+import reports
 from pipeline.cli.main import run_stage
 from pipeline.stages.fit import Fitted
 from pipeline.stages.prepare import Prepared
@@ -44,6 +45,7 @@ def run(job: Job) -> Outcome:
         summary=f"reproduced: {reproduced}; {counts['not computed'].sum()} not computed",
         result=scorecard,
         tables={"scorecard.csv": scorecard.to_frame()},
+        files=reports.build_replication(scorecard, workers=job.workers("Figures")),
         notes=[note] if scorecard.unexplained else [],
         warnings=warnings,
     )

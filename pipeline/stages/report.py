@@ -1,6 +1,7 @@
 """The PDF, with its figures and tables, from the results of all the other stages."""
 
 import json
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +10,17 @@ import model
 import reports
 import svar
 from pipeline.cli.main import run_stage
-from pipeline.settings.fields import FIELDS, PATHS, Settings, names_a_file
+from pipeline.settings.fields import FIELDS, Settings
+from pipeline.settings.paths import with_paths
+from pipeline.stages.bootstrap import Bootstrapped
+from pipeline.stages.projections import Projected
 from pipeline.stages.fit import Fitted
 from pipeline.stages.prepare import Prepared
 from pipeline.stages.svar import Estimated
 from pipeline.workspace.job import Job, Outcome
 from pipeline.workspace.plan import library_versions
 
+_OF_THE_EVIDENCE = ("prepare", "svar", "bootstrap", "nickell", "projections")
 _ALWAYS_SHOWN = ("lags", "detrend", "estimator", "horizons", "draws", "seed", "fit.economy")
 _BUNDLED_CREDIT = (
     "The bundled US series come from the Bureau of Economic Analysis, the Bureau of Labor "
@@ -24,49 +29,57 @@ _BUNDLED_CREDIT = (
 
 
 def run(job: Job) -> Outcome:
+    results = results_of(job)
+    files = reports.build_report(results, title=job.settings.title, workers=job.workers("Figures"))
+    figures, tables = (sum(path.endswith(kind) for path in files) for kind in (".png", ".tex"))
+    return Outcome(
+        summary=f"{figures} figures and {tables} tables", files=files, warnings=results.failures
+    )
+
+
+def results_of(job: Job) -> reports.Results:
     prepared, estimated = job.load("prepare", Prepared), job.load("svar", Estimated)
-    fitted, descriptions = job.load_if_any("fit", Fitted), {}
-    if fitted:
-        economy, names = (
-            model.get_economy(job.settings.fit.economy),
-            fitted.fit.estimate.table.index,
-        )
-        descriptions = {name: economy.parameter(name).description for name in names}
-    previous = None
+    fitted, projected = job.load_if_any("fit", Fitted), job.load_if_any("projections", Projected)
+    bootstrapped, previous = job.load_if_any("bootstrap", Bootstrapped), None
     if prepared.changes:
         previous = reports.PreviousVintage(
             changes=prepared.changes,
             var=estimated.previous,
             fit=fitted.previous if fitted else None,
+            bands=bootstrapped.previous if bootstrapped else None,
         )
     # Page 1 has room for only the first warnings, so those about the estimates lead.
-    by_weight = [
-        job.earlier[x] for x in sorted(job.earlier, key=lambda x: x not in ("svar", "fit"))
-    ]
-    results = reports.Results(
+    stages = sorted(job.earlier, key=lambda stage: stage != "svar")
+    said = {stage: job.earlier[stage].warnings for stage in stages}
+    return reports.Results(
         variables=prepared.variables,
         var=estimated.var,
         bands=estimated.bands,
-        government_share=estimated.government_share,
+        foresight=estimated.foresight,
+        government_share=estimated.share,
+        discount=job.settings.discount,
+        headline=bootstrapped.headline if bootstrapped else None,
         nickell=job.load_if_any("nickell", svar.NickellCheck),
+        projections=projected.projections if projected else None,
+        methods=projected.methods if projected else None,
+        economy=fitted.economy(job.settings) if fitted else None,
         fit=fitted.fit if fitted else None,
         intervals=fitted.intervals if fitted else None,
-        descriptions=descriptions,
-        failures=[*job.failures.values()],
         simulation=job.load_if_any("simulate", model.SimulationCheck),
+        comparison=job.load_if_any("compare", model.Comparison),
+        robustness=job.load_if_any("robustness", model.Robustness),
         previous=previous,
         study=job.study,
-        robustness=job.load_if_any("robustness", model.Robustness),
-        scorecard=job.load_if_any("replicate", model.Scorecard),
         provenance=_provenance(job, prepared),
-        warnings=list(dict.fromkeys(text for record in by_weight for text in record.warnings)),
-        notes=list(dict.fromkeys(text for record in job.earlier.values() for text in record.notes)),
+        failures=[*job.failures.values()],
+        warnings=_once(texts for stage, texts in said.items() if stage in _OF_THE_EVIDENCE),
+        model_warnings=_once(x for stage, x in said.items() if stage not in _OF_THE_EVIDENCE),
+        notes=_once(record.notes for record in job.earlier.values()),
     )
-    files = reports.build_report(results, title=job.settings.title, progress=job.bar("Figures"))
-    figures, tables = (sum(path.endswith(kind) for path in files) for kind in (".png", ".tex"))
-    return Outcome(
-        summary=f"{figures} figures and {tables} tables", files=files, warnings=results.failures
-    )
+
+
+def _once(lists: Iterable[list[str]]) -> list[str]:
+    return list(dict.fromkeys(text for texts in lists for text in texts))
 
 
 def _provenance(job: Job, prepared: Prepared) -> reports.Provenance:
@@ -74,7 +87,7 @@ def _provenance(job: Job, prepared: Prepared) -> reports.Provenance:
     return reports.Provenance(
         data=job.source.label,
         caveat=data.SAMPLE_NOTE if job.source.kind == "sample" else "",
-        credit=_BUNDLED_CREDIT if job.source.kind == "sample" or job.has("replicate") else "",
+        credit=_BUNDLED_CREDIT if job.source.kind == "sample" else "",
         own_target=target.name if target else "",
         files={
             f"{name}: {Path(file['path']).name}": file["sha256"]
@@ -105,11 +118,10 @@ def _shown_settings(settings: Settings) -> dict[str, str]:
     defaults, shown = Settings(), {}
     for name in FIELDS:
         value: Any = settings.value(name)
-        if name in ("store", "title") or name.startswith("feeds."):
+        if name in ("store", "title", "series") or name.startswith("feeds."):
             continue
         if name in _ALWAYS_SHOWN or value != defaults.value(name):
-            if name in PATHS and names_a_file(name, value):
-                value = Path(value).name
+            value = with_paths(name, value, lambda path: Path(path).name)
             shown[name] = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
     return shown
 

@@ -15,46 +15,22 @@ from pipeline.workspace.job import Job, Outcome
 
 
 def run(job: Job) -> Outcome:
-    settings, variables = job.settings, job.load("prepare", Prepared).variables
-    estimated, fitted = job.load("svar", Estimated), job.load_if_any("fit", Fitted)
-    var, fit = estimated.var, fitted.fit if fitted else None
-    economy = model.get_economy(settings.fit.economy) if fit else None
-    # A user's own target cannot be estimated again under other specifications.
-    fits_the_var = not settings.fit.target
-    shares = variables.coverage.set_index("country")["government_share"]
-    if settings.government_share or variables.government_share is None:
-        shares[:] = estimated.government_share
-    refits = settings.robustness.refits
-    first, last = PANDEMIC.split(":")
-    found = model.Robustness(
-        var=svar.check_var(
-            var, job.draws("Bands and tests"), government_share=estimated.government_share
-        ),
-        specifications=model.compare_specifications(
-            var,
-            job.draws("Specifications"),
-            government_share=shares,
-            economy=economy if fits_the_var else None,
-            fit=fit if fits_the_var else None,
-            extra=settings.extra,
-            pandemic=(first, last),
-            study=job.study,
-        ),
-        mechanism=None,
-        inference=None,
-    )
-    if economy and fit:
+    found, refits = job.load("specifications", model.Robustness), job.settings.robustness.refits
+    summary = "no fitted economy, so no inference on parameters"
+    if fitted := job.load_if_any("fit", Fitted):
+        economy = fitted.economy(job.settings)
         inference = model.infer_parameters(
             economy,
-            fit,
-            var=var if fits_the_var else None,
+            fitted.fit,
+            var=job.load("svar", Estimated).var if fitted.pairing else None,
             refits=job.draws("Refits", count=refits) if refits else None,
             workers=job.workers("Profiles"),
         )
-        mechanism = model.trace_mechanism(economy, fit, study=job.study)
+        mechanism = model.trace_mechanism(economy, fitted.fit, study=job.study)
         found = replace(found, mechanism=mechanism, inference=inference)
+        summary = f"intervals for the parameters by {', '.join(inference.methods) or 'no method'}"
     return Outcome(
-        summary=found.specifications.summary(),
+        summary=summary,
         result=found,
         tables=_var_tables(found.var) | _model_tables(found),
         warnings=found.inference.warnings if found.inference else (),

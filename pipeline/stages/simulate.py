@@ -14,8 +14,10 @@ def run(job: Job) -> Outcome:
     estimated, draws = job.load("svar", Estimated), job.draws("Simulated samples")
     if job.study.simulation and job.study.published_estimates(job.settings.fit.economy):
         check = _with_capital(job, estimated, draws)
+    elif not estimated.var.is_rule:
+        return Outcome.not_applicable("simulate", "It tests the shock that is ordered first.")
     elif fitted := job.load_if_any("fit", Fitted):
-        economy = model.get_economy(job.settings.fit.economy)
+        economy = fitted.economy(job.settings)
         try:
             check = model.simulate_fit(economy, fitted.fit, estimated.var, draws=draws)
         except svar.InputError as error:
@@ -26,7 +28,7 @@ def run(job: Job) -> Outcome:
     worst = table.loc[(table["mean"] - table["true"]).abs().idxmax()]
     return Outcome(
         summary=(
-            f"{check.simulated.draws:,} samples of {check.periods} quarters; widest gap at "
+            f"{check.simulated.draws:,} samples of {check.periods} periods; widest gap at "
             f"{worst['variable']}, horizon {worst['horizon']}: "
             f"mean {worst['mean']:.3f}, true {worst['true']:.3f}"
         ),

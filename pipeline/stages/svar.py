@@ -1,50 +1,103 @@
-"""The panel VAR, a second one with investment in place of consumption, and the multiplier."""
+"""The VAR, a second one with investment in place of consumption, and the impact multiplier."""
 
 from dataclasses import dataclass
 
 import pandas as pd
 
+import data
 import svar
 from pipeline.cli.main import run_stage
+from pipeline.settings.study import specification_of
 from pipeline.stages.prepare import Prepared
 from pipeline.workspace.job import Job, Outcome
+
+_SHARES = {"g": ("government_share", "spending"), "t": ("tax_share", "taxes")}
 
 
 @dataclass(frozen=True)
 class Estimated:
-    """`bands` are those of a chosen bootstrap, and `previous` is `var` on the vintage before."""
+    """`bands` are those of a chosen bootstrap, and `previous` is `var` on the vintage before.
+
+    `share` turns responses into multipliers: the shocked variable's level over output's. It is
+    None where the study has no multiplier.
+    """
 
     var: svar.PanelVar
     investment: svar.PanelVar | None
     bands: svar.Bands | None
-    government_share: float
-    multiplier: float
+    share: float | None
     previous: svar.PanelVar | None
+    foresight: svar.ForesightTest | None
 
 
 def run(job: Job) -> Outcome:
     settings, study, prepared = job.settings, job.study, job.load("prepare", Prepared)
-    specification = svar.Specification(
-        settings.lags, settings.detrend, prepared.exclude, settings.estimator, study.identification
-    )
-    warnings = []
+    specification, warnings = specification_of(settings, study, prepared.exclude), []
 
-    def estimate(panel: pd.DataFrame) -> svar.PanelVar:
-        units = prepared.variables.units
-        var = svar.estimate(panel, specification, horizons=settings.horizons, units=units)
+    def estimate(panel: pd.DataFrame, variables: data.Variables) -> svar.PanelVar:
+        var = svar.estimate(
+            panel,
+            specification,
+            horizons=settings.horizons,
+            units=variables.units,
+            auxiliary=variables.auxiliary,
+        )
         return (
             svar.correct_bias(var, job.draws("Bias correction")) if settings.bias_correct else var
         )
 
-    def estimate_if_possible(panel: pd.DataFrame, name: str) -> svar.PanelVar | None:
+    def if_possible(
+        panel: pd.DataFrame, variables: data.Variables, name: str
+    ) -> svar.PanelVar | None:
         try:
-            return estimate(panel)
+            return estimate(panel, variables)
         except svar.SvarError as error:
             warnings.append(f"{name} cannot be estimated, and is left out: {error}")
             return None
 
-    frame = prepared.variables.frame
-    var = estimate(frame[list(study.variables)])
+    variables, frame = prepared.variables, prepared.variables.frame
+    var = estimate(frame[list(study.variables)], variables)
+    warnings += _cautions(var, annual=job.annual)
+    investment = previous = bands = foresight = None
+    if (design := study.simulation) and design.added in frame:
+        columns = [x for x in study.variables if x != design.added]
+        columns[columns.index(design.replaced)] = design.added
+        panel = frame[columns].dropna(subset=design.added)
+        investment = if_possible(panel, variables, "The VAR with investment")
+    if investment and investment.observations < var.observations:
+        warnings.append(
+            f"Investment's response rests on {investment.observations} of the "
+            f"{var.observations} observations, from {', '.join(investment.coverage.index)}."
+        )
+    if before := prepared.previous:
+        panel = before.frame[list(study.variables)]
+        previous = if_possible(panel, before, "The VAR on the previous vintage")
+    if settings.bands != "delta":
+        bands = svar.bands(var, job.draws("Bootstrap bands"), method=settings.bands)
+    notes: list[str] = []
+    if study.identification.instrument:
+        try:
+            foresight = svar.foresight_test(var)
+        except svar.SvarError as error:
+            notes.append(f"There is no test of foresight. {error}")
+    if foresight and foresight.p_value < 0.05 and var.is_rule:
+        warnings.append(
+            f"The instrument's past predicts the VAR's shock (p = {foresight.p_value:.2g}), so the "
+            "shock was partly foreseen. Identify it by the instrument instead."
+        )
+    share = _share(job, variables, var, notes, warnings)
+    estimated = Estimated(var, investment, bands, share, previous, foresight)
+    return Outcome(
+        summary=_summary(estimated),
+        result=estimated,
+        tables=_tables(estimated),
+        notes=notes,
+        warnings=warnings,
+    )
+
+
+def _cautions(var: svar.PanelVar, *, annual: bool) -> list[str]:
+    warnings = list(var.warnings)
     if not var.stable:
         warnings.append(
             f"The VAR is not stable: its largest root is {var.largest_root:.3f}. Responses at "
@@ -55,56 +108,69 @@ def run(job: Job) -> Outcome:
             f"Only {var.bias_share:.0%} of the estimated bias is removed, since more would make "
             "the VAR explosive."
         )
-    investment = previous = bands = None
-    if (design := study.simulation) and design.added in frame:
-        columns = [x for x in study.variables if x != design.added]
-        columns[columns.index(design.replaced)] = design.added
-        panel = frame[columns].dropna(subset=design.added)
-        investment = estimate_if_possible(panel, "The VAR with investment")
-    if investment and investment.observations < var.observations:
+    if annual and var.specification.identification.method in ("recursive", "blanchard-perotti"):
         warnings.append(
-            f"Investment's response rests on {investment.observations} of the "
-            f"{var.observations} observations, from {', '.join(investment.coverage.index)}."
+            "The data is annual, so the timing assumption is stronger: policy is taken not to "
+            "react to the economy for a whole year."
         )
-    if prepared.previous:
-        panel = prepared.previous.frame[list(study.variables)]
-        previous = estimate_if_possible(panel, "The VAR on the previous vintage")
-    if settings.bands != "delta":
-        bands = svar.bands(var, job.draws("Bootstrap bands"), method=settings.bands)
+    return warnings
 
-    share = settings.government_share or prepared.variables.government_share
-    if share is None:
-        assert study.published
-        share = study.published.government_share
+
+def _share(
+    job: Job, variables: data.Variables, var: svar.PanelVar, notes: list[str], warnings: list[str]
+) -> float | None:
+    if var.shocked not in _SHARES or "y" not in var.sigma:
+        notes.append("There are no multipliers: they need a shock to g or t, and output as y.")
+        return None
+    if job.settings.scale == "share":
+        return 1.0
+    setting, what = _SHARES[var.shocked]
+    flag = "--" + setting.replace("_", "-")
+    if share := getattr(job.settings, setting) or getattr(variables, setting):
+        return share
+    if published := job.study.published:
         warnings.append(
-            f"The data has no levels, so the multiplier takes spending to be {share:.0%} of GDP, "
-            "as the paper does. Give your own with --government-share."
+            "The data has no levels, so the multiplier takes spending to be "
+            f"{published.government_share:.0%} of GDP, as the paper does. Give your own with {flag}."
         )
-    estimated = Estimated(
-        var, investment, bands, share, var.responses.values.at[0, "y"] / share, previous
+        return published.government_share
+    warnings.append(
+        f"There are no multipliers, since the data does not give the share of {what} in GDP. "
+        f"Give it with {flag}, as in {flag} 0.2."
     )
-    return Outcome(
-        summary=_summary(estimated), result=estimated, tables=_tables(estimated), warnings=warnings
-    )
+    return None
+
+
+def _impact_multiplier(estimated: Estimated) -> pd.Series | None:
+    """Of a cut, for taxes. News need not move spending at once, and so has none."""
+    var, share = estimated.var, estimated.share
+    if share is None or var.normalised != var.shocked:
+        return None
+    size = var.responses.values.at[0, "y"] / share * (-1 if var.shocked == "t" else 1)
+    se = var.responses.se.at[0, "y"] / share
+    return pd.Series({"multiplier": size, "se": se, _SHARES[var.shocked][0]: share})
 
 
 def _tables(estimated: Estimated) -> dict[str, pd.DataFrame]:
     var, responses = estimated.var, estimated.var.responses
     assert responses.covariance is not None
-    multiplier = {
-        "multiplier": estimated.multiplier,
-        "se": responses.se.at[0, "y"] / estimated.government_share,
-        "government_share": estimated.government_share,
-    }
     tables = {
         "irf.csv": responses.to_frame(),
         "irf_covariance.csv": responses.covariance.rename_axis(index="response"),
         "coefficients.csv": var.coefficients,
-        "multiplier.csv": pd.DataFrame([multiplier]),
         "shocks.csv": var.shocks.to_frame(),
     }
+    if (multiplier := _impact_multiplier(estimated)) is not None:
+        tables["multiplier.csv"] = multiplier.to_frame().T
     if (dispersion := var.dispersion_se) is not None:
         tables["irf.csv"]["se_dispersion"] = dispersion.to_numpy().ravel()
+    if "y" in var.sigma:
+        tables["history.csv"] = svar.historical_contribution(var)
+    if not var.is_rule and not var.elasticities.empty:
+        tables["elasticities.csv"] = var.elasticities.rename_axis("variable").to_frame("elasticity")
+    if test := estimated.foresight:
+        fields = ("identification", "lags", "observations", "statistic", "df", "p_value")
+        tables["foresight.csv"] = pd.DataFrame([{name: getattr(test, name) for name in fields}])
     if estimated.investment:
         tables["irf_investment.csv"] = estimated.investment.responses.to_frame()
     if estimated.bands:
@@ -113,12 +179,13 @@ def _tables(estimated: Estimated) -> dict[str, pd.DataFrame]:
 
 
 def _summary(estimated: Estimated) -> str:
-    var = estimated.var
-    impact, se = var.responses.values.iloc[0, 1:], var.responses.se.iloc[0]
+    var, multiplier = estimated.var, _impact_multiplier(estimated)
+    impact, se = var.responses.values.iloc[0].drop(var.normalised), var.responses.se.iloc[0]
     effects = ", ".join(f"{name} {value:+.3f} ({se[name]:.3f})" for name, value in impact.items())
+    lead = "" if multiplier is None else f"multiplier {multiplier['multiplier']:.2f}; "
     return (
-        f"on impact: {effects}\nmultiplier {estimated.multiplier:.2f}; {var.observations:,} "
-        f"observations; largest root {var.largest_root:.3f} ({'' if var.stable else 'not '}stable)"
+        f"on impact: {effects}\n{lead}{var.observations:,} observations; largest root "
+        f"{var.largest_root:.3f} ({'' if var.stable else 'not '}stable)"
     )
 
 

@@ -31,7 +31,9 @@ _WAIT_SECONDS = 600
 class Record:
     """One finished stage: what it was computed from, what it wrote and what it said.
 
-    Format 1 did not record the `libraries` by stage, so its records open with none.
+    Format 1 did not record the `libraries` by stage, so its records open with none. `annual`
+    says that `prepare` found annual data. `watched` are the files that the stage came to read
+    though no setting names them, as paths from the workspace.
     """
 
     basis: dict[str, Any]
@@ -40,6 +42,8 @@ class Record:
     notes: list[str]
     warnings: list[str]
     libraries: dict[str, str] = field(default_factory=dict)
+    annual: bool = False
+    watched: list[str] = field(default_factory=list)
 
 
 def file_hash(path: Path) -> str | None:

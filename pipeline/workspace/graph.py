@@ -29,17 +29,34 @@ class Stage:
 STAGES = {
     "prepare": Stage(
         "Build and detrend the variables.",
-        settings=("data", "file", "countries", "start", "end", "extra", "detrend", "exclude"),
+        settings=(
+            *("data", "file", "countries", "start", "end", "exclude", "detrend"),
+            *("series", "endogenous", "extra", "exogenous", "scale"),
+            *("identification.instrument", "projections.state"),
+        ),
     ),
     "svar": Stage(
-        "Estimate the panel VAR and its responses to a spending shock.",
+        "Estimate the VAR and its responses to the shock.",
         needs=("prepare",),
-        settings=("lags", "estimator", "horizons", "bands", "bias_correct", "government_share"),
+        settings=(
+            *("lags", "deterministic", "estimator", "identification", "horizons", "bands"),
+            *("bias_correct", "government_share", "tax_share"),
+        ),
+    ),
+    "bootstrap": Stage(
+        "Compute the recommended bands and multipliers, and test pooling.",
+        needs=("svar",),
+        settings=("draws", "seed", "discount"),
     ),
     "nickell": Stage(
         "Measure the VAR's small-sample bias by simulation.",
         needs=("svar",),
         settings=("draws", "seed"),
+    ),
+    "projections": Stage(
+        "Estimate local projections, and multipliers by state and by every method.",
+        needs=("svar",),
+        settings=("draws", "seed", "discount"),
     ),
     "fit": Stage(
         "Estimate an economy's parameters by matching responses.",
@@ -53,14 +70,26 @@ STAGES = {
         wants=("fit",),
         settings=("draws", "seed"),
     ),
-    "robustness": Stage(
-        "Re-estimate under other specifications, with bootstrap inference.",
+    "compare": Stage(
+        "Fit several economies to the same responses, and test their difference.",
+        wants=("fit",),
+        settings=("compare", "draws", "seed"),
+        checks_input=True,
+    ),
+    "specifications": Stage(
+        "Re-estimate under other specifications and bands, for robustness.",
         needs=("svar",),
         wants=("fit",),
-        settings=("draws", "seed", "robustness"),
+        settings=("draws", "seed"),
+    ),
+    "robustness": Stage(
+        "Gather those checks, with bootstrap inference on the parameters.",
+        needs=("specifications",),
+        wants=("fit",),
+        settings=("robustness",),
     ),
     "replicate": Stage(
-        "Compare the five papers' published figures with ours.",
+        "Compare the five papers' published figures with ours, in replication.pdf.",
         needs=("svar",),
         wants=("fit", "simulate"),
         settings=("replicate",),
@@ -69,8 +98,8 @@ STAGES = {
     "report": Stage(
         "Typeset the PDF, with its figures and tables.",
         needs=("prepare", "svar"),
-        wants=("nickell", "fit", "simulate"),
-        uses=("robustness", "replicate"),
+        wants=("bootstrap", "nickell", "projections", "fit", "simulate"),
+        uses=("compare", "robustness"),
         settings=("title",),
     ),
 }

@@ -25,6 +25,7 @@ class Outcome:
     """`result` is saved as STAGE/result.json, each table as STAGE/NAME, and `files` under --out.
 
     The summary, notes and warnings are kept too, and shown again while the stage is current.
+    `watched` are files that no setting names, and whose change must make the stage stale.
     """
 
     summary: str
@@ -33,6 +34,8 @@ class Outcome:
     files: Mapping[str, bytes] = field(default_factory=dict)
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    annual: bool = False
+    watched: Sequence[Path] = ()
 
     @classmethod
     def not_applicable(cls, stage: str, why: str) -> "Outcome":
@@ -63,8 +66,12 @@ class Job:
     bar: Callable[[str], Reporter]
 
     @property
+    def annual(self) -> bool:
+        return "prepare" in self.earlier and self.earlier["prepare"].annual
+
+    @property
     def study(self) -> Study:
-        return study_of(self.settings)
+        return study_of(self.settings, annual=self.annual)
 
     def has(self, stage: str) -> bool:
         return stage in self.earlier and f"{stage}/result.json" in self.earlier[stage].files

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.errors import UsageError
-from pipeline.settings.fields import FIELDS, PATHS, Settings, names_a_file
+from pipeline.settings.fields import FIELDS, Settings
+from pipeline.settings.paths import paths_in, with_paths
 from pipeline.settings.source import DataSource, find_source
 from pipeline.workspace.folder import Record, Workspace, file_hash
 from pipeline.workspace.graph import STAGES, needs_of, settings_of
@@ -36,12 +37,18 @@ class Plan:
     def __init__(self, workspace: Workspace, settings: Settings) -> None:
         self.workspace = workspace
         self.settings = settings
-        self._values = {name: settings.value(name) for name in FIELDS}
+        self._values = {k: None if settings.is_open(k) else settings.value(k) for k in FIELDS}
         self._hashes: dict[tuple[Path, int, int], str | None] = {}
 
     @cached_property
     def source(self) -> DataSource:
         return find_source(self.settings)
+
+    @property
+    def in_force(self) -> Settings:
+        """The settings, with the defaults that the prepared data calls for."""
+        prepared = self.workspace.records.get("prepare")
+        return self.settings.for_annual_data() if prepared and prepared.annual else self.settings
 
     def stages_for(self, goals: Iterable[str]) -> list[str]:
         """The goals and all that they read, in running order."""
@@ -58,9 +65,16 @@ class Plan:
     def basis(self, stage: str, records: Mapping[str, Record]) -> dict[str, Any]:
         """Everything that the stage's results depend on, as a flat table to compare."""
         basis = {"version": product_version()}
-        basis |= {name: self._values[name] for name in self._names(stage) if name != "data"}
+        basis |= {
+            name: with_paths(name, self._values[name], lambda path: Path(path).name)
+            for name in self._names(stage)
+        }
         for name, path in self._files(stage).items():
-            basis[name] = f"{path.name} {self._hash(path)}"
+            # Beside the setting's own value where that says more than which file to read.
+            key = f"{name} file" if name.startswith("compare.") else name
+            basis[key] = f"{path.name} {self.hash(path)}"
+        for name in records[stage].watched if stage in records else ():
+            basis[name] = self.hash(self.workspace.root / name)
         if "data" in basis:
             basis["data"] += f" ({self.source.label})"
         for earlier in self.reads(stage, records):
@@ -93,6 +107,7 @@ class Plan:
         for stage in stages:
             for name, path in self._files(stage).items():
                 if not path.is_file():
+                    name = name.partition(" ")[0]
                     raise UsageError(
                         f"The setting {name} names {path}, and there is no such file. "
                         f"Give another, or forget a remembered one with `--reset {name}`."
@@ -103,10 +118,10 @@ class Plan:
         files = {k: path for x in STAGES if x in stages for k, path in self._files(x).items()}
         return {
             "version": product_version(),
-            "settings": self.settings.model_dump(mode="json"),
+            "settings": self.in_force.model_dump(mode="json"),
             "seed": self.settings.seed,
             "data": {
-                name: {"path": str(path), "sha256": self._hash(path)}
+                name: {"path": str(path), "sha256": self.hash(path)}
                 for name, path in files.items()
             },
         }
@@ -121,16 +136,13 @@ class Plan:
     def _files(self, stage: str) -> dict[str, Path]:
         files = {}
         for name in self._names(stage):
-            value = self._values[name]
-            if name == "data":
-                files[name] = self.source.path
-                if self.source.previous:
-                    files["previous vintage"] = self.source.previous.panel_path
-            elif name in PATHS and value and names_a_file(name, value):
-                files[name] = Path(value)
+            paths = self.source.paths if name == "data" else paths_in(name, self._values[name])
+            files |= {f"{name} {k}" if k > 1 else name: x for k, x in enumerate(paths, start=1)}
+            if name == "data" and self.source.previous:
+                files["previous vintage"] = self.source.previous.panel_path
         return files
 
-    def _hash(self, path: Path) -> str | None:
+    def hash(self, path: Path) -> str | None:
         if not path.is_file():
             return None
         status = path.stat()

@@ -2,6 +2,7 @@
 
 import importlib
 import json
+import os
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -11,10 +12,11 @@ from typing import TYPE_CHECKING
 from threadpoolctl import threadpool_limits
 
 import data
-from pipeline.cli.screen import Screen
+from pipeline.cli.screen import Reporter, Screen
 from pipeline.errors import StagesFailed, UsageError
 from pipeline.settings.choices import Choices, Request, default_store, flag_of
-from pipeline.settings.fields import Settings, names_a_file
+from pipeline.settings.fields import Settings
+from pipeline.settings.paths import paths_in
 from pipeline.workspace.executors import open_executor
 from pipeline.workspace.folder import REPORT, SUPERSEDED_REPORT, Record, Workspace
 from pipeline.workspace.graph import STAGES
@@ -108,7 +110,7 @@ def _refresh(workspace: Workspace, request: Request, screen: Screen) -> Request:
 
 
 def _on_vintages(settings: Settings) -> bool:
-    elsewhere = settings.data == "sample" or names_a_file("data", settings.data or "")
+    elsewhere = settings.data == "sample" or paths_in("data", settings.data)
     return not elsewhere and bool(data.Store(settings.store).vintages())
 
 
@@ -136,6 +138,10 @@ def _run_all(
             and stage in records
             and records[stage].warnings != [*failures.values()]
         )
+        if lacking := [name for name in STAGES[stage].needs if name in failures]:
+            failures[stage] = f"The stage {stage} needs {lacking[0]}, and was not run."
+            plan.workspace.retire([stage] * (stage in records), screen.warn)
+            continue
         if outdated or plan.why_stale(stage):
             screen.note(f"{stage}: running")
             try:
@@ -157,7 +163,7 @@ def _run_all(
 
 
 def _can_go_on(stage: str, stages: Sequence[str], status: int | None) -> bool:
-    dispensable = "report" in stages and stage in STAGES["report"].wants + STAGES["report"].uses
+    dispensable = "report" in stages and stage not in ("report", *STAGES["report"].needs)
     return dispensable and (status == 4 or (status == 2 and not STAGES[stage].checks_input))
 
 
@@ -165,34 +171,50 @@ def _run(
     stage: str, plan: Plan, executor: Executor | None, screen: Screen, failures: Mapping[str, str]
 ) -> None:
     """Old results and remembered settings change only once the stage has succeeded."""
-    from pipeline.workspace.job import Job
-
     workspace = plan.workspace
-    earlier = [name for name in plan.stages_for([stage])[:-1] if name not in failures]
-    basis = plan.basis(stage, workspace.records)
     with screen.progress() as bar:
-        job = Job(
-            settings=plan.settings,
-            source=plan.source,
-            provenance=plan.provenance([*earlier, *failures, stage]),
-            failures=failures,
-            earlier={name: workspace.records[name] for name in earlier},
-            workspace=workspace.root,
-            executor=executor,
-            bar=bar,
-        )
+        job = job_for(stage, plan, failures, executor, bar)
         run = _code_of(stage)
         # The matrices are small, and one thread gives the same rounding on any number of cores.
         with threadpool_limits(1, "blas"):
             outcome = run(job)
     with workspace.staged(outcome.contents(stage)) as files:
         said = outcome.summary, [*outcome.notes], [*outcome.warnings]
-        record = Record(basis, files, *said, library_versions())
+        watched = [_from(workspace.root, path) for path in outcome.watched]
+        record = Record({}, files, *said, library_versions(), outcome.annual, watched)
+        record = replace(record, basis=plan.basis(stage, {**workspace.records, stage: record}))
         obsolete = plan.obsolete({**workspace.records, stage: record})
         replaced = [stage] if stage in workspace.records else []
         workspace.retire(obsolete + replaced, screen.warn)
         workspace.provenance = plan.provenance([*workspace.records, stage])
         workspace.publish(stage, record)
+
+
+def job_for(
+    stage: str,
+    plan: Plan,
+    failures: Mapping[str, str],
+    executor: Executor | None,
+    bar: Callable[[str], Reporter],
+) -> "Job":
+    from pipeline.workspace.job import Job
+
+    earlier = [name for name in plan.stages_for([stage])[:-1] if name not in failures]
+    return Job(
+        settings=plan.settings if stage == "prepare" else plan.in_force,
+        source=plan.source,
+        provenance=plan.provenance([*earlier, *failures, stage]),
+        failures=failures,
+        earlier={name: plan.workspace.records[name] for name in earlier},
+        workspace=plan.workspace.root,
+        executor=executor,
+        bar=bar,
+    )
+
+
+def _from(folder: Path, path: Path) -> str:
+    near = path.is_relative_to(folder.parent)
+    return Path(os.path.relpath(path, folder)).as_posix() if near else str(path)
 
 
 def _code_of(stage: str) -> Callable[["Job"], "Outcome"]:
@@ -206,6 +228,8 @@ def _summarise(stages: Sequence[str], workspace: Workspace, screen: Screen) -> N
             summary = workspace.records[stage].summary if stage in workspace.records else "failed"
             summary = summary.replace("\n", "\n" + " " * width)
             screen.result(f"{stage:<{width}}{summary}")
+    if "replicate" in stages and "replicate" in workspace.records:
+        screen.note(f"The scorecard is {workspace.root / 'replication.pdf'}")
     if "report" in stages:
         screen.result(f"The report is {workspace.root / REPORT}")
         return

@@ -1,0 +1,43 @@
+"""Which settings name files."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from data import Store
+
+_PATHS = ("data", "store", "fit.economy", "fit.target", "fit.covariance", "replicate.shiller")
+
+
+def names_a_file(name: str, value: str) -> bool:
+    """Whether a setting holds a path: `data` and `fit.economy` also take names."""
+    if name == "fit.economy":
+        return value.lower().endswith((".py", ".mod"))
+    if name == "data":
+        return value not in ("", "sample", "latest") and not Store.is_id(value)
+    return name in _PATHS
+
+
+def with_paths(name: str, value: Any, change: Callable[[str], str]) -> Any:
+    """A setting's plain value, with `change` made to each path in it."""
+    if name == "compare.economies" and isinstance(value, list | tuple):
+        return [
+            each | {"economy": with_paths("fit.economy", each["economy"], change)}
+            if isinstance(each, dict) and "economy" in each
+            else with_paths("fit.economy", each, change)
+            for each in value
+        ]
+    if name == "data" and isinstance(value, list | tuple):
+        return [with_paths(name, each, change) for each in value]
+    return change(value) if isinstance(value, str) and names_a_file(name, value) else value
+
+
+def paths_in(name: str, value: Any) -> list[Path]:
+    found: list[Path] = []
+
+    def keep(path: str) -> str:
+        found.append(Path(path))
+        return path
+
+    with_paths(name, value, keep)
+    return found

@@ -1,0 +1,53 @@
+"""The recommended bands and cumulative multipliers, and whether the countries may be pooled."""
+
+from dataclasses import asdict, dataclass
+
+import pandas as pd
+
+import svar
+from pipeline.cli.main import run_stage
+from pipeline.stages.svar import Estimated
+from pipeline.workspace.job import Job, Outcome
+
+
+@dataclass(frozen=True)
+class Bootstrapped:
+    """`previous` is the recommended band on the vintage before."""
+
+    headline: svar.Headline
+    previous: svar.Bands | None
+
+
+def run(job: Job) -> Outcome:
+    estimated, discount = job.load("svar", Estimated), job.settings.discount
+    found = svar.headline(estimated.var, job.draws("Recommended bands"), discount=discount)
+    previous, warnings = None, list(found.warnings)
+    if estimated.previous:
+        try:
+            draws = job.draws("Previous vintage")
+            previous = svar.recommended_bands(estimated.previous, draws, discount=discount)
+        except svar.SvarError as error:
+            warnings.append(f"The previous vintage has no recommended band: {error}")
+    tables, summary = {"irf.csv": found.bands.to_frame()}, [f"{found.bands.draws:,} draws"]
+    if estimated.share:
+        tables["multipliers.csv"] = found.multipliers(share=estimated.share)
+        path = found.bands.multipliers("y", share=estimated.share)
+        horizon = min(2 * estimated.var.periods_per_year, len(path)) - 1
+        value, lower, upper = path.loc[horizon]
+        summary = [f"multiplier to horizon {horizon}: {value:.2f} ({lower:.2f} to {upper:.2f})"]
+    if found.mean_group:
+        tables["irf_mean_group.csv"] = found.mean_group.to_frame()
+    if found.pooling:
+        tables["pooling.csv"] = pd.DataFrame([asdict(found.pooling)])
+        verdict = "rejected" if found.pooling_rejected else "not rejected"
+        summary.append(f"common slopes {verdict} (p = {found.pooling.p_value:.2g})")
+    return Outcome(
+        summary="; ".join(summary),
+        result=Bootstrapped(found, previous),
+        tables=tables,
+        warnings=warnings,
+    )
+
+
+if __name__ == "__main__":
+    run_stage("bootstrap")

@@ -1,0 +1,67 @@
+"""Local projections, their multipliers by state, and the multiplier by every method."""
+
+from dataclasses import dataclass, replace
+
+import svar
+from pipeline.cli.main import run_stage
+from pipeline.stages.svar import Estimated
+from pipeline.workspace.job import Job, Outcome
+
+# A draw here repeats a regression for every horizon.
+_MOST_DRAWS = 499
+
+
+@dataclass(frozen=True)
+class Projected:
+    projections: svar.Projections
+    methods: svar.MultiplierTable | None
+
+
+def run(job: Job) -> Outcome:
+    settings, estimated = job.settings, job.load("svar", Estimated)
+    var, share, count = estimated.var, estimated.share, min(settings.draws, _MOST_DRAWS)
+    found = svar.project(
+        var,
+        job.draws("Projections", count=count),
+        state=settings.projections.state,
+        share=share or 1.0,
+        discount=settings.discount,
+        bias_correct=settings.bias_correct,
+    )
+    methods = None
+    if share:
+        draws = job.draws("Every method", count=count)
+        methods = svar.compare_multipliers(var, draws, share=share, discount=settings.discount)
+    else:
+        none = found.multipliers[:0], found.multiplier_differences[:0]
+        found = replace(found, multipliers=none[0], multiplier_differences=none[1])
+    tables = {"irf.csv": found.irf, "multipliers.csv": found.multipliers}
+    if found.state:
+        tables["irf_differences.csv"] = found.response_differences
+        tables["multiplier_differences.csv"] = found.multiplier_differences
+    if methods:
+        tables["methods.csv"] = methods.table
+    return Outcome(
+        summary=_summary(found, 2 * var.periods_per_year - 1),
+        result=Projected(found, methods),
+        tables=tables,
+        notes=methods.warnings if methods else (),
+        warnings=found.warnings,
+    )
+
+
+def _summary(found: svar.Projections, two_years: int) -> str:
+    table = found.multipliers
+    if table.empty:
+        return f"responses to horizon {found.irf['horizon'].max()}"
+    horizon = min(two_years, table["horizon"].max())
+    each = [
+        f"{row.multiplier:.2f} ({row.se:.2f})"
+        + ("" if row.state == "all" else f" where {found.state} is {row.state}")
+        for row in table[table["horizon"] == horizon].itertuples()
+    ]
+    return f"multiplier to horizon {horizon}: {', '.join(each)}"
+
+
+if __name__ == "__main__":
+    run_stage("projections")

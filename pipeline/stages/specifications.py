@@ -1,0 +1,39 @@
+"""The VAR and the fit under other specifications, and the VAR's other bands and tests.
+
+This is apart from `robustness`, which gathers it, so that more refits do not repeat it.
+"""
+
+import model
+import svar
+from pipeline.cli.main import run_stage
+from pipeline.settings.fields import PANDEMIC
+from pipeline.stages.fit import Fitted
+from pipeline.stages.prepare import Prepared
+from pipeline.stages.svar import Estimated
+from pipeline.workspace.job import Job, Outcome
+
+
+def run(job: Job) -> Outcome:
+    settings, variables = job.settings, job.load("prepare", Prepared).variables
+    estimated, fitted = job.load("svar", Estimated), job.load_if_any("fit", Fitted)
+    var, share = estimated.var, estimated.share
+    if fitted and not fitted.pairing:  # A user's own target has no other specifications.
+        fitted = None
+    by_country = variables.coverage.set_index("country")["government_share"]
+    first, last = PANDEMIC.split(":")
+    table = model.compare_specifications(
+        var,
+        job.draws("Specifications"),
+        government_share=by_country if share and share == variables.government_share else share,
+        economy=fitted.economy(settings) if fitted else None,
+        fit=fitted.fit if fitted else None,
+        extra=settings.extra,
+        pandemic=(first, last),
+        study=job.study,
+    )
+    checks = svar.check_var(var, job.draws("Bands and tests"), government_share=share)
+    return Outcome(summary=table.summary(), result=model.Robustness(checks, table, None, None))
+
+
+if __name__ == "__main__":
+    run_stage("specifications")
