@@ -1,16 +1,19 @@
 from .countries import country_code
+from .description import FileDescription, describe_file
 from .errors import DataError, FeedError
 from .feeds.catalogue import FeedSettings
 from .feeds.refresh import Refreshed, refresh, refresh_addresses
 from .files.any_table import read_table
 from .files.options import FileOptions
-from .files.panel import Panel, read_panel
+from .files.panel import Panel
 from .files.shiller import read_shiller
 from .files.writing import csv_text
 from .quarters import parse_quarter, period_label
+from .reading import read_panel
 from .sample import SAMPLE_NOTE, SAMPLE_PATH
 from .sample.series import us_series
 from .variables.build import Variables, build_variables
+from .variables.definitions import Definitions
 from .vintages.changes import Changes, compare_vintages
 from .vintages.store import Store, Vintage
 
@@ -19,8 +22,10 @@ __all__ = [
     "SAMPLE_PATH",
     "Changes",
     "DataError",
+    "Definitions",
     "FeedError",
     "FeedSettings",
+    "FileDescription",
     "FileOptions",
     "Panel",
     "Refreshed",
@@ -31,6 +36,7 @@ __all__ = [
     "compare_vintages",
     "country_code",
     "csv_text",
+    "describe_file",
     "parse_quarter",
     "period_label",
     "read_panel",

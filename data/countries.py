@@ -38,7 +38,12 @@ def _codes_by_name() -> dict[str, str]:
 
 
 def _iso_code(label: str) -> str | None:
-    return _codes_by_name().get(fold(re.sub(r"(?i)^the\s", "", label)))
+    label = re.sub(r"^[A-Z]{2,3}:\s*(?=\w)|^(?i:the)\s", "", label)  # the OECD's "AUS: Australia"
+    return _codes_by_name().get(fold(label))
+
+
+def is_country(label: str) -> bool:
+    return _iso_code(tidy(label)) is not None
 
 
 def country_code(text: str) -> str:

@@ -6,6 +6,7 @@ Inside the package a quarter is its pandas ordinal: the count of quarters since 
 import calendar
 import contextlib
 import datetime
+import functools
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -78,14 +79,21 @@ def parse_quarter(text: "str | pd.Period") -> "pd.Period":
 
 
 def period_label(text: str) -> str:
-    """The period that `text` names, in the one form that files and settings store: 1975Q1."""
-    year, quarter = divmod(_ordinal(text), 4)
-    return f"{1970 + year}Q{quarter + 1}"
+    """The period that `text` names, in the one form that settings store: 1975Q1, or 1975."""
+    first, last = quarters_in(text)
+    year, quarter = divmod(first, 4)
+    return f"{1970 + year}Q{quarter + 1}" if first == last else str(1970 + year)
+
+
+def quarters_in(text: str) -> tuple[int, int]:
+    """The first and last quarter of the year or quarter that `text` names."""
+    if is_year(text):
+        return 4 * (int(text) - 1970), 4 * (int(text) - 1970) + 3
+    return _ordinal(text), _ordinal(text)
 
 
 def _ordinal(text: str) -> int:
-    readings = _readings(text)
-    readings.pop("serial", None)
+    readings = {name: stamp for name, stamp in _readings(text).items() if name != "serial"}
     if re.fullmatch(r"\s*\d{4}\D[1-4]\s*", text) and "quarter" in readings:
         return readings["quarter"].quarter
     quarters = {stamp.quarter for stamp in readings.values() if not stamp.short_year}
@@ -98,6 +106,10 @@ def is_year(text: str) -> bool:
     return bool(re.fullmatch(r"[12]\d{3}", text.strip()))
 
 
+def may_be_period(text: str) -> bool:
+    return bool(_readings(text))
+
+
 def quarter_number(text: str) -> int | None:
     """The number in a label such as 3, Q3 or III, which needs a year beside it."""
     stamp = _readings(f"2000 {text}").get("plain") or _readings(f"2000q{text}").get("plain")
@@ -108,7 +120,7 @@ def read_quarters(labels: Iterable[str], date_order: str | None) -> Reading:
     """Read a whole column under one convention, since 01/04/1975 or 1975-04 alone can be two.
 
     The convention is the one that reads nearly all such labels and spreads them over the most
-    quarters. Labels that it cannot read are left out.
+    quarters. Labels that it cannot read are left out. Under "year", each is its first quarter.
     """
     readings = {label: _readings(label) for label in dict.fromkeys(labels)}
     stamps = {label: found["plain"] for label, found in readings.items() if "plain" in found}
@@ -118,8 +130,11 @@ def read_quarters(labels: Iterable[str], date_order: str | None) -> Reading:
         for name, stamp in readings[label].items():
             if not (date_order and name in DATE_ORDERS and name != date_order):
                 by_convention.setdefault(name, {})[label] = stamp
-    if all(map(is_year, by_convention.get("fraction", ()))):
+    fractions = by_convention.get("fraction", {})
+    if not any(stamp.quarter % 4 for stamp in fractions.values()):
         by_convention.pop("fraction", None)
+        if len(fractions) > max([len(stamps), *map(len, by_convention.values())]):
+            return Reading(fractions, "year")
     if not by_convention:
         return Reading(stamps)
 
@@ -139,9 +154,11 @@ def read_quarters(labels: Iterable[str], date_order: str | None) -> Reading:
     return Reading(stamps | chosen, best, disputed, undecided)
 
 
+@functools.lru_cache(maxsize=8192)
 def _readings(label: str) -> dict[str, Stamp]:
     """Every way to read a label, by convention; "plain" where there is only one."""
     text = " ".join(re.sub("[‐‑–−]", "-", label).casefold().split())
+    text = re.sub(r"^yr(?=\d{4}$)| \[yr\w+\]$", "", text)  # the World Bank's 1975 [YR1975]
     text = _WEEKDAY.sub("", _TIME.sub("", text))
     if len(text) > 30:
         return {}

@@ -86,12 +86,16 @@ def monthly_to_quarterly(values: pd.Series) -> tuple[pd.Series, list[str]]:
     """Means of three months, and any lone missing months set midway between their neighbours."""
     months = values.reindex(pd.period_range(values.index[0], values.index[-1]))
     filled = months.fillna((months.shift(1) + months.shift(-1)) / 2)
-    quarters = filled.groupby(filled.index.asfreq("Q"))
-    means = quarters.mean()[quarters.count() == 3]
     lone = list(months.index[months.isna() & filled.notna()].astype(str))
     if len(lone) > _MOST_MONTHS_FILLED:
         raise SourceError(f"the reply lacks {len(lone)} scattered months, the last {lone[-1]}")
-    return means, lone
+    return whole_quarters(filled), lone
+
+
+def whole_quarters(months: pd.Series) -> pd.Series:
+    """Means for the quarters that have all three months."""
+    quarters = months.groupby(months.index.asfreq("Q"))
+    return quarters.mean()[quarters.count() == 3]
 
 
 def annual_to_quarterly(values: pd.Series) -> pd.Series:

@@ -2,15 +2,14 @@
 
 import os
 from collections.abc import Callable
-from pathlib import Path
 
 import pandas as pd
 
 from data.errors import DataError
-from data.files.formats import open_table
+from data.files.formats import open_sheets
 from data.files.numbers import NumberReader, is_number
 from data.files.options import FileOptions
-from data.files.table import Cell, Row, text_of
+from data.files.table import Cell, Row, several_tables, text_of
 from data.wording import listing, quoted
 
 
@@ -32,7 +31,11 @@ def read_table(
         found = (n for n, (_, cells) in enumerate(rows) if is_header(list(map(text_of, cells))))
         return next(found, None)
 
-    table = open_table(Path(path), options, lambda rows: 2 * (find_header(rows) is not None))
+    sheets = open_sheets(path, options, lambda rows: 2 * (find_header(rows) is not None))
+    fitting = [sheet for sheet in sheets if find_header(sheet.rows[:500]) is not None]
+    if len(fitting) > 1:
+        raise several_tables(fitting)
+    table = max(fitting or sheets, key=lambda sheet: len(sheet.rows))
     at = find_header(table.rows)
     if at is None:
         first = [quoted(cell) for _, cells in table.rows[:1] for cell in cells]

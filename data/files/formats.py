@@ -4,38 +4,47 @@ import datetime
 import decimal
 import io
 import numbers
+import os
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from data.errors import DataError
+from data.files import r_data
 from data.files.options import FileOptions
-from data.files.table import Cell, Row, Score, Sheet, check_cells, check_size, keep_filled
+from data.files.table import Cell, Row, Score, Sheet, check_cells, check_size, keep_filled, text_of
 from data.files.text import FORMATS, read_text
+from data.quarters import is_year
 from data.wording import closest, fold, listing, quoted
 
 Sheets = dict[str, Iterator[Row]]
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
-def open_table(path: Path, options: FileOptions, score: Score) -> Sheet:
-    """The file's table: among sheets or delimiters, the one in which `score` finds a header."""
+def sources_in(given: Source | Sequence[Source]) -> list[Source]:
+    sources = [given] if isinstance(given, str | os.PathLike | pd.DataFrame) else list(given)
+    if not sources:
+        raise DataError("The list of data files is empty. Name at least one.")
+    return sources
+
+
+def open_sheets(given: Source, options: FileOptions, score: Score) -> list[Sheet]:
+    """All sheets, or the one in `options`. A text file is one, split where `score` is highest."""
+    if isinstance(given, pd.DataFrame):
+        return [Sheet("DataFrame", list(_from_frame(given, "DataFrame")), is_file=False)]
+    path = Path(given)
     raw, source = _read_bytes(path.expanduser()), path.name
-    if raw.startswith((b"\x1f\x8b", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!", b"BZh9")):
-        raise DataError(f"{source} is an archive. Unpack it, and give the file inside.")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            if raw.startswith(b"PK\x03\x04"):
-                return _choose_sheet(_xlsx_sheets(raw, source), source, options.sheet, score)
-            if raw.startswith(b"\xd0\xcf\x11\xe0"):
-                return _choose_sheet(_xls_sheets(raw), source, options.sheet, score)
-            if raw.startswith(b"PAR1"):
-                return _from_frame(_parquet(raw, source), source)
-            if raw.startswith(b"<stata_dta>") or raw[1:4] in (b"\1\1\0", b"\2\1\0"):
-                return _from_frame(pd.read_stata(io.BytesIO(raw)), source)
+            if (sheets := _binary_sheets(raw, source)) is not None:
+                names = _sheets_asked_for(list(sheets), source, options.sheet)
+                return [Sheet(source, keep_filled(sheets[n], source), name=n) for n in names]
     except (DataError, MemoryError):
         raise
     except Exception as error:  # the readers have no common error for a damaged file
@@ -43,7 +52,23 @@ def open_table(path: Path, options: FileOptions, score: Score) -> Sheet:
             f"{source} is damaged, cut short or protected by a password "
             f"({quoted(error)}). {FORMATS}"
         ) from error
-    return read_text(raw, source, options.encoding, score)
+    return [read_text(raw, source, options.encoding, score)]
+
+
+def _binary_sheets(raw: bytes, source: str) -> Sheets | None:
+    if content := r_data.unpacked(raw, source):
+        return {name: _from_frame(x, source) for name, x in r_data.frames(content, source).items()}
+    if raw.startswith((b"\x1f\x8b", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!", b"BZh9")):
+        raise DataError(f"{source} is an archive. Unpack it, and give the file inside.")
+    if raw.startswith(b"PK\x03\x04"):
+        return _xlsx_sheets(raw, source)
+    if raw.startswith(b"\xd0\xcf\x11\xe0"):
+        return _xls_sheets(raw)
+    if raw.startswith(b"PAR1"):
+        return {"": _from_frame(_parquet(raw, source), source)}
+    if raw.startswith(b"<stata_dta>") or raw[1:4] in (b"\1\1\0", b"\2\1\0"):
+        return {"": _from_frame(pd.read_stata(io.BytesIO(raw)), source)}
+    return None
 
 
 def _read_bytes(path: Path) -> bytes:
@@ -66,7 +91,7 @@ def _cell(value: object) -> Cell:
         return value.strip()
     if value is None or pd.isna(value) is True:
         return ""
-    if isinstance(value, numbers.Real | decimal.Decimal) and not isinstance(value, bool):
+    if isinstance(value, numbers.Real | decimal.Decimal | np.bool_):  # true is 1, as in a dummy
         return float(value)
     if isinstance(value, datetime.date):
         return value.isoformat()[:10]
@@ -101,7 +126,7 @@ def _xls_sheets(raw: bytes) -> Sheets:
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code[cell.value]
-        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+        return cell.value
 
     return {
         sheet.name: _numbered(map(value, row) for row in sheet.get_rows())
@@ -109,30 +134,16 @@ def _xls_sheets(raw: bytes) -> Sheets:
     }
 
 
-def _choose_sheet(sheets: Sheets, source: str, wanted: str | None, score: Score) -> Sheet:
-    names = listing([quoted(name) for name in sheets], most=20)
-    if wanted is not None:
-        matches = [name for name in sheets if fold(name) == fold(wanted)]
-        if not matches:
-            raise DataError(f"{source} has no sheet {quoted(wanted)} ([file] sheet), only {names}.")
-        name = wanted if wanted in sheets else matches[0]
-        return Sheet(f"{source}, sheet {quoted(name)}", keep_filled(sheets[name], source))
-    heads = {
-        name: [row for _, row in zip(range(500), rows, strict=False)]
-        for name, rows in sheets.items()
-    }
-    scores = {name: score(keep_filled(head, source)) for name, head in heads.items()}
-    best = max(scores, key=lambda name: (scores[name], len(heads[name])))
-    # A sheet with a column or two fewer may still be the one that is meant.
-    rivals = [quoted(name) for name in scores if scores[name] >= max(2, min(5, scores[best]))]
-    if len(rivals) > 1:
-        raise DataError(
-            f"{source} has a table on each of the sheets {listing(rivals)}. "
-            f"Choose one, as in [file] sheet = {rivals[0]}."
-        )
-    rows = keep_filled(heads[best], source) + keep_filled(sheets[best], source)
-    note = f"Of the sheets {names}, {quoted(best)} was read ([file] sheet)."
-    return Sheet(f"{source}, sheet {quoted(best)}", rows, notes=(note,) if len(sheets) > 1 else ())
+def _sheets_asked_for(names: list[str], source: str, wanted: str | None) -> list[str]:
+    if not names:
+        raise DataError(f"{source} is empty.")
+    if wanted is None or names == [""]:
+        return names
+    matches = [wanted] if wanted in names else [n for n in names if fold(n) == fold(wanted)]
+    if not matches:
+        only = listing([quoted(name) for name in names], most=20)
+        raise DataError(f"{source} has no sheet {quoted(wanted)} ([file] sheet), only {only}.")
+    return matches[:1]
 
 
 def _parquet(raw: bytes, source: str) -> pd.DataFrame:
@@ -143,15 +154,18 @@ def _parquet(raw: bytes, source: str) -> pd.DataFrame:
     check_cells(about.num_rows * about.num_columns, source)
     size = sum(about.row_group(n).total_byte_size for n in range(about.num_row_groups))
     check_size(size, source, unpacked=True)
-    frame = pd.read_parquet(io.BytesIO(raw))
-    has_labels = any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index)
-    repeated = set(frame.index.names) <= set(frame.columns)
-    return frame.reset_index(drop=repeated or not has_labels, allow_duplicates=True)
+    return pd.read_parquet(io.BytesIO(raw))
 
 
-def _from_frame(frame: pd.DataFrame, source: str) -> Sheet:
+def _from_frame(frame: pd.DataFrame, source: str) -> Iterator[Row]:
     """Rows are numbered from 1, as Stata's editor does; the names stand above them."""
     check_cells(frame.size, source)
-    header: Row = (0, [str(name) for name in frame.columns])
+    has_labels = any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index)
+    has_labels = has_labels or (len(frame) > 0 and is_year(str(frame.index.min())))
+    repeated = set(frame.index.names) <= set(frame.columns)
+    if isinstance(frame.columns, pd.MultiIndex):
+        raise DataError(f"{source} has columns on several levels. Move all but one into the rows.")
+    frame = frame.reset_index(drop=repeated or not has_labels, allow_duplicates=True)
+    yield 0, [text_of(_cell(name)) for name in frame.columns]
     rows = _numbered(frame.itertuples(index=False, name=None))
-    return Sheet(source, [header, *keep_filled(rows, source)])
+    yield from (row for row in rows if row[1].count("") < len(row[1]))

@@ -37,6 +37,11 @@ class FileOptions(BaseModel):
     sheet: str | None = Field(
         default=None, description="The sheet of a workbook.", examples=["Data"]
     )
+    select: dict[str, tuple[str, ...]] = Field(
+        default={},
+        description="Keep only the rows with these values, such as a long file's adjustment.",
+        examples=[{"s_adj": ["SCA"]}],
+    )
     encoding: str | None = Field(
         default=None, description="The encoding of a text file.", examples=["cp1252"]
     )
@@ -66,6 +71,13 @@ class FileOptions(BaseModel):
     @classmethod
     def _one_or_many(cls, value: object) -> object:
         return (value,) if isinstance(value, str | int | float) else value
+
+    @field_validator("select", mode="before")
+    @classmethod
+    def _one_or_many_each(cls, choice: object) -> object:
+        if not isinstance(choice, dict):
+            return choice
+        return {title: cls._one_or_many(values) for title, values in choice.items()}
 
     @field_validator("encoding")
     @classmethod

@@ -7,31 +7,22 @@ from itertools import pairwise
 
 from data.countries import name_countries
 from data.errors import DataError
+from data.files.blocks import Block
 from data.files.faults import Fault, summary
-from data.files.header import Header
 from data.files.numbers import is_number
 from data.files.options import FileOptions
-from data.files.table import Row, Sheet, text_of
+from data.files.table import Row, text_of
 from data.quarters import FORMS, Reading, Stamp, is_year, period, quarter_number, read_quarters
 from data.wording import fold, listing, quoted
 
-_SUMMARIES = {"total", "totals", "grandtotal", "sum", "mean", "average"}
+# FRED-QD and FRED-MD put rows of codes under the header, which are not applied.
+_NO_DATA = {"total", "totals", "grandtotal", "sum", "mean", "average", "factors", "transform"}
 _NO_COUNTRY = {"", ".", "..", "#N/A", "N/A", "NA", "NaN", "nan", "NULL"}
+_FEWEST_FINER = 4  # fewer rows that share a quarter are duplicates
 
 
 @dataclass
-class Labelled:
-    """The rows of data, each under its own (country, quarter ordinal)."""
-
-    rows: list[Row] = field(default_factory=list)
-    keys: list[tuple[str, int]] = field(default_factory=list)
-    faults: list[Fault] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-
-@dataclass
-class _Entry:
+class Entry:
     row: Row
     country: str
     label: str
@@ -42,35 +33,53 @@ class _Entry:
         return self.row[0]
 
 
-def label_rows(table: Sheet, header: Header, options: FileOptions) -> Labelled:
+@dataclass
+class Labelled:
+    """The rows of data by country. Only in a country of `finer` do several share a quarter."""
+
+    entries: dict[str, list[Entry]] = field(default_factory=dict)
+    first_rows: dict[tuple[str, int], tuple[int, str]] = field(default_factory=dict)
+    annual: bool = False
+    finer: set[str] = field(default_factory=set)
+    doubt: str | None = None  # about the order of day and month
+    faults: list[Fault] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def label_rows(
+    block: Block, values: list[int], country: str | None, options: FileOptions
+) -> Labelled:
+    """`values` are the positions of the series, and `country` is for rows without one."""
     result = Labelled()
-    entries = _entries(table, header, options, result.notes)
+    entries = _entries(block, country, result.notes)
     reading = read_quarters((entry.label for entry in entries), options.date_order)
     for entry in entries:
         entry.stamp = reading.stamps.get(entry.label)
-    entries = _without_text(entries, header, result.notes)
+    entries = _without_text(entries, values, result.notes)
     _name_countries(entries, result.notes)
-    _explain_dates(entries, reading, table, header, result)
-    by_country: dict[str, list[_Entry]] = defaultdict(list)
+    _explain_dates(entries, reading, block, result)
+    by_country: dict[str, list[Entry]] = defaultdict(list)
     for entry in entries:
-        fault = _row_fault(entry, table, header)
-        result.faults += [fault] if fault else []
         if entry.country and entry.stamp:
             by_country[entry.country].append(entry)
-    for country, own in by_country.items():
-        _add_country(country, own, table, header, result)
-    result.warnings += _stray_labels(by_country, table, header)
-    result.warnings += _short_rows({entry.number for entry in entries}, table, header)
+    result.annual = reading.convention == "year" or _are_years_as_dates(by_country)
+    result.faults += filter(None, (_row_fault(entry, block, result.annual) for entry in entries))
+    for name, own in by_country.items():
+        _add_country(name, own, block, values, result)
+    result.warnings += _stray_labels(by_country, block)
+    result.warnings += _short_rows({entry.number for entry in entries}, block, values)
     result.faults.sort(key=lambda fault: fault.row)
     return result
 
 
-def _entries(table: Sheet, header: Header, options: FileOptions, notes: list[str]) -> list[_Entry]:
+def _entries(block: Block, country: str | None, notes: list[str]) -> list[Entry]:
     entries = []
-    year, part, carried = "", 0, False
-    for number, cells in table.rows[header.at + 1 :]:
-        cells = cells + [""] * (len(header.titles) - len(cells))
-        text = {name: text_of(cells[position]) for name, position in header.labels.items()}
+    year, part, carried, labels = "", 0, False, block.record_labels
+    width = 0 if block.across else len(block.titles)
+    for number, cells in block.records():
+        cells = cells + [""] * (width - len(cells))
+        text = {name: text_of(cells[position]) for name, position in labels.items()}
         label = text.get("quarter", "")
         if "year" in text:
             before, part = part, quarter_number(label) or 0
@@ -82,27 +91,25 @@ def _entries(table: Sheet, header: Header, options: FileOptions, notes: list[str
                 label = f"{year} {'M' * text['month'].isdigit()}{text['month']}".strip()
             else:
                 label = f"{year}Q{part}" if part else f"{year} {label}".strip()
-        entries.append(_Entry((number, cells), text.get("country", options.country or ""), label))
+        entries.append(Entry((number, cells), text.get("country", country or ""), label))
     if carried:
         notes.append("An empty year was taken from the quarter just above it.")
-    if options.country and "country" in header.labels:
-        notes.append("[file] country was not used, since the file has a country column.")
     return entries
 
 
-def _without_text(entries: list[_Entry], header: Header, notes: list[str]) -> list[_Entry]:
+def _without_text(entries: list[Entry], values: list[int], notes: list[str]) -> list[Entry]:
     """Drop units, notes, totals and repeated headers, but no row that may be a spoilt datum."""
     dated = Counter(entry.country for entry in entries if entry.stamp)
-    kept: list[_Entry] = []
-    passed: list[_Entry] = []
+    kept: list[Entry] = []
+    passed: list[Entry] = []
     for entry in entries:
-        numbers = (is_number(entry.row[1][position]) for position in header.values.values())
+        numbers = (is_number(entry.row[1][position]) for position in values)
         if entry.stamp:
             is_data = dated[entry.country] > 1 or any(numbers)
-        elif {fold(entry.country), fold(entry.label)} & _SUMMARIES:
+        elif {fold(entry.country), fold(entry.label)} & _NO_DATA:
             is_data = False
         else:
-            is_data = sum(numbers) >= len(header.values) / 2
+            is_data = sum(numbers) >= len(values) / 2
         (kept if is_data else passed).append(entry)
     if passed:
         rows = [f"{e.number} ({quoted(next(c for c in e.row[1] if c != ''))})" for e in passed]
@@ -110,7 +117,18 @@ def _without_text(entries: list[_Entry], header: Header, notes: list[str]) -> li
     return kept
 
 
-def _name_countries(entries: list[_Entry], notes: list[str]) -> None:
+def _are_years_as_dates(by_country: dict[str, list[Entry]]) -> bool:
+    """One date a year, as FRED and Stata write annual data."""
+    stamps = [{entry.stamp for entry in own if entry.stamp} for own in by_country.values()]
+    return any(len(own) > 2 for own in stamps) and all(
+        len({(stamp.day or (0, 0))[0] for stamp in own}) == 1
+        and all(stamp.day for stamp in own)
+        and len({stamp.quarter for stamp in own}) == len(own)
+        for own in stamps
+    )
+
+
+def _name_countries(entries: list[Entry], notes: list[str]) -> None:
     labels = Counter(entry.country for entry in entries)
     # Merged cells, as pandas writes them, name each country once at the head of its quarters.
     if labels[""] and all(count == 1 for label, count in labels.items() if label):
@@ -126,11 +144,13 @@ def _name_countries(entries: list[_Entry], notes: list[str]) -> None:
     notes += changes
 
 
-def _explain_dates(
-    entries: list[_Entry], reading: Reading, table: Sheet, header: Header, result: Labelled
-) -> None:
-    def where(entry: _Entry) -> str:
-        return f"{table.place(entry.number, header.date_title)}: {quoted(entry.label)}"
+def _place(entry: Entry, block: Block) -> str:
+    return block.sheet.place(entry.number, block.title(None, entry.label))
+
+
+def _explain_dates(entries: list[Entry], reading: Reading, block: Block, result: Labelled) -> None:
+    def where(entry: Entry) -> str:
+        return f"{_place(entry, block)}: {quoted(entry.label)}"
 
     if disputed := next((e for e in entries if e.label == reading.deduced_from), None):
         if reading.undecided:
@@ -138,7 +158,7 @@ def _explain_dates(
                 f"{where(disputed)} is ambiguous: the day or the month may come first. "
                 'Set [file] date_order = "day-first" or "month-first".'
             )
-        result.warnings.append(
+        result.doubt = (
             f"{where(disputed)} may have the day or the month first. Dates were read "
             f"{reading.convention}, the only order that gives a row per quarter; confirm it with "
             f'[file] date_order = "{reading.convention}".'
@@ -152,33 +172,35 @@ def _explain_dates(
         result.notes.append("Five-digit numbers were read as a spreadsheet's dates.")
 
 
-def _row_fault(entry: _Entry, table: Sheet, header: Header) -> Fault | None:
+def _row_fault(entry: Entry, block: Block, annual: bool) -> Fault | None:
     span = (entry.stamp.quarter, entry.stamp.quarter) if entry.stamp else None
     if span is None and (year := re.search(r"(?<!\d)(19|20)\d\d(?!\d)", entry.label)):
         span = (4 * (int(year[0]) - 1970), 4 * (int(year[0]) - 1970) + 3)
-    title = header.date_title
-    if overflow := table.overflow(entry.row[1], len(header.titles)):
-        title, problem = next(filter(None, reversed(header.titles))), overflow
+    title = block.title(None, entry.label)
+    if overflow := block.sheet.overflow(entry.row[1], len(block.titles)):
+        title, problem = next(filter(None, reversed(block.titles))), overflow
+    elif entry.stamp is None and annual:
+        problem = f"{quoted(entry.label)} is not a year, as the other rows are. Write it as 1975."
     elif entry.stamp is None and is_year(entry.label):
-        problem = f"{entry.label} is a year. Annual data cannot be used; give a row per quarter."
+        problem = f"{entry.label} is a year among quarters. Keep the rows of one frequency."
     elif entry.stamp is None:
         problem = f"{quoted(entry.label)} is not a quarter. Write it as {FORMS}."
         if re.match(r"\d\d?[-/.]\d\d?[-/.]", entry.label):
             problem += " All dates must have day and month in one order ([file] date_order)."
     elif not entry.country:
-        title = header.country_title
+        title = block.country_title
         problem = "the country is missing. Fill it in, or delete the row."
     else:
         return None
-    message = f"{table.place(entry.number, title)}: {problem}"
+    message = f"{block.sheet.place(entry.number, title)}: {problem}"
     return Fault(message, entry.number, entry.country or None, span)
 
 
-def _stray_labels(by_country: dict[str, list[_Entry]], table: Sheet, header: Header) -> list[str]:
+def _stray_labels(by_country: dict[str, list[Entry]], block: Block) -> list[str]:
     """A slip in a country's first or last row leaves no gap: it only shortens the series."""
     longest = max(map(len, by_country.values()), default=0)
     strays = [
-        f"{table.place(own[0].number, header.country_title)}: {quoted(country)} has only "
+        f"{block.sheet.place(own[0].number, block.country_title)}: {quoted(country)} has only "
         f"{len(own)} row{'s' * (len(own) > 1)}. If it is a slip for another country, correct it."
         for country, own in by_country.items()
         if len(own) <= min(3, longest / 4)
@@ -186,59 +208,56 @@ def _stray_labels(by_country: dict[str, list[_Entry]], table: Sheet, header: Hea
     return [summary(strays)] if strays else []
 
 
-def _short_rows(numbers: set[int], table: Sheet, header: Header) -> list[str]:
+def _short_rows(numbers: set[int], block: Block, values: list[int]) -> list[str]:
     """In text, a lost cell shifts those after it, and looks like a missing last value."""
-    last_used = max(header.values.values())
+    last_used = max(block.across or values)
     short = [
-        f"{table.place(number, header.titles[len(cells)])}: the row ends before this column."
-        for number, cells in table.rows
-        if table.delimiter and number in numbers and len(cells) <= last_used
+        f"{block.sheet.place(number, block.titles[len(cells)])}: the row ends before this column."
+        for number, cells in block.rows
+        if block.sheet.delimiter and number in numbers and len(cells) <= last_used
     ]
     return [summary(short, "Check that no cell was lost further left.")] if short else []
 
 
 def _add_country(
-    country: str, entries: list[_Entry], table: Sheet, header: Header, result: Labelled
+    country: str, entries: list[Entry], block: Block, values: list[int], result: Labelled
 ) -> None:
-    """Keep each quarter's first row; a second is a fault, and so is any other frequency."""
+    """Keep each period's first row. A second is a fault, and so are years among quarters."""
 
-    def fault(entry: _Entry, problem: str, span: tuple[int, int]) -> None:
-        message = f"{table.place(entry.number, header.date_title)}: {problem}"
-        result.faults.append(Fault(message, entry.number, country, span))
+    def fault(entry: Entry, problem: str, span: tuple[int, int]) -> None:
+        result.faults.append(
+            Fault(f"{_place(entry, block)}: {problem}", entry.number, country, span)
+        )
 
-    first: dict[int, _Entry] = {}
-    repeats = []
+    dates = {entry.stamp for entry in entries if entry.stamp and entry.stamp.day}
+    is_finer = len(dates) - len({stamp.quarter for stamp in dates}) >= _FEWEST_FINER
+    result.finer |= {country} if is_finer else set()
+    first: dict[Stamp, Entry] = {}
     for entry in entries:
         assert entry.stamp
-        if first.setdefault(entry.stamp.quarter, entry) is not entry:
-            repeats.append((entry.stamp.quarter, entry))
-    finer = [(quarter, entry) for quarter, entry in repeats if entry.stamp != first[quarter].stamp]
-    finer = [(q, entry) for q, entry in finer if entry.stamp and entry.stamp.day]
-    if len(finer) >= 4:
-        quarter, entry = finer[0]
+        quarter = entry.stamp.quarter - result.annual * (entry.stamp.quarter % 4)
+        entry.stamp = Stamp(quarter, entry.stamp.day if is_finer else None)
+        result.first_rows.setdefault((country, quarter), (entry.number, entry.label))
+        if (other := first.setdefault(entry.stamp, entry)) is not entry:
+            same = all(entry.row[1][n] == other.row[1][n] for n in values)
+            when = other.label if is_finer or result.annual else period(quarter)
+            remedy = "Delete one of the two rows"
+            remedy += ", or name the quarter's column in [file] columns.quarter" * result.annual
+            fault(
+                entry,
+                f"duplicate of {country} {when} in row {other.number}, with "
+                f"{'the same' if same else 'other'} numbers. {remedy}.",
+                (quarter, quarter),
+            )
+    quarters = sorted({stamp.quarter for stamp in first})
+    if (
+        not (result.annual or is_finer)
+        and len(quarters) > 2
+        and len({q % 4 for q in quarters}) == 1
+    ):
         fault(
-            entry,
-            f"{quoted(entry.label)} and {quoted(first[quarter].label)} (row "
-            f"{first[quarter].number}) are both in {period(quarter)}, so the data of {country} "
-            "are monthly or finer. Give a row per quarter or, if day and month were confused, "
-            "set [file] date_order.",
-            (min(q for q, _ in finer), max(q for q, _ in finer)),
-        )
-        repeats = [repeat for repeat in repeats if not (repeat[1].stamp and repeat[1].stamp.day)]
-    for quarter, entry in repeats:
-        same = all(entry.row[1][n] == first[quarter].row[1][n] for n in header.values.values())
-        fault(
-            entry,
-            f"duplicate of {country} {period(quarter)} in row {first[quarter].number}, with "
-            f"{'the same' if same else 'other'} numbers. Delete one of the two rows.",
-            (quarter, quarter),
-        )
-    quarters = sorted(first)
-    if len(quarters) > 2 and len({quarter % 4 for quarter in quarters}) == 1:
-        fault(
-            first[quarters[1]],
-            f"{country} has one row a year. Annual data cannot be used; give a row per quarter.",
+            first[Stamp(quarters[1])],
+            f"{country} has one row a year. For an annual panel, label every row by its year.",
             (quarters[0], quarters[-1]),
         )
-    result.rows += [entry.row for entry in first.values()]
-    result.keys += [(country, quarter) for quarter in first]
+    result.entries[country] = list(first.values())

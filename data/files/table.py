@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from data.errors import DataError
-from data.wording import quoted, tidy
+from data.wording import listing, quoted, tidy
 
 MAX_BYTES = 50_000_000
 MAX_UNPACKED_BYTES = 250_000_000
@@ -18,10 +18,16 @@ Score = Callable[[list[Row]], int]  # how well the first rows of a candidate tab
 
 @dataclass(frozen=True)
 class Sheet:
-    source: str
+    file: str
     rows: list[Row]  # none is empty
     delimiter: str | None = None  # of a text file
     notes: tuple[str, ...] = ()
+    name: str = ""  # in a workbook
+    is_file: bool = True
+
+    @property
+    def source(self) -> str:
+        return f"{self.file}, sheet {quoted(self.name)}" if self.name else self.file
 
     def place(self, row: int, header: str) -> str:
         return f"{self.source}, row {row}, column {quoted(header)}"
@@ -34,6 +40,14 @@ class Sheet:
             f"the row goes on past the header, with {quoted(next(filter(None, cells[width:])))}. "
             f"Put quotation marks around any cell that contains {quoted(self.delimiter)}."
         )
+
+
+def several_tables(sheets: list[Sheet]) -> DataError:
+    names = [quoted(sheet.name) for sheet in sheets]
+    return DataError(
+        f"{sheets[0].file} has a table on each of the sheets {listing(names)}. "
+        f"Choose one, as in [file] sheet = {names[0]}."
+    )
 
 
 def text_of(cell: Cell) -> str:

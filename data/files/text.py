@@ -9,7 +9,9 @@ import re
 from collections.abc import Iterator
 
 from data.errors import DataError
+from data.files.numbers import is_number
 from data.files.table import Row, Score, Sheet, keep_filled
+from data.quarters import may_be_period
 
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's
@@ -19,7 +21,7 @@ _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's
 )
 _OTHER_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949"]
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
-FORMATS = "Save the panel as CSV, TSV, Excel, Stata or Parquet."
+FORMATS = "Save the panel as CSV, TSV, Excel, Stata, R or Parquet."
 
 
 def read_text(raw: bytes, source: str, encoding: str | None, score: Score) -> Sheet:
@@ -29,12 +31,16 @@ def read_text(raw: bytes, source: str, encoding: str | None, score: Score) -> Sh
     if is_binary or re.match(r"\s*(%PDF|<[?!a-zA-Z]|\{\s*\"|\[\s*[\[{])", text):
         raise DataError(f"{source} is not a table in a format that can be read. {FORMATS}")
 
-    def fit(delimiter: str) -> tuple[int, int]:
+    def fit(delimiter: str) -> tuple[int, float, bool]:
         head: list[Row] = []
         with contextlib.suppress(DataError):
             head.extend(itertools.islice(_rows(text[:1_000_000], delimiter, source), 500))
         head = keep_filled(head, source)
-        return score(head), 0 if delimiter == " " else sum(len(cells) > 3 for _, cells in head)
+        cells = [str(cell) for _, row in head[:20] for cell in row if cell]
+        # The wrong delimiter leaves scraps that are neither numbers nor periods.
+        whole = sum(is_number(cell) or may_be_period(cell) for cell in cells) / max(1, len(cells))
+        is_split = delimiter != " " and any(len(row) > 1 for _, row in head)
+        return max(1, score(head)), whole, is_split
 
     delimiter = max(_DELIMITERS, key=fit)
     return Sheet(source, keep_filled(_rows(text, delimiter, source), source), delimiter, notes)

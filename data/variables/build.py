@@ -1,33 +1,31 @@
 """From a panel to the variables of the VAR, for a choice of countries and a span."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from data.errors import DataError
-from data.files.options import INVESTMENT, LEVELS, READY_BUILT, Transformation
-from data.files.panel import Panel, extra_names
-from data.variables import checks, population, scales, selection, timing
-from data.wording import closest, quoted
-
-_DESCRIPTIONS: dict[Transformation, tuple[str, str]] = {
-    "none": ("as given", "its own units"),
-    "log": ("as 100 times its log", "percent"),
-    "per-capita": ("as 100 times its log per person", "percent"),
-    "real-per-capita": ("as 100 times its log per person, deflated as GDP is", "percent"),
-    "gdp-share": ("as a percentage of nominal GDP", "points of GDP"),
-}
+from data.files.faults import stop
+from data.files.panel import Panel
+from data.variables import checks, review, scales, selection, shares, units
+from data.variables.definitions import Definitions
+from data.variables.evaluation import Evaluation
+from data.variables.recipe import TRANSFORMATIONS, Recipe, write_recipe
+from data.wording import listing, quoted
 
 
 @dataclass(frozen=True)
 class Variables:
-    """g, y, c, nxy, e, then i if there is investment, then the extras: times 100, not detrended.
+    """A study's variables, not detrended: by default g, y, c, nxy, e, i if there is investment,
+    then the extras. The index is (country, quarter), or (country, year) at the `frequency` "Y".
 
-    Only i can be NaN. The shares are means over the sample of spending and of imports over GDP,
-    or None where the file does not give them. `coverage` has a row per country: country, first,
-    last, quarters, government_share.
+    In `frame` only the default i can be NaN; `auxiliary` has the same rows and may be NaN anywhere.
+    The shares are means over the sample of spending, imports and taxes over GDP, or None where
+    the file does not give them. `coverage` has a row per country: country, first, last, quarters
+    (the number of periods), government_share. `formulas` has the user's series that were used.
     """
 
     frame: pd.DataFrame
@@ -37,127 +35,133 @@ class Variables:
     coverage: pd.DataFrame
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    auxiliary: pd.DataFrame | None = None
+    frequency: Literal["Q", "Y"] = "Q"
+    tax_share: float | None = None
+    formulas: dict[str, str] = field(default_factory=dict)
 
 
 def build_variables(
     panel: Panel,
     *,
     countries: Sequence[str] | None = None,
-    start: str | pd.Period | None = None,
-    end: str | pd.Period | None = None,
+    start: str | int | pd.Period | None = None,
+    end: str | int | pd.Period | None = None,
     extra: Sequence[str] = (),
+    definitions: Definitions | None = None,
 ) -> Variables:
     """Choose a sample, check it and build its variables.
 
-    With the deflator P = gdp_nominal / gdp_real and population N, times 100:
+    With the deflator P = gdp_nominal / gdp_real and population N, the built-in ones are 100 times
     g = log(government / P / N), y = log(gdp_real / N), c = log(consumption_real / N),
     nxy = (exports − imports) / gdp_nominal, e = −log(reer), i = log(investment / P / N).
+    Formulas see all of a country's rows, before `start` and `end` cut them.
     Countries come out in alphabetical order, whatever their order in the file or in `countries`.
     """
-    names = extra_names(extra)
-    transformations = _transformations(panel, names)
-    own = READY_BUILT if panel.ready_built else LEVELS
-    columns = [name for name in panel.frame if name in (*own, *transformations)]
-    investment = next((name for name in INVESTMENT if name in own and name in columns), None)
-    required = [name for name in columns if name != investment or {"i", name} & set(names)]
-    notes, warnings = list(panel.notes), list(panel.warnings)
+    definitions = definitions or Definitions()
+    recipe = _recipe(panel, definitions, extra)
+    forms, scale = units.Forms(recipe), definitions.scale
+    notes = [*panel.notes, *_how_columns_enter(recipe)]
+    warnings = [*panel.warnings, *units.check_forms(recipe, forms, scale)]
 
     named = selection.named_countries(panel, countries)
-    chosen = selection.rows_asked_for(panel, named, start, end, columns, notes, warnings)
-    sample = selection.complete_rows(panel, chosen, required, named, notes, warnings)
-    warnings += checks.gaps(panel, sample, required)
-    if investment and investment not in required:
-        sample = selection.with_investment(panel, sample, investment, warnings)
+    chosen = selection.rows_asked_for(panel, named, start, end, recipe.columns, notes, warnings)
+    evaluation = Evaluation(panel, review.smoothed_columns(panel, recipe, chosen, warnings), recipe)
+    frame = selection.sample_of(panel, recipe, evaluation, chosen, named, notes, warnings)
+    columns = pd.DataFrame({name: evaluation.values(name) for name in recipe.columns})
+    columns = columns.loc[frame.index]
 
-    shares, import_share = None, None
-    if panel.ready_built:
-        investment_too = ", with i as investment" if investment in sample else ""
-        notes.append(f"The file's ready-built variables were taken as they are{investment_too}.")
-    logged = [name for name, kind in transformations.items() if kind not in ("none", "gdp-share")]
-    levels = [name for name in sample if name in logged or (name in LEVELS and name in own)]
-    checks.positive(panel, sample[levels])
-    warnings += checks.varying(panel, sample)
-    warnings += checks.jumps(panel, sample[levels])
-    if panel.ready_built:
-        frame = sample[[name for name in READY_BUILT if name in sample]].copy()
-        warnings += scales.scales(panel, frame)
-    else:
-        warnings += checks.trade_shares(panel, sample)
-        shares = checks.government_shares(panel, sample, warnings)
-        import_share = float((sample["imports_nominal"] / sample["gdp_nominal"]).mean())
-        smooth, steps = population.without_steps(panel, panel.frame[["population"]], sample.index)
-        sample = sample.assign(population=smooth["population"])
-        frame = _from_levels(sample)
-        warnings += steps + population.noise(panel, sample[["population"]], frame["g"])
-    spending = frame[["g"]] / 100
-    if not panel.ready_built:
-        real = sample.government_nominal * sample.gdp_real / sample.gdp_nominal
-        spending = np.log(pd.DataFrame({"nominal": sample.government_nominal, "real": real}))
-    warnings += timing.coarse_spending(panel, spending)
-    units = {name: "points of GDP" if name == "nxy" else "percent" for name in frame}
-    for name, kind in transformations.items():
-        frame[name] = _transform(sample[name], kind, sample)
-        description, units[name] = _DESCRIPTIONS[kind]
-        notes.append(f"{name} enters {description} ([file] transform).")
+    steps = [recipe.endogenous[name] for name in frame]
+    levels = review.levels_of(steps, evaluation, frame.index)
+    checks.positive(panel, levels)
+    stop(
+        evaluation.problems([*steps, *recipe.auxiliary.values()], frame.index),
+        f"Correct the data or the formula, {checks.NARROW}.",
+    )
+    as_given = [step.name for step in steps if step.origin in ("ready-built", "column")]
+    as_given = [name for name in as_given if name in columns and name not in levels]
+    warnings += checks.varying(panel, pd.concat([levels, columns[as_given]], axis=1))
+    warnings += checks.jumps(panel, levels)
     checks.varying_variables(panel, frame)
-    warnings += checks.seasonality(frame)
-    frame.index = frame.index.remove_unused_levels()
+
+    presumed = [name for name in units.taken_for_percent(recipe, forms, scale) if name in frame]
+    odd = scales.odd_scales(panel, frame[presumed], warnings)
+    percent = [n for n in presumed if n not in odd or recipe.endogenous[n].origin == "ready-built"]
+    unit = {n: u for n, u in units.units_of(recipe, forms, scale, percent).items() if n in frame}
+    in_logs = [name for name in frame if forms.is_percent(recipe.endogenous[name])]
+    warnings += review.own_jumps(panel, recipe, frame, in_logs)
+
+    import_share = shares.of_imports(panel, levels, warnings)
+    fiscal = shares.of_trend(panel, frame, warnings) if scale == "share" else {}
+    for name in ("g", "t"):
+        if (known := shares.in_levels(panel, recipe, levels, name, warnings)) is not None:
+            fiscal[name] = known
+        elif name in frame and recipe.endogenous[name].origin == "own":
+            notes += shares.implied_by_logs(frame, unit, name)
+    if "g" in frame:
+        warnings += review.spending(panel, recipe, columns, frame, unit["g"])
+    if panel.frequency == "Q":
+        warnings += checks.seasonality(frame)
     return Variables(
         frame=frame,
-        units=units,
-        government_share=None if shares is None else float(shares.mean()),
+        units=unit,
+        government_share=float(fiscal["g"].mean()) if "g" in fiscal else None,
         import_share=import_share,
-        coverage=_coverage(frame, shares),
+        coverage=_coverage(frame, fiscal.get("g")),
+        auxiliary=_auxiliary(panel, recipe, evaluation, frame.index, notes),
         notes=tuple(notes),
         warnings=tuple(warnings),
+        frequency=panel.frequency,
+        tax_share=float(fiscal["t"].mean()) if "t" in fiscal else None,
+        formulas={step.name: step.formula for step in recipe.steps if step.origin == "own"},
     )
 
 
-def _from_levels(levels: pd.DataFrame) -> pd.DataFrame:
-    variables = {
-        "g": _transform(levels["government_nominal"], "real-per-capita", levels),
-        "y": _transform(levels["gdp_real"], "per-capita", levels),
-        "c": _transform(levels["consumption_real"], "per-capita", levels),
-        "nxy": _transform(levels.exports_nominal - levels.imports_nominal, "gdp-share", levels),
-        "e": -_transform(levels["reer"], "log", levels),
-    }
-    if "investment_nominal" in levels:
-        variables["i"] = _transform(levels["investment_nominal"], "real-per-capita", levels)
-    return pd.DataFrame(variables)
-
-
-def _transform(series: pd.Series, kind: Transformation, levels: pd.DataFrame) -> pd.Series:
-    if kind == "none":
-        return series
-    if kind == "gdp-share":
-        return 100 * series / levels["gdp_nominal"]
-    if kind == "real-per-capita":
-        series = series / (levels["gdp_nominal"] / levels["gdp_real"])
-    return 100 * np.log(series if kind == "log" else series / levels["population"])
-
-
-def _transformations(panel: Panel, names: tuple[str, ...]) -> dict[str, Transformation]:
-    stated = panel.options.transform
-    for name in names:
-        if name not in panel.frame and not (name == "i" and INVESTMENT[0] in panel.frame):
+def _recipe(panel: Panel, definitions: Definitions, extra: Sequence[str]) -> Recipe:
+    recipe = write_recipe(definitions, extra, panel.options, panel.frame.columns.__contains__)
+    for name in recipe.columns:
+        if name not in panel.frame:
             raise DataError(
                 f"The panel from {panel.source} has no column {quoted(name)}. "
-                "Give read_panel the same extra variables."
+                "Give read_panel the same extra variables and definitions."
             )
-        if panel.ready_built and stated.get(name, "none") not in ("none", "log"):
-            raise DataError(
-                f"[file] transform for {name} needs GDP and population in levels, but "
-                f'{panel.source} holds ready-built variables. Use "none" or "log".'
-            )
-    untransformed = [name for name in names if name not in stated]
-    for name in stated:
-        if name not in names and (guess := closest(name, untransformed)):
-            raise DataError(f"[file] transform has {quoted(name)}. Did you mean {guess}?")
-    return {name: stated.get(name, "none") for name in names if name != "i"}
+    return recipe
 
 
-def _coverage(frame: pd.DataFrame, shares: pd.Series | None) -> pd.DataFrame:
-    quarters = frame.index.to_frame(index=False).groupby("country")["quarter"]
-    coverage = quarters.agg(first="min", last="max", quarters="size")
-    coverage["government_share"] = np.nan if shares is None else shares.groupby("country").mean()
+def _how_columns_enter(recipe: Recipe) -> list[str]:
+    steps = recipe.endogenous.values()
+    notes = [
+        f"{step.name} enters {TRANSFORMATIONS[step.transformation][1]} ([file] transform)."
+        for step in steps
+        if step.origin == "column"
+    ]
+    if ready := [step.name for step in steps if step.origin == "ready-built"]:
+        investment = ", with i as investment" if "i" in ready else ""
+        notes.insert(0, f"The file's ready-built variables were taken as they are{investment}.")
+    return notes
+
+
+def _auxiliary(
+    panel: Panel, recipe: Recipe, evaluation: Evaluation, sample: pd.Index, notes: list[str]
+) -> pd.DataFrame | None:
+    if not recipe.auxiliary:
+        return None
+    frame = evaluation.frame(recipe.auxiliary).reindex(sample)
+    known = frame.count()
+    if empty := list(known.index[known == 0]):
+        raise DataError(
+            f"{panel.source}: {empty[0]} is empty throughout the sample. Fill it in, or change "
+            "--countries, --start or --end."
+        )
+    if partial := [f"{name} in {n:,}" for name, n in known.items() if n < len(frame)]:
+        notes.append(
+            f"Of the sample's {len(frame):,} rows, there are values of {listing(partial)}."
+        )
+    return frame
+
+
+def _coverage(frame: pd.DataFrame, share: pd.Series | None) -> pd.DataFrame:
+    periods = frame.index.to_frame(index=False).groupby("country")[frame.index.names[1]]
+    coverage = periods.agg(first="min", last="max", quarters="size")
+    coverage["government_share"] = np.nan if share is None else share.groupby("country").mean()
     return coverage.astype({"first": str, "last": str}).reset_index()

@@ -11,7 +11,7 @@ from data.files.options import INVESTMENT
 from data.files.panel import Panel
 from data.wording import listing, quoted
 
-_NARROW = "or leave it out with --countries, --start or --end"
+NARROW = "or leave it out with --countries, --start or --end"
 # The factor by which a series may move in a quarter: room for a pandemic, a devaluation or a
 # relocating multinational, but not for a factor of ten.
 _LARGEST_MOVE = {
@@ -23,11 +23,11 @@ _LARGEST_MOVE = {
     "imports_nominal": 3.0,
     "population": 1.5,
     "reer": 3.0,
+    **dict.fromkeys(("g", "y", "c"), 3.0),  # a study's own, which may span a war
 }
 _LARGEST_OTHER_MOVE = 7.0  # investment, and extra variables in logs
 _GROWTH_IN_A_GAP = 0.05  # further room for each quarter that is missing
-_TRADE_SHARES = (0.005, 4.0)
-_GOVERNMENT_SHARES = (0.02, 0.8)
+_LARGEST_ANNUAL_MOVE = 8.0  # room for a world war
 
 
 def largest_move(column: str) -> float:
@@ -69,7 +69,7 @@ def tracks(frame: pd.DataFrame) -> Iterator[Track]:
                 yield Track(country, name, ordinals[known], values[known, n], known, frequency)
 
 
-def _stop_or_warn(panel: Panel, kind: str, problems: list[str], remedy: str) -> list[str]:
+def stop_or_warn(panel: Panel, kind: str, problems: list[str], remedy: str) -> list[str]:
     if kind not in panel.options.accept:
         setting = listing([f'"{name}"' for name in (*panel.options.accept, kind)])
         stop(problems, f"{remedy} set [file] accept = [{setting}].")
@@ -79,27 +79,27 @@ def _stop_or_warn(panel: Panel, kind: str, problems: list[str], remedy: str) -> 
 def without_investment(panel: Panel, columns: Collection[str | None]) -> str:
     """The further remedy where an optional column is at fault."""
     for name in INVESTMENT:
-        if name in columns:
+        if name in columns and name in panel.frame:
             title = quoted(panel.title(name))
             return f" To do without investment, set [file] ignore = [{title}]."
     return ""
 
 
-def gaps(panel: Panel, sample: pd.DataFrame, required: list[str]) -> list[str]:
+def gaps(panel: Panel, sample: pd.Index, missing: pd.DataFrame) -> list[str]:
+    """`missing` marks what each of the chosen rows lacks."""
     problems = []
-    for series in tracks(sample[required[:1]]):
+    for series in tracks(pd.DataFrame({"": 0.0}, sample)):
         for n in np.flatnonzero(np.diff(series.periods) > 1).tolist():
             country, first, last = series.country, series.period(n) + 1, series.period(n + 1) - 1
             span = first if first == last else f"{first} to {last}"
-            if (country, first) in panel.frame.index:
-                name = panel.frame.loc[(country, first), required].isna().idxmax()
-                place = panel.place(country, first, name)
+            if (country, first) in missing.index:
+                place = panel.place(country, first, missing.loc[country, first].idxmax())
                 problems.append(f"{place}: a missing value leaves a gap in {country}, {span}.")
             else:
                 place = panel.place(country, last + 1, "quarter")
                 problems.append(f"{place}: there is a gap before this row: {country} lacks {span}.")
-    remedy = f"Fill the gap, {_NARROW}. To estimate around it, with no lag across it,"
-    return _stop_or_warn(panel, "gaps", problems, remedy)
+    remedy = f"Fill the gap, {NARROW}. To estimate around it, with no lag across it,"
+    return stop_or_warn(panel, "gaps", problems, remedy)
 
 
 def positive(panel: Panel, levels: pd.DataFrame) -> None:
@@ -110,7 +110,7 @@ def positive(panel: Panel, levels: pd.DataFrame) -> None:
             + (f", and {more} later)." if (more := np.sum(s.values <= 0) - 1) else ").")
             for s, n in firsts
         ],
-        f"A level must be positive. Correct it, {_NARROW}; if the number marks a missing value, "
+        f"A level must be positive. Correct it, {NARROW}; if the number marks a missing value, "
         "list it in [file] missing." + without_investment(panel, [s.name for s, _ in firsts]),
     )
 
@@ -154,6 +154,8 @@ def varying_variables(panel: Panel, variables: pd.DataFrame) -> None:
 
 def jumps_in(panel: Panel, series: Track, logs: np.ndarray, largest: float) -> list[str]:
     """The values that lie further than a factor `largest` from the one before."""
+    if panel.frequency == "Y":
+        largest = min(largest**4, _LARGEST_ANNUAL_MOVE)
     room = np.log(largest) + _GROWTH_IN_A_GAP * (np.diff(series.periods) - 1)
     return [
         f"{series.place(panel, n)}: {series.country} jumps from {series.values[n - 1]:.7g} to "
@@ -168,45 +170,27 @@ def jumps(panel: Panel, levels: pd.DataFrame) -> list[str]:
         for s in tracks(levels)
         for problem in jumps_in(panel, s, np.log(s.values), largest_move(s.name))
     ]
-    remedy = f"Put the series in one unit, {_NARROW}.{without_investment(panel, dict(found))}"
+    remedy = f"Put the series in one unit, {NARROW}.{without_investment(panel, dict(found))}"
     problems = [problem for _, problem in found]
-    return _stop_or_warn(panel, "jumps", problems, f"{remedy} If the move is real,")
+    return stop_or_warn(panel, "jumps", problems, f"{remedy} If the move is real,")
 
 
-def _odd_shares(
-    panel: Panel, levels: pd.DataFrame, names: list[str], bounds: tuple[float, float]
-) -> list[str]:
-    return [
-        f"{s.place(panel)}: {s.name} of {s.country} is {np.median(s.values):.3g} times "
-        "gdp_nominal, so the two seem to be in different units."
-        for s in tracks(levels[names].div(levels["gdp_nominal"], axis=0))
-        if not bounds[0] <= np.median(s.values) <= bounds[1]
+def jumps_of_variables(panel: Panel, variables: pd.DataFrame) -> list[str]:
+    """The same for variables that are 100 times a log."""
+    problems = [
+        problem
+        for s in tracks(variables)
+        for problem in jumps_in(panel, s, s.values / 100, largest_move(s.name))
     ]
-
-
-def trade_shares(panel: Panel, levels: pd.DataFrame) -> list[str]:
-    problems = _odd_shares(panel, levels, ["exports_nominal", "imports_nominal"], _TRADE_SHARES)
-    remedy = "The trade balance needs exports, imports and GDP in one unit. If they are,"
-    return _stop_or_warn(panel, "shares", problems, remedy)
-
-
-def government_shares(panel: Panel, levels: pd.DataFrame, warnings: list[str]) -> pd.Series | None:
-    """Spending in other units than GDP leaves the responses right, but not the multiplier."""
-    if problems := _odd_shares(panel, levels, ["government_nominal"], _GOVERNMENT_SHARES):
-        accepted = "shares" in panel.options.accept
-        remedy = "Its share of GDP is not taken from the file: set government_share."
-        warnings.append(summary(problems, "Accepted by [file] accept." if accepted else remedy))
-        if not accepted:
-            return None
-    return levels["government_nominal"] / levels["gdp_nominal"]
+    remedy = f"Put its columns in one unit, {NARROW}. If the move is real,"
+    return stop_or_warn(panel, "jumps", problems, remedy)
 
 
 def seasonality(variables: pd.DataFrame) -> list[str]:
     """Warn where the quarter of the year explains most of a variable's changes."""
     found = []
     for s in tracks(variables):
-        consecutive = np.diff(s.periods) == 1
-        changes, season = np.diff(s.values)[consecutive], s.periods[1:][consecutive] % 4
+        changes, season = s.changes(), s.periods[1:][np.diff(s.periods) == 1] % 4
         if len(changes) >= 32:
             means = np.bincount(season, changes, 4) / np.maximum(np.bincount(season, None, 4), 1)
             if means[season].var() > 0.6 * changes.var() > 1e-20:

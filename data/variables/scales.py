@@ -1,4 +1,4 @@
-"""Whether variables that the file gives ready-built are in percent. These checks only warn."""
+"""Whether variables whose logs were taken outside the file are in percent. This only warns."""
 
 import numpy as np
 import pandas as pd
@@ -14,24 +14,26 @@ _FASTEST_GROWTH = 4.0  # percent a quarter, kept up over the whole sample
 _SMALL, _LARGE = "the moves are too small: not times 100?", "they look like levels, not logs."
 
 
-def scales(panel: Panel, variables: pd.DataFrame) -> list[str]:
-    """Ready-built variables are never refused, but each should be in percent throughout."""
+def odd_scales(panel: Panel, variables: pd.DataFrame, warnings: list[str]) -> set[str]:
+    """The variables that do not look like percent throughout, each with a warning."""
+    quarters = 4 if panel.frequency == "Y" else 1
     odd: dict[str, dict[str, list[str]]] = {_SMALL: {}, _LARGE: {}}
     leaps = []
     moving = {(s.country, s.name): s for s in tracks(variables) if np.ptp(s.values)}
     for (country, name), s in moving.items():
         spending, output = moving.get((country, "g")), moving.get((country, "y"))
         is_level = name in ("g", "y", "c") and (
-            _grows_as_a_level(s) or bool(spending and output and _are_levels(spending, output))
+            _grows_as_a_level(s, quarters)
+            or bool(spending and output and _are_levels(spending, output))
         )
-        if is_level or _move(s) > _USUAL_MOVES[1]:
+        if is_level or _move(s) > quarters * _USUAL_MOVES[1]:
             odd[_LARGE].setdefault(name, []).append(country)
             continue
-        if is_small := _move(s) < _USUAL_MOVES[0]:
+        if is_small := _move(s) < quarters * _USUAL_MOVES[0]:
             odd[_SMALL].setdefault(name, []).append(country)
         logs = s.values if is_small else s.values / 100
-        leaps += jumps_in(panel, s, logs, largest_move(name) if name == "i" else 3.0)
-    warnings = [summary(leaps)] if leaps and "jumps" not in panel.options.accept else []
+        leaps += jumps_in(panel, s, logs, largest_move(name) if name in ("i", "t") else 3.0)
+    warnings += [summary(leaps)] if leaps and "jumps" not in panel.options.accept else []
     for cause, names in odd.items():
         if found := [f"{name} ({listing(countries, most=4)})" for name, countries in names.items()]:
             warnings.append(
@@ -39,7 +41,7 @@ def scales(panel: Panel, variables: pd.DataFrame) -> list[str]:
                 "Responses are read as percent to a 1% rise in g, so all variables need one "
                 "scale: 100 times a log, or percent of GDP for nxy."
             )
-    return warnings
+    return {name for names in odd.values() for name in names}
 
 
 def _move(track: Track) -> float:
@@ -52,8 +54,8 @@ def _could_be_a_level(track: Track) -> bool:
     return track.values.min() > 0 and 0.002 < _move(track) / np.median(track.values) < 0.1
 
 
-def _grows_as_a_level(track: Track) -> bool:
-    growth = (track.values[-1] - track.values[0]) / np.ptp(track.periods)
+def _grows_as_a_level(track: Track, quarters: int) -> bool:
+    growth = (track.values[-1] - track.values[0]) / np.ptp(track.periods) / quarters
     return _could_be_a_level(track) and len(track.values) > 20 and growth > _FASTEST_GROWTH
 
 

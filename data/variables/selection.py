@@ -1,4 +1,4 @@
-"""Choose the countries and quarters of a sample, and say what that leaves out."""
+"""Choose the countries and periods of a sample, and say what that leaves out."""
 
 import math
 from collections.abc import Sequence
@@ -10,8 +10,10 @@ from data.countries import find_country
 from data.errors import DataError
 from data.files.faults import stop
 from data.files.panel import Panel
-from data.quarters import parse_quarter
-from data.variables.checks import without_investment
+from data.quarters import period, quarters_in
+from data.variables.checks import gaps, without_investment
+from data.variables.evaluation import Evaluation
+from data.variables.recipe import Recipe
 from data.wording import listing
 
 
@@ -28,41 +30,81 @@ def named_countries(panel: Panel, countries: Sequence[str] | None) -> list[str] 
 def rows_asked_for(
     panel: Panel,
     named: list[str] | None,
-    start: str | pd.Period | None,
-    end: str | pd.Period | None,
+    start: str | int | pd.Period | None,
+    end: str | int | pd.Period | None,
     columns: list[str],
     notes: list[str],
     warnings: list[str],
-) -> pd.DataFrame:
+) -> pd.Index:
     """The rows asked for, once it is known that none of the file's faults lies among them."""
-    first, last = (None if text is None else parse_quarter(text) for text in (start, end))
-    low, high = -math.inf if first is None else first.ordinal, last.ordinal if last else math.inf
-    if low > high:
+    first, last = _bound(start, "start", panel), _bound(end, "end", panel)
+    if first and last and first > last:
         raise DataError(f"The start, {first}, is after the end, {last}. Correct --start or --end.")
+    low = quarters_in(str(first))[0] if first else -math.inf
+    high = quarters_in(str(last))[1] if last else math.inf
     faults = [fault for fault in panel.faults if fault.touches(named, low, high, columns)]
     remedy = "A fault outside --countries, --start and --end does not stop the run."
+    remedy *= all(fault.span or fault.country for fault in faults)
     stop(faults, remedy + without_investment(panel, [fault.column for fault in faults]))
     if panel.faults:
         notes.append(
             f"Faults outside the sample were passed over: {len(panel.faults):,}. "
             f"The first: {panel.faults[0]}"
         )
-    frame = panel.frame.loc[named, columns] if named else panel.frame[columns]
-    quarters = frame.index.get_level_values("quarter")
-    inside = (quarters.asi8 >= low) & (quarters.asi8 <= high)
-    held = f"{panel.source} runs from {quarters.min()} to {quarters.max()}"
+    frame = panel.frame.loc[named] if named else panel.frame
+    periods = frame.index.get_level_values(1)
+    inside = (periods >= (first or periods.min())) & (periods <= (last or periods.max()))
+    held = f"{panel.source} runs from {periods.min()} to {periods.max()}"
     held += f" for {listing(named)}" if named else ""
     if not inside.any():
         asked = " ".join(
             [f"from {first}"] * (first is not None) + [f"to {last}"] * (last is not None)
         )
         raise DataError(f"There are no data {asked}: {held}. Change --start or --end.")
-    if (first and first < quarters.min()) or (last and last > quarters.max()):
+    if (first and first < periods.min()) or (last and last > periods.max()):
         warnings.append(f"The span asked for reaches outside the data: {held}.")
     for country in frame.index.unique("country").difference(frame[inside].index.unique("country")):
         own = frame.loc[country].index
         _leave_out(country, f"its rows run from {own[0]} to {own[-1]}", panel, named, warnings)
-    return frame[inside]
+    return frame.index[inside]
+
+
+def _bound(text: str | int | pd.Period | None, side: str, panel: Panel) -> pd.Period | None:
+    """A year starts with its first quarter and ends with its last."""
+    if text is None:
+        return None
+    quarter = period(quarters_in(str(text))[side == "end"])
+    if panel.frequency == "Y" and quarter.quarter != (4 if side == "end" else 1):
+        raise DataError(f"{panel.source} is annual, so it cannot {side} in {quarter}. Give a year.")
+    return quarter.asfreq(panel.frequency)
+
+
+def sample_of(
+    panel: Panel,
+    recipe: Recipe,
+    evaluation: Evaluation,
+    chosen: pd.Index,
+    named: list[str] | None,
+    notes: list[str],
+    warnings: list[str],
+) -> pd.DataFrame:
+    """The variables, in those of the chosen rows that have them all."""
+    frame = evaluation.frame(recipe.endogenous).reindex(chosen)
+    required = {name: step for name, step in recipe.endogenous.items() if name != recipe.optional}
+    # A missing cell is the better news. A variable is named where a lag or a trend is lacking.
+    needed = {column for step in required.values() for column in step.same_row}
+    missing = panel.frame.reindex(chosen)[[c for c in recipe.columns if c in needed]].isna()
+    for name, step in required.items():
+        lacking = frame[name].isna() & ~missing[list(step.same_row)].any(axis=1)
+        if lacking.any():
+            missing[name] = lacking | missing.get(name, False)
+    frame = frame[_complete(panel, missing, named, notes, warnings)]
+    frame.index = frame.index.remove_unused_levels()
+    warnings += gaps(panel, frame.index, missing)
+    if recipe.optional:
+        column = next(iter(recipe.endogenous[recipe.optional].columns), recipe.optional)
+        frame = _with_investment(panel, frame, column, warnings)
+    return frame
 
 
 def _leave_out(
@@ -74,18 +116,17 @@ def _leave_out(
     warnings.append(f"{problem} It is left out.")
 
 
-def complete_rows(
+def _complete(
     panel: Panel,
-    chosen: pd.DataFrame,
-    required: list[str],
+    missing: pd.DataFrame,
     named: list[str] | None,
     notes: list[str],
     warnings: list[str],
-) -> pd.DataFrame:
-    """The rows that have every required value. Those lost at a country's ends are reported here."""
-    missing = chosen[required].isna()
+) -> pd.Series:
+    """Which rows lack nothing. Those lost at a country's ends are reported here."""
+    required, unit = list(missing), missing.index.names[1]
     for name in missing.columns[missing.all()]:
-        country, quarter = chosen.index[0]
+        country, quarter = missing.index[0]
         raise DataError(
             f"{panel.place(country, quarter, name)}: {name} is empty throughout the sample. "
             "Fill it in (a formula must be saved with its value), or change --countries, "
@@ -94,14 +135,14 @@ def complete_rows(
     complete = ~missing.any(axis=1)
     if not complete.any():
         raise DataError(f"No row of {panel.source} in the span has all of {', '.join(required)}.")
-    quarters = chosen.index.get_level_values("quarter")
+    quarters = missing.index.get_level_values(1)
     whole_span = (quarters.min(), quarters.max())
     shortened, unbalanced = [], []
     for country, rows in missing.groupby("country"):
-        own, empty = rows.index.get_level_values("quarter"), rows.to_numpy()
+        own, empty = rows.index.get_level_values(1), rows.to_numpy()
         kept = np.flatnonzero(~empty.any(axis=1))
         if not len(kept):
-            reason = f"no quarter has all of {', '.join(rows.columns[empty.any(axis=0)])}"
+            reason = f"no {unit} has all of {', '.join(rows.columns[empty.any(axis=0)])}"
             _leave_out(str(country), reason, panel, named, warnings)
             continue
         first, last = own[kept[0]], own[kept[-1]]
@@ -109,7 +150,7 @@ def complete_rows(
         lost = [n for n in (*range(kept[0]), *range(kept[-1] + 1, len(own))) if not empty[n].all()]
         if lost:
             place = panel.place(str(country), own[lost[0]], required[empty[lost[0]].argmax()])
-            count = f"{len(lost)} incomplete quarter{'s' * (len(lost) > 1)}"
+            count = f"{len(lost)} incomplete {unit}{'s' * (len(lost) > 1)}"
             shortened.append(f"{place} is missing: {span}, without {count}.")
         elif (first, last) != whole_span:
             unbalanced.append(span)
@@ -118,21 +159,22 @@ def complete_rows(
         notes.append(
             f"Not every country has values for the whole span: {listing(unbalanced, most=30)}."
         )
-    return chosen[complete]
+    return complete
 
 
-def with_investment(
+def _with_investment(
     panel: Panel, sample: pd.DataFrame, column: str, warnings: list[str]
 ) -> pd.DataFrame:
-    missing = sample.index[sample[column].isna()]
+    missing = sample.index[sample["i"].isna()]
     if len(missing) == len(sample):
         warnings.append(f"{panel.source} has no investment in the sample: its column is empty.")
-        return sample.drop(columns=column)
+        return sample.drop(columns="i")
     if len(missing):
         country, quarter = missing[0]
         warnings.append(
             f"{panel.place(country, quarter, column)}: investment is missing in {len(missing):,} "
-            f"of {len(sample):,} quarters ({listing(list(missing.unique('country')))}). Only "
-            "estimates that use investment leave them out."
+            f"of {len(sample):,} {sample.index.names[1]}s "
+            f"({listing(list(missing.unique('country')))}). Only estimates that use investment "
+            "leave them out."
         )
     return sample

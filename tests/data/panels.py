@@ -18,7 +18,7 @@ def levels():
 @functools.cache
 def _levels():
     """Three stretches of the sample under three names. In a CSV, line n holds label n − 2."""
-    sample = pd.read_csv(data.SAMPLE_PATH, engine="pyarrow")
+    sample = pd.read_csv(data.SAMPLE_PATH, engine="pyarrow").loc[:, :"reer"]
     parts = [
         sample.iloc[first : first + 12].assign(country=country, quarter=QUARTERS.astype(str))
         for country, first in (("AUS", 40), ("CIV", 80), ("USA", 8))

@@ -74,25 +74,12 @@ def test_an_order_of_day_and_month_that_is_deduced_is_reported(files, form, orde
     assert says(warnings, 'row 3, column "quarter"', f'date_order = "{order}"')
     assert files.reads_as_clean(frame, date_order=order).warnings == ()
     other = "month-first" if order == "day-first" else "day-first"
-    files.refuses(frame, "both in 1975Q1", "date_order", date_order=other)
+    files.refuses(frame, "cover no quarter", "date_order", date_order=other)
 
 
 def test_day_against_month_that_nothing_settles(files):
     frame = levels().head(2).assign(quarter=["01/04/1975", "04/01/1975"])
     files.refuses(frame, 'row 2, column "quarter"', "ambiguous", "[file] date_order")
-
-
-@pytest.mark.parametrize("form", ["%Y-%m-%d", "%Y-%m", "%YM%m", "%b %Y", "%d/%m/%Y"])
-def test_monthly_data(files, form):
-    months = pd.period_range("1975-01", periods=36, freq="M").to_timestamp().strftime(form)
-    message = files.refuses(levels().assign(country="USA", quarter=months), "row 3", "monthly")
-    assert "duplicate" not in message
-
-
-@pytest.mark.parametrize("form", ["{}", "{}-12-31", "01/01/{}"])
-def test_annual_data(files, form):
-    frame = levels().assign(quarter=[form.format(year) for year in range(1975, 1987)] * 3)
-    files.refuses(frame, 'column "quarter"', "Annual")
 
 
 @pytest.mark.parametrize("label", ["1977Q5", "1977", ""])

@@ -89,11 +89,6 @@ def test_a_repeated_column(files):
     files.reads_as_clean(frame, columns={"reer": "reer"})
 
 
-def test_quarters_across_the_page(files):
-    wide = levels().head(12).drop(columns="country").set_index("quarter").T
-    files.refuses(wide.to_csv(), "Quarters run across")
-
-
 def test_one_country_without_a_column_for_it(files):
     frame = levels().tail(12).drop(columns="country").set_index("quarter").rename_axis(None)
     files.refuses(frame.to_csv(), "missing column country", "[file] country")

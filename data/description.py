@@ -1,0 +1,124 @@
+"""What a file holds, for a user who has yet to state a study."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+from data.errors import DataError
+from data.files import columns
+from data.files.blocks import FileColumn, FileTable
+from data.files.faults import summary
+from data.files.formats import Source, sources_in
+from data.files.names import Names
+from data.files.options import INVESTMENT, LEVELS, READY_BUILT, FileOptions
+from data.files.sheets import Book
+from data.files.values import Series, read_series
+from data.quarters import period
+from data.variables.formulas import as_written
+from data.wording import listing, quoted
+
+_UNNAMED = "(unnamed)"
+
+
+@dataclass(frozen=True)
+class FileDescription:
+    """`columns` has a row for each series with a number in it: name (as a formula spells it),
+    label, source, frequency (annual, quarterly, monthly, or daily or weekly), first, last, and
+    the counts of values and countries.
+
+    `countries` is empty where the file names none, so that it needs `[file] country`. `frequency`
+    is "Y" if every series is annual. `has_built_in` tells whether the default study can run.
+    """
+
+    source: str
+    columns: pd.DataFrame
+    countries: tuple[str, ...]
+    frequency: Literal["Q", "Y"]
+    first: str
+    last: str
+    has_built_in: bool
+    warnings: tuple[str, ...]
+
+
+def describe_file(
+    path: Source | Sequence[Source], *, options: FileOptions | None = None
+) -> FileDescription:
+    """List the series of all sheets that hold data. It takes what `read_panel` takes."""
+    names = Names(options or FileOptions())
+    books = [Book(source, names) for source in sources_in(path)]
+    found: dict[tuple[str, str], list[Series]] = {}
+    warnings: list[str] = []
+    for book in books:
+        warnings += book.warnings
+        for table in book.tables:
+            source = book.name if book.by_country else table.sheet.source
+            for series in _series_of(table, names, warnings):
+                found.setdefault((source, _name(series.column)), []).append(series)
+    source = listing([book.name for book in books])
+    if not found:
+        raise DataError(" ".join([f"{source} holds no dated series.", *warnings]))
+    table = pd.DataFrame([_row(*key, parts) for key, parts in found.items()])
+    keys = [key for parts in found.values() for series in parts for key in series.values]
+    annual = bool((table["frequency"] == "annual").all())
+    titles = columns.titles_of([table for book in books for table in book.tables])
+    return FileDescription(
+        source=source,
+        columns=table,
+        countries=tuple(sorted({country for country, _ in keys} - {_UNNAMED})),
+        frequency="Y" if annual else "Q",
+        first=_label(min(quarter for _, quarter in keys), annual),
+        last=_label(max(quarter for _, quarter in keys), annual),
+        has_built_in=any(
+            all(names.among_titles(name, titles) for name in kind if name not in INVESTMENT)
+            for kind in (LEVELS, READY_BUILT)
+        ),
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
+
+
+def _series_of(table: FileTable, names: Names, warnings: list[str]) -> list[Series]:
+    if not all(table.labels.values()):
+        warnings.append(
+            f"{table.where} has no column of periods among "
+            f"{listing([quoted(title) for title in table.titles if title])}. "
+            "Add one, or name it in [file] columns.quarter."
+        )
+        return []
+    table.country = table.country or _UNNAMED
+    numeric = [c for c in table.columns if c.has_data() and not names.is_ignored(c.title)]
+    try:
+        series, found = read_series(
+            table, {str(n): c for n, c in enumerate(numeric)}, names.options
+        )
+    except DataError as error:
+        warnings.append(str(error))
+        return []
+    warnings += table.warnings + found.warnings + [summary(found.faults)] * bool(found.faults)
+    return [s for s in series if s.values]
+
+
+def _name(column: FileColumn) -> str:
+    """A code rather than a label, which is shorter and less likely to be shared."""
+    unique = column.names[:1] if column.variant else column.names
+    return min(unique, key=lambda name: " " in name)
+
+
+def _row(source: str, name: str, parts: list[Series]) -> dict[str, object]:
+    keys = [key for series in parts for key in series.values]
+    annual, label = parts[0].annual, max(parts[0].column.names, key=len)
+    return {
+        "name": as_written(name),
+        "label": "" if label == name else label,
+        "source": source,
+        "frequency": parts[0].means_of or ("annual" if annual else "quarterly"),
+        "first": _label(min(quarter for _, quarter in keys), annual),
+        "last": _label(max(quarter for _, quarter in keys), annual),
+        "values": len(keys),
+        "countries": len({country for country, _ in keys}),
+    }
+
+
+def _label(quarter: int, annual: bool) -> str:
+    return str(period(quarter).year if annual else period(quarter))

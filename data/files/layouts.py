@@ -1,0 +1,116 @@
+"""Recognise how a sheet is laid out, and list its series."""
+
+from dataclasses import replace
+
+from data.countries import country_code
+from data.errors import DataError
+from data.files.blocks import Block, FileColumn, FileTable
+from data.files.header import LabelFinder, are_periods, find_header
+from data.files.long import long_columns
+from data.files.names import LONG_LABELS, Names, split_code
+from data.files.options import LABELS
+from data.files.table import Row, Sheet, text_of
+from data.quarters import read_quarters
+from data.wording import fold, listing, quoted
+
+_FEWEST_PERIODS_ACROSS = 4
+
+
+def read_layout(sheet: Sheet, names: Names) -> FileTable:
+    at, titles = find_header(sheet, names)
+    above, body = sheet.rows[:at], sheet.rows[at + 1 :]
+    if pairs := _fred_pairs(sheet):
+        return pairs
+    body = _selected(body, titles, sheet, names)
+    finder = LabelFinder(titles, body, names)
+    where = sheet.source + (f", row {sheet.rows[at][0]}" if sheet.rows[at][0] else "")
+    labels = {"country": country} if (country := finder.named("country")) else {}
+    table = FileTable(sheet, where, titles, labels, [], country=_country_above(above, names))
+    if above:
+        table.notes.append(
+            f"Rows above the header were passed over: {listing([n for n, _ in above])}."
+        )
+    named_periods = finder.named("quarter") or finder.named("year")
+    across = _periods_across(table, body if named_periods else [], named_periods)
+    labels |= {} if across else finder.periods()
+    block = Block(sheet, body, titles, {name: ns[0] for name, ns in labels.items() if ns}, across)
+    taken = {n for positions in labels.values() for n in positions}
+    variable, value = ([n for n in finder.named(name) if n not in taken] for name in LONG_LABELS)
+    series_named = names.named_in(sheet.rows[at]) - {*LABELS, *LONG_LABELS}
+    if across or (value and variable and len(series_named) < 2):
+        table.layout = "across" if across else "long"
+        table.columns = long_columns(table, block, variable[:1], value[:1], names)
+    else:
+        table.columns = [
+            FileColumn((title, *split_code(title)), block, n)
+            for n, title in enumerate(titles)
+            if title and n not in taken
+        ]
+    return table
+
+
+def _selected(body: list[Row], titles: list[str], sheet: Sheet, names: Names) -> list[Row]:
+    """The rows that [file] select keeps."""
+    for title, values in names.options.select.items():
+        for n in names.among_titles(title, titles)[:1]:
+            cells = [text_of(row[n]) if n < len(row) else "" for _, row in body]
+            spellings = {cell: (cell, *split_code(cell)) for cell in dict.fromkeys(cells)}
+            wanted = {value.casefold() for value in values}
+            kept = {c for c, own in spellings.items() if wanted & {*map(str.casefold, own)}}
+            if not kept:
+                raise DataError(
+                    f"{sheet.source}: [file] select leaves no row, since {quoted(titles[n])} is "
+                    f"never {listing([*map(quoted, values)])}. It holds "
+                    f"{listing([quoted(cell) for cell in spellings if cell])}."
+                )
+            body = [row for row, cell in zip(body, cells, strict=True) if cell in kept]
+    return body
+
+
+def _country_above(above: list[Row], names: Names) -> str | None:
+    """From a line such as "Country | Australia" over the header."""
+    for _, cells in above:
+        filled = [text_of(cell) for cell in cells if cell != ""]
+        if len(filled) == 2 and names.among_titles("country", filled) == [0]:
+            return country_code(filled[1])
+    return None
+
+
+def _periods_across(table: FileTable, body: list[Row], named: list[int]) -> tuple[int, ...]:
+    """The titles that are periods. Where years, quarters and months are mixed, the quarters."""
+    if named and are_periods([text_of(row[named[0]]) for _, row in body[:50] if row[named[0] :]]):
+        return ()
+    titles = table.titles
+    stamps = read_quarters(titles, None).stamps
+    dated = [n for n, title in enumerate(titles) if title in stamps]
+    if len(dated) < _FEWEST_PERIODS_ACROSS or not are_periods([titles[n] for n in dated]):
+        return ()
+    quarters = [n for n in dated if stamps[titles[n]].day is None and not titles[n].isdigit()]
+    if any("q" in titles[n].lower() for n in quarters) and len(quarters) < len(dated):
+        table.notes.append("Only the columns of quarters were read, not those of years or months.")
+        return tuple(quarters)
+    return tuple(dated)
+
+
+def _fred_pairs(sheet: Sheet) -> FileTable | None:
+    """FRED's add-in: a date and a value column per series, under its ID, units and description."""
+    for at, (_, cells) in enumerate(sheet.rows[:20]):
+        keys = [fold(text_of(cell)) for cell in cells]
+        dates = [n for n in range(len(keys)) if keys[n : n + 2] == ["date", "value"]]
+        if at >= 2 and dates and len(keys) - keys.count("") == 2 * len(dates):
+            break
+    else:
+        return None
+    table = FileTable(sheet, f"{sheet.source}, row {sheet.rows[at][0]}", [], {}, [], "pairs")
+    for n in dates:
+        about = [text_of(row[n]) for _, row in sheet.rows[:at] if row[n:] and row[n] != ""]
+        if len(about) < 2 or " " in about[0]:
+            return None
+        rows = [(line, row[n : n + 2]) for line, row in sheet.rows[at + 1 :]]
+        rows = [row for row in rows if row[1].count("") < len(row[1])]
+        block = Block(replace(sheet, delimiter=None), rows, ["date", about[0]], {"quarter": 0})
+        table.titles.append(about[0])
+        table.columns.append(FileColumn((about[0], *about[4:5]), block, 1))
+        if about[1] in ("chg", "ch1", "pch", "pc1", "pca", "cch", "cca", "log"):
+            table.notes.append(f"{about[0]} is no level: FRED transformed it ({about[1]}).")
+    return table

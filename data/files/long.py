@@ -1,0 +1,113 @@
+"""The series of a table whose rows name their variable: a long one, or one with periods across."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+from pathlib import PurePath
+
+from data.files.blocks import ACROSS_VALUE, Block, FileColumn, FileTable
+from data.files.names import Names, split_code
+from data.files.numbers import is_number
+from data.files.table import Row, text_of
+from data.wording import fold, listing, quoted
+
+# Columns, by their folded titles, that say how a variable is measured, or only remark on a value.
+_CONCEPT = re.compile("adjust|sadj|seasonal|pricebase|transformation|^measure|sector")
+_MEASUREMENT = re.compile(rf"{_CONCEPT.pattern}|unit|freq|powercode|scale|currency")
+_REMARK = re.compile("flag|status|note|comment|decimal|update|source|^(index|id|row|)$")
+_MOST_VARIANTS = 200  # a column with more values numbers the rows
+
+
+def long_columns(
+    table: FileTable, block: Block, variable: list[int], value: list[int], names: Names
+) -> list[FileColumn]:
+    """`variable` and `value` hold their columns' positions. Periods across may do without."""
+    titles = block.titles
+    used = {*block.labels.values(), *(block.across or value)}
+    free = [n for n in range(len(titles)) if n not in used and not names.is_ignored(titles[n])]
+    if not variable:
+        variable = [n for n in free if not _cell_is_number(block.rows, n)][:1]
+    naming = [*variable, *(n for n in free if variable and _is_twin(titles, n, variable[0]))]
+    others = [n for n in free if n not in naming and not _REMARK.search(fold(titles[n]))]
+    position = ACROSS_VALUE if block.across else value[0]
+
+    by_variable: dict[str, list[Row]] = defaultdict(list)
+    unnamed = table.sheet.name or PurePath(table.sheet.source).stem
+    for row in block.rows:
+        by_variable[_cell(row, variable[0]) if variable else unnamed].append(row)
+    values = block.across or value
+    if lost := [row[0] for row in by_variable.pop("", []) if any(_cell(row, n) for n in values)]:
+        table.warnings.append(
+            f"{table.sheet.source}: rows that name no variable were passed over: {listing(lost)}."
+        )
+    columns = []
+    for name, rows in by_variable.items():
+        cells = [name, *(_cell(rows[0], n) for n in naming[1:])]
+        called = [*dict.fromkeys(part for cell in cells for part in split_code(cell) or [cell])]
+        called = list(filter(None, called))
+        dimensions = _dimensions(block, rows, others)
+        for key, own in _grouped(rows, dimensions).items():
+            suffix = ", ".join((split_code(cell) or (cell,))[0] for cell in key)
+            qualified = [f"{title} ({suffix})" for title in called] if key else []
+            variant = {titles[n]: cell for n, cell in zip(dimensions, key, strict=True)}
+            part = replace(block, rows=own)
+            columns.append(FileColumn((*qualified, *called, name), part, position, variant))
+    return columns
+
+
+def unlike_countries(column: FileColumn) -> list[str]:
+    """Warn where a series is adjusted or priced in one way here, and in another there."""
+    block = column.block
+    for n, title in enumerate(block.titles):
+        if _CONCEPT.search(fold(title)) and len(kinds := _grouped(block.rows, [n])) > 1:
+            return [
+                f"{block.sheet.source}: {quoted(column.title)} is not measured alike in all "
+                f"countries: {quoted(title)} is {listing([quoted(key[0]) for key in kinds])}. "
+                "Choose with [file] select."
+            ]
+    return []
+
+
+def _cell(row: Row, position: int) -> str:
+    return text_of(row[1][position]) if position < len(row[1]) else ""
+
+
+def _cell_is_number(rows: list[Row], position: int) -> bool:
+    cells = [cell for row in rows[:50] if (cell := _cell(row, position))]
+    return all(map(is_number, cells))
+
+
+def _is_twin(titles: list[str], n: int, variable: int) -> bool:
+    """SUBJECT and Subject, or Indicator Code and Indicator Name."""
+    stems = [re.sub("(code|name|label|id)$", "", fold(titles[k])) for k in (n, variable)]
+    return n != variable and stems[0] == stems[1] != ""
+
+
+def _grouped(rows: list[Row], positions: list[int]) -> dict[tuple[str, ...], list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[tuple(_cell(row, n) for n in positions)].append(row)
+    return groups
+
+
+def _dimensions(block: Block, rows: list[Row], candidates: list[int]) -> list[int]:
+    """The columns that split one variable of one country into several series.
+
+    Units split it even where their periods do not overlap. Any other column does only if it tells
+    apart rows of the same period.
+    """
+    if len(rows) == 1:
+        return []
+    country = [block.labels["country"]] if "country" in block.labels else []
+    valued = [row for row in rows if _cell(row, block.labels.get("quarter", 0))] or rows
+    found: list[int] = []
+    for by_title, labels in ((True, country), (False, list(block.labels.values()))):
+        count = len(_grouped(valued, labels + found))
+        for n in candidates:
+            if count == len(valued) or by_title != bool(_MEASUREMENT.search(fold(block.titles[n]))):
+                continue
+            if 1 < len({_cell(row, n) for row in valued}) <= _MOST_VARIANTS:
+                finer = len(_grouped(valued, [*labels, *found, n]))
+                if finer > count:
+                    found, count = [*found, n], finer
+    return sorted(found)

@@ -1,0 +1,107 @@
+"""What a variable is measured in, as far as its formula shows."""
+
+import math
+from collections.abc import Iterable
+
+from data.errors import DataError
+from data.variables.formulas import Node
+from data.variables.recipe import Recipe, Step
+
+PERCENT, OWN_UNITS, OF_TREND = "percent", "its own units", "percent of trend GDP"
+FISCAL = ("g", "y", "t")
+
+
+class Forms:
+    """A step's weight on logs is k if it is a sum of terms ±k log(...); likewise on columns."""
+
+    def __init__(self, recipe: Recipe) -> None:
+        self._weights: dict[tuple[Step, str], float | None] = {}
+        self._operations: dict[Step, set[str]] = {}
+        for step in recipe.steps:
+            for leaf in ("log", "name"):
+                self._weights[step, leaf] = self._weight(step.tree, step, leaf)
+            earlier = (self._operations[s] for s in step.inputs.values() if isinstance(s, Step))
+            self._operations[step] = {node.op for node in step.tree.walk()}.union(*earlier)
+
+    def on_logs(self, step: Step) -> float | None:
+        return self._weights[step, "log"]
+
+    def on_columns(self, step: Step) -> float | None:
+        return self._weights[step, "name"]
+
+    def is_percent(self, step: Step) -> bool:
+        return math.isclose(self.on_logs(step) or 0, 100)
+
+    def is_ratio(self, step: Step) -> bool:
+        """Columns multiplied or divided, with neither a log nor a change."""
+        return not (
+            self.on_columns(step) or self._operations[step] & {"log", "diff", "lag", "where"}
+        )
+
+    def _weight(self, node: Node, step: Step, leaf: str) -> float | None:
+        if node.op == "name" and isinstance(source := step.inputs[node.text], Step):
+            return self._weights[source, leaf]
+        if node.op == leaf:
+            return 1.0
+        args = node.args[1:] if node.op == "where" else node.args
+        terms = [self._weight(arg, step, leaf) for arg in args if arg.op != "number"]
+        numbers = [abs(arg.number) for arg in args if arg.op == "number"]
+        if not terms or terms[0] is None:
+            return None
+        if node.op in ("+", "-", "neg", "lag", "diff", "mean", "trend", "where"):
+            return terms[0] if terms[0] == terms[-1] else None
+        if node.op == "*" and numbers:
+            return terms[0] * numbers[0]
+        if node.op == "/" and args[1].op == "number" and numbers[0]:
+            return terms[0] / numbers[0]
+        return None
+
+
+def taken_for_percent(recipe: Recipe, forms: Forms, scale: str) -> list[str]:
+    """The variables that are in percent only if the file's columns are logs already."""
+    return [
+        name
+        for name, step in recipe.endogenous.items()
+        if not (scale == "share" and name in FISCAL)
+        and (
+            step.origin == "ready-built"
+            or (name in ("g", "y") and forms.on_columns(step))
+            or (name in ("c", "t") and forms.on_columns(step) == 100)
+        )
+    ]
+
+
+def units_of(recipe: Recipe, forms: Forms, scale: str, percent: Iterable[str]) -> dict[str, str]:
+    units = {}
+    for name, step in recipe.endogenous.items():
+        if scale == "share" and name in FISCAL:
+            units[name] = OF_TREND
+        elif step.transformation == "gdp-share" or (name == "nxy" and step.origin != "own"):
+            units[name] = "points of GDP"
+        else:
+            units[name] = PERCENT if forms.is_percent(step) or name in percent else OWN_UNITS
+    return units
+
+
+def check_forms(recipe: Recipe, forms: Forms, scale: str) -> list[str]:
+    """Multipliers and percent responses rest on g, y and t being what `scale` says."""
+    warnings = []
+    for name, step in recipe.endogenous.items():
+        weight = forms.on_logs(step)
+        if scale == "share" and name in FISCAL and weight:
+            raise DataError(
+                f'{name} is a log, but scale = "share" says that it is a percentage of trend GDP. '
+                f'Set scale = "log", or define [series] {name} = "100 * level / trend_gdp".'
+            )
+        if name in (*FISCAL, "c") and weight and not forms.is_percent(step):
+            warnings.append(
+                f"[series] {name} is {weight:g} times a log, not 100 times. Its responses are not "
+                f'in percent, and a multiplier needs one scale: write {name} = "100 * log(...)".'
+            )
+        if scale == "log" and name in ("g", "y") and forms.is_ratio(step):
+            warnings.append(
+                f"[series] {name} takes no log, but responses and multipliers are read as if it "
+                f'were 100 times one. Write {name} = "100 * log(...)" or, if g and y are '
+                'percentages of trend GDP, set scale = "share".'
+            )
+    return warnings
