@@ -12,7 +12,8 @@ class LinePanel:
 
     `shaded` holds ranges of the index to draw in grey, such as recessions. `bands` have a lower
     and an upper edge, and each table of `faint` is a background of many lines. A label keeps one
-    look in all the panels of a figure, and an empty one stays out of the legend.
+    look in all the panels of a figure, and an empty one stays out of the legend. `marks` are
+    points of the index to draw a vertical line at.
     """
 
     title: str
@@ -23,6 +24,7 @@ class LinePanel:
     bands: Mapping[str, tuple[pd.Series, pd.Series]] = field(default_factory=dict)
     faint: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     y_limits: tuple[float, float] | None = None
+    marks: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,9 @@ import sys
 from pathlib import Path
 
 from pipeline.cli.main import main
+from pipeline.notebook import run
 
-__all__ = ["main"]
+__all__ = ["main", "run"]
 
 # `python -m pipeline.stages.NAME` searches the working folder first, where a user's own model.py
 # or data.py would stand in for ours. Python sets argv[0] to "-m" only while it finds that module.

@@ -1,7 +1,8 @@
 """Figures, tables and the PDF. Nothing here estimates anything."""
 
 from reports.charts.responses import draw_responses
-from reports.report import build_report
+from reports.notebook import figure
+from reports.report import build_replication, build_report
 from reports.results import PreviousVintage, Provenance, Results
 
-__all__ = ["PreviousVintage", "Provenance", "Results", "build_report", "draw_responses"]
+__all__ = ["PreviousVintage", "Provenance", "Results", "build_replication", "build_report", "draw_responses", "figure"]

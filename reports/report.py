@@ -1,23 +1,37 @@
-"""The report, from its parts."""
+"""The report and the replication scorecard, from their parts."""
 
 from collections.abc import Callable
 
-from reports.document.blocks import Document
+from model import Scorecard
+from reports.document.blocks import Document, Paragraph
 from reports.document.typeset import document_files
+from reports.document.vocabulary import Vocabulary
 from reports.results import Results
 from reports.sections.changes import changes_section
+from reports.sections.comparison import comparison_section
+from reports.sections.economy import economy_section
 from reports.sections.estimates import model_section
 from reports.sections.front_page import front_page
-from reports.sections.methods import methods_section, references_section
+from reports.sections.identification import shock_section
+from reports.sections.methods import methods_section
 from reports.sections.nickell import nickell_section
+from reports.sections.projections import projections_section
 from reports.sections.provenance import provenance_section
+from reports.sections.references import references_section
 from reports.sections.responses import responses_section
 from reports.sections.robustness import robustness_sections
 from reports.sections.sample import countries, sample_section, sample_span
 from reports.sections.scorecard import scorecard_appendix, scorecard_section
+from reports.sections.series import series_appendix
 from reports.sections.simulation import simulation_section
+from svar import Workers
 
-_TITLE = "The effects of a government spending shock"
+_ABOUT_THE_SCORECARD = (
+    "deephabits builds on five papers about deep habits. This document sets every number that they "
+    "print as a result beside our own computation of it. The US series come from the Bureau of "
+    "Economic Analysis, the Bureau of Labor Statistics, the Census Bureau and the Federal Reserve "
+    "Board, with the NBER’s recession dates."
+)
 
 
 def build_report(
@@ -25,30 +39,55 @@ def build_report(
     *,
     title: str | None = None,
     progress: Callable[[int, int], None] | None = None,
+    workers: Workers | None = None,
 ) -> dict[str, bytes]:
     """The contents of `report.pdf`, `figures/*` and `tables/*`, by relative path.
 
-    The same results give the same bytes. `progress(done, total)` counts the figures drawn.
+    With a scorecard in the results, also those of `build_replication`. The same results give the
+    same bytes. `workers` draw the figures, and `progress(done, total)` counts them.
     """
-    return document_files(compose(results, title), progress)
+    workers = workers or Workers()
+    if progress:
+        workers = Workers(workers.executor, lambda done, total: progress(done, total) if done else None)
+    files = document_files(compose(results, title), "report.pdf", workers)
+    return files | (build_replication(results.scorecard, workers=workers) if results.scorecard else {})
+
+
+def build_replication(scorecard: Scorecard, *, workers: Workers | None = None) -> dict[str, bytes]:
+    """The contents of `replication.pdf`, and of its figures and tables, by relative path."""
+    document = Document(
+        "Replication scorecard",
+        "Five papers’ published figures beside ours",
+        [Paragraph(_ABOUT_THE_SCORECARD)],
+        [scorecard_section(scorecard)],
+        [scorecard_appendix(scorecard)],
+    )
+    return document_files(document, "replication.pdf", workers or Workers())
 
 
 def compose(results: Results, title: str | None = None) -> Document:
-    sections = [sample_section(results), responses_section(results)]
+    sections = [sample_section(results), shock_section(results), responses_section(results)]
+    if results.previous:
+        sections.append(changes_section(results, results.previous))
+    if results.projections:
+        sections.append(projections_section(results, results.projections))
     if results.fit:
         sections.append(model_section(results, results.fit))
+    if results.comparison:
+        sections.append(comparison_section(results, results.comparison))
     if results.simulation:
         sections.append(simulation_section(results, results.simulation))
     if results.nickell:
         sections.append(nickell_section(results, results.nickell))
-    appendices = [methods_section(results), references_section(), provenance_section(results)]
-    if results.previous:
-        sections.append(changes_section(results, results.previous))
     if results.robustness:
         sections += robustness_sections(results, results.robustness)
-    if results.scorecard:
-        sections.append(scorecard_section(results.scorecard))
-        appendices.append(scorecard_appendix(results.scorecard))
-    variables = results.variables
+    appendices = [methods_section(results), *series_appendix(results)]
+    if results.fit and results.economy:
+        appendices.append(economy_section(results.economy, results.fit))
+    front = front_page(results)
+    appendices += [references_section([*front, *sections, *appendices]), provenance_section(results)]
+    variables, words = results.variables, Vocabulary.of(results)
+    shock = {"g": "government spending shock", "t": "tax shock"}.get(words.policy)
+    usual = f"The effects of a {shock or 'shock to ' + words.name(words.policy)}"
     subtitle = f"Evidence from {countries(variables, most=4)}, {sample_span(variables)}"
-    return Document(title or _TITLE, subtitle, front_page(results), sections, appendices)
+    return Document(title or usual, subtitle, front, sections, appendices)

@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from data import Changes, Variables
-from model import DEFAULT_STUDY, Fit, Robustness, Scorecard, SimulationCheck, Study
-from reports.document.vocabulary import Vocabulary
-from svar import Bands, NickellCheck, PanelVar
+from model import DEFAULT_STUDY, Comparison, Economy, Fit, Robustness, Scorecard, SimulationCheck, Study
+from svar import Bands, ForesightTest, Headline, MultiplierTable, Projections, NickellCheck, PanelVar
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,35 +36,56 @@ class PreviousVintage:
     changes: Changes
     var: PanelVar | None = None
     fit: Fit | None = None
+    bands: Bands | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Results:
     """One run's results. The report has a part for each optional one that is given.
 
-    `bands` replaces two standard errors as the test of significance. `descriptions` says what each
-    of the fitted economy's parameters means. `intervals` has `lower` and `upper` for those whose
-    standard errors are too small, and `failures` a sentence on each part that could not be made.
+    Significance rests on the band of `headline`; without it on `bands`, or else on two standard
+    errors. `government_share` turns responses into multipliers: the share of spending, that of
+    taxes for a tax shock, 1 for variables that are shares already, or None for no multipliers.
+    `descriptions` says what each of the fitted parameters means, if `economy` is not given.
+    `intervals` has `lower` and `upper` for those whose standard errors are too small. `failures`
+    has a sentence on each part that could not be made. Page 1 shows `warnings`, and leaves
+    `model_warnings` to the model's section.
     """
 
     variables: Variables
     var: PanelVar
-    government_share: float
+    government_share: float | None
     provenance: Provenance
-    nickell: NickellCheck | None = None
-    fit: Fit | None = None
-    simulation: SimulationCheck | None = None
+    headline: Headline | None = None
     bands: Bands | None = None
+    discount: float = 1.0
+    foresight: ForesightTest | None = None
+    nickell: NickellCheck | None = None
+    projections: Projections | None = None
+    methods: MultiplierTable | None = None
+    economy: Economy | None = None
+    fit: Fit | None = None
+    intervals: pd.DataFrame | None = None
     descriptions: Mapping[str, str] = field(default_factory=dict)
+    simulation: SimulationCheck | None = None
+    comparison: Comparison | None = None
     previous: PreviousVintage | None = None
     robustness: Robustness | None = None
     scorecard: Scorecard | None = None
+    failures: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    model_warnings: Sequence[str] = ()
     notes: Sequence[str] = ()
     study: Study = DEFAULT_STUDY
-    intervals: pd.DataFrame | None = None
-    failures: Sequence[str] = ()
 
     @property
-    def words(self) -> Vocabulary:
-        return Vocabulary()
+    def multipliers(self) -> pd.DataFrame:
+        """Cumulative multipliers on impact and over one, two and four years, as on page 1."""
+        from reports.sections.headline import multiplier_frame
+
+        return multiplier_frame(self)
+
+    def _repr_html_(self) -> str:
+        from reports.notebook import results_html
+
+        return results_html(self)

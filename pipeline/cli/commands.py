@@ -7,13 +7,16 @@ from typing import Annotated
 
 import typer
 
+import data
+from pipeline.settings.paths import portable
 from pipeline.cli.flags import ALL, Jobs, Out, Quiet, Scheduler, with_settings
 from pipeline.cli.model_commands import export, irf, models, moments
 from pipeline.cli.screen import Screen
 from pipeline.cli.status import print_status
 from pipeline.errors import UsageError
 from pipeline.settings.choices import Choices, Request
-from pipeline.settings.file import DEFAULT_NAME, template
+from pipeline.settings.file import DEFAULT_NAME
+from pipeline.settings.template import summary_of, template, template_for
 from pipeline.workspace.folder import write_whole
 from pipeline.workspace.graph import STAGES
 from pipeline.workspace.runner import run_stages
@@ -54,9 +57,9 @@ def run(
     out: Out = _OUT,
     refresh: Annotated[bool, typer.Option("--refresh", help="Download new data first.")] = False,
     everything: Annotated[
-        bool, typer.Option("--all", help="Add the robustness checks and the scorecard.")
+        bool, typer.Option("--all", help="Add rival economies, robustness checks and the scorecard.")
     ] = False,
-    jobs: Jobs = 1,
+    jobs: Jobs = None,
     scheduler: Scheduler = None,
     quiet: Quiet = False,
 ) -> None:
@@ -110,12 +113,26 @@ def init(
     config: Annotated[Path, typer.Option(metavar="FILE", help="Where to write it.")] = Path(
         DEFAULT_NAME
     ),
+    files: Annotated[
+        list[Path] | None,
+        typer.Option("--data", metavar="FILE", help="Your data, to list its columns. May repeat."),
+    ] = None,
 ) -> None:
     """Write a commented settings file."""
     if config.exists():
         raise UsageError(f"{config} exists already. Edit it, or name a new file with --config.")
-    write_whole(config, template().encode())
-    print(f"Wrote {config}")
+    if not files:
+        write_whole(config, template().encode())
+        print(f"Wrote {config}")
+        return
+    found = data.describe_file(files)
+    for warning in found.warnings:
+        Screen().warn(warning)
+    paths = [portable(file.resolve(), config.resolve().parent) for file in files]
+    write_whole(config, template_for(found, paths).encode(errors="replace"))
+    print(f"{summary_of(found)}\nWrote {config}, which lists the columns.")
+    if not found.has_built_in:
+        print("Name spending and output there, under [series]. Then: deephabits run")
 
 
 def _add_stage(stage: str) -> None:
@@ -129,7 +146,7 @@ def _add_stage(stage: str) -> None:
         request: Request,
         *,
         out: Out = _OUT,
-        jobs: Jobs = 1,
+        jobs: Jobs = None,
         scheduler: Scheduler = None,
         quiet: Quiet = False,
     ) -> None:

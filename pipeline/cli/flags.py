@@ -20,7 +20,10 @@ Quiet = Annotated[
     bool, typer.Option("--quiet", help="Print only warnings, errors and a one-line outcome.")
 ]
 Jobs = Annotated[
-    int, typer.Option(metavar="N", min=1, max=MAX_JOBS, help="Processes of this machine to use.")
+    int | None,
+    typer.Option(
+        metavar="N", min=1, max=MAX_JOBS, help="Processes to use. Default: one a core, up to four."
+    ),
 ]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Use the Dask cluster at this address.")
@@ -102,4 +105,6 @@ def _option(name: str, spellings: Sequence[str]) -> Any:
 def _panel(name: str) -> str:
     if name.startswith("fit."):
         return "Fit"
+    if name.startswith(("identification.", "projections.")):
+        return "The shock"
     return "Data" if name in ("store", *STAGES["prepare"].settings) else "Estimation"

@@ -15,7 +15,7 @@ from pydantic import ValidationError
 
 from pipeline.errors import UsageError
 from pipeline.settings.fields import FIELDS, Settings
-from pipeline.settings.paths import with_paths
+from pipeline.settings.paths import portable, with_paths
 from pipeline.settings.file import DEFAULT_NAME, read_settings_file, suggestion
 
 Values = Mapping[str, Any]
@@ -81,16 +81,13 @@ class Choices:
             raise UsageError("\n".join(problems)) from error
 
     def stored(self, workspace: Path) -> dict[str, Any]:
-        """Paths beside the workspace are relative to it, so a project can be moved or copied."""
-
-        def portable(path: str) -> str:
-            near = Path(path).is_relative_to(workspace.parent)
-            return Path(os.path.relpath(path, workspace)).as_posix() if near else path
+        def kept(path: str) -> str:
+            return portable(Path(path), workspace)
 
         return {
-            "flags": _with_paths(self.flags, portable),
-            "config": self.config and portable(str(self.config)),
-            "config_values": _with_paths(self.config_values, portable),
+            "flags": _with_paths(self.flags, kept),
+            "config": self.config and kept(str(self.config)),
+            "config_values": _with_paths(self.config_values, kept),
         }
 
     @classmethod

@@ -1,4 +1,4 @@
-"""Read `deephabits.toml` as people save it, and write the commented one of `init`."""
+"""Read `deephabits.toml` as people save it."""
 
 import codecs
 import difflib
@@ -6,7 +6,7 @@ import json
 import re
 import textwrap
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +23,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_OFTEN_MISPLACED = ("start", "end", "data", "detrend", "deterministic", "estimator", "title")
 _BACKSLASH_ADVICE = "Write a Windows path in single quotes, or with forward slashes."
 
 
@@ -32,17 +33,30 @@ def read_settings_file(path: Path, warn: Callable[[str], None]) -> dict[str, Any
         raise UsageError(f"There is no settings file {path}. `deephabits init` writes one.")
     if path.stat().st_size > _MAX_BYTES:
         raise UsageError(f"{path} is larger than 1 MiB, so it is not a settings file.")
+    values = by_dotted_name(_parse(path, _text(path, warn)), str(path))
+    for name, value in values.items():
+        if isinstance(value, str) and re.search(r"[\b\f\n\r]|\w\t", value) and name != "title":
+            raise UsageError(f"{path}: {name} holds a control character. {_BACKSLASH_ADVICE}")
+    return values
+
+
+def by_dotted_name(nested: Mapping[str, Any], origin: str) -> dict[str, Any]:
     values: dict[str, Any] = {}
-    for key, value in _parse(path, _text(path, warn)).items():
+    for key, value in nested.items():
         if key in TABLES and isinstance(value, dict):
             values |= {f"{key}.{inner}": item for inner, item in value.items()}
         else:
             values[key] = value
-    for name, value in values.items():
+    for name in values:
         if name not in FIELDS:
-            raise UsageError(f"{path}: {name} is not a setting. {suggestion(name)}")
-        if isinstance(value, str) and re.search(r"[\b\f\n\r]|\w\t", value) and name != "title":
-            raise UsageError(f"{path}: {name} holds a control character. {_BACKSLASH_ADVICE}")
+            raise UsageError(f"{origin}: {name} is not a setting. {suggestion(name)}")
+    series = values.get("series")
+    for name, value in series.items() if isinstance(series, dict) else ():
+        if name in FIELDS and (name in _OFTEN_MISPLACED or not isinstance(value, str)):
+            raise UsageError(
+                f"{origin}: {name} stands under [series], where it would be a formula. Move the "
+                "setting above the first [table], or give the series another name."
+            )
     return to_jsonable_python(values)
 
 
@@ -98,32 +112,3 @@ def _parse(path: Path, text: str) -> dict[str, Any]:
         else:
             advice = 'Write name = value, with text in quotes: start = "1975Q1", lags = 4.'
         raise UsageError(f"{path}: {error}:\n    {line[:200]}\n{advice}") from error
-
-
-def template() -> str:
-    """A settings file with every setting described and commented out."""
-    lines = [
-        "# Settings for deephabits. Remove the # before a setting to use it.",
-        "# Relative paths start from this file's folder. A flag overrides this file.",
-    ]
-    current = ""
-    for name, field in FIELDS.items():
-        table, _, key = name.rpartition(".")
-        if table != current:
-            lines += ["", "", f"# {Settings.model_fields[table].description}", f"[{table}]"]
-            current = table
-        value = (
-            field.examples[0] if field.examples else field.get_default(call_default_factory=True)
-        )
-        comment = textwrap.wrap(field.description or "", 96)
-        shown = "" if value is None else to_jsonable_python(value)
-        lines += ["", *(f"# {part}" for part in comment), f"#{key} = {_toml(shown)}"]
-    return "\n".join(lines) + "\n"
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + "}"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(_toml, value)) + "]"
-    return json.dumps(value, ensure_ascii=False)

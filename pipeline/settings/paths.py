@@ -1,5 +1,6 @@
 """Which settings name files."""
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -41,3 +42,9 @@ def paths_in(name: str, value: Any) -> list[Path]:
 
     with_paths(name, value, keep)
     return found
+
+
+def portable(path: Path, folder: Path) -> str:
+    """Relative to `folder` if it lies in or beside it, so that a project can be moved or copied."""
+    near = path.is_relative_to(folder.parent)
+    return Path(os.path.relpath(path, folder)).as_posix() if near else str(path)

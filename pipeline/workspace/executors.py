@@ -1,5 +1,6 @@
 """Where chunks of work run: worker processes of this machine, or a Dask cluster."""
 
+import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -19,16 +20,22 @@ _CONNECT_SECONDS = 10
 
 
 @contextmanager
-def open_executor(*, jobs: int, scheduler: str | None) -> Iterator[Executor | None]:
+def open_executor(*, jobs: int | None, scheduler: str | None) -> Iterator[Executor | None]:
     """None stands for this process."""
     if scheduler:
         with _cluster(scheduler) as executor:
             yield executor
-    elif jobs > 1:
+    elif (jobs := jobs or default_jobs()) > 1:
         with ProcessPool(jobs) as pool:
             yield pool
     else:
         yield None
+
+
+def default_jobs() -> int:
+    """A process holds about 300 MB, so a large machine is not filled unasked."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, 4)
 
 
 def _give_up(_: tenacity.RetryCallState) -> None:

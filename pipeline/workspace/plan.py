@@ -38,6 +38,7 @@ class Plan:
         self.workspace = workspace
         self.settings = settings
         self._values = {k: None if settings.is_open(k) else settings.value(k) for k in FIELDS}
+        self._values["series"] = [[*pair] for pair in settings.series.items()]  # Order counts.
         self._hashes: dict[tuple[Path, int, int], str | None] = {}
 
     @cached_property

@@ -1,5 +1,7 @@
 """Bring stages up to date in a workspace, and say what they found."""
 
+from contextlib import contextmanager
+from collections.abc import Iterator
 import importlib
 import json
 import os
@@ -16,7 +18,7 @@ from pipeline.cli.screen import Reporter, Screen
 from pipeline.errors import StagesFailed, UsageError
 from pipeline.settings.choices import Choices, Request, default_store, flag_of
 from pipeline.settings.fields import Settings
-from pipeline.settings.paths import paths_in
+from pipeline.settings.paths import paths_in, portable
 from pipeline.workspace.executors import open_executor
 from pipeline.workspace.folder import REPORT, SUPERSEDED_REPORT, Record, Workspace
 from pipeline.workspace.graph import STAGES
@@ -36,10 +38,27 @@ def run_stages(
     screen: Screen,
     *,
     refresh: bool = False,
-    jobs: int = 1,
+    jobs: int | None = None,
     scheduler: str | None = None,
 ) -> None:
-    """Run each goal, after whatever it reads that is missing or stale."""
+    """Run each goal, after whatever it reads that is missing or stale, and say what was found."""
+    with up_to_date(goals, request, out, screen, refresh, jobs, scheduler) as (plan, failures):
+        _summarise([x for x in STAGES if x in {*plan.stages_for(goals), *failures}], plan.workspace, screen)
+    if failures:
+        raise StagesFailed(f"The report lacks what failed: {', '.join(failures)}.")
+
+
+@contextmanager
+def up_to_date(
+    goals: Sequence[str],
+    request: Request,
+    out: Path,
+    screen: Screen,
+    refresh: bool,
+    jobs: int | None,
+    scheduler: str | None,
+) -> Iterator[tuple[Plan, dict[str, str]]]:
+    """The workspace, still locked, once the goals have run; and why any stage failed."""
     workspace = Workspace(out)
     choose(workspace, request, screen).settings()  # Bad settings leave no folder behind.
     with workspace.locked(screen.note):
@@ -62,9 +81,7 @@ def run_stages(
             screen.note(f"Removed, as they belong to other settings or data: {', '.join(lost)}.")
         workspace.provenance = plan.provenance(workspace.records)
         workspace.save_manifest()
-    _summarise(stages, workspace, screen)
-    if failures:
-        raise StagesFailed(f"The report lacks what failed: {', '.join(failures)}.")
+        yield plan, failures
 
 
 def choose(workspace: Workspace, request: Request, screen: Screen) -> Choices:
@@ -180,7 +197,7 @@ def _run(
             outcome = run(job)
     with workspace.staged(outcome.contents(stage)) as files:
         said = outcome.summary, [*outcome.notes], [*outcome.warnings]
-        watched = [_from(workspace.root, path) for path in outcome.watched]
+        watched = [portable(path, workspace.root) for path in outcome.watched]
         record = Record({}, files, *said, library_versions(), outcome.annual, watched)
         record = replace(record, basis=plan.basis(stage, {**workspace.records, stage: record}))
         obsolete = plan.obsolete({**workspace.records, stage: record})
@@ -210,11 +227,6 @@ def job_for(
         executor=executor,
         bar=bar,
     )
-
-
-def _from(folder: Path, path: Path) -> str:
-    near = path.is_relative_to(folder.parent)
-    return Path(os.path.relpath(path, folder)).as_posix() if near else str(path)
 
 
 def _code_of(stage: str) -> Callable[["Job"], "Outcome"]:

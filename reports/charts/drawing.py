@@ -4,13 +4,15 @@ import io
 import math
 import textwrap
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from model import LinePanel, RegionPanel
+from reports.charts.ranges import RangePanel, draw_ranges
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -18,8 +20,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FORMATS = ("pdf", "png")
-# The line of this label has the same look in every figure.
+# The lines of these labels have the same look in every figure.
 ESTIMATE = "Estimate"
+TREND = "Trend"
+Panels = Sequence[LinePanel | RegionPanel] | Sequence[RangePanel]
 
 # Inches. Margins and label positions are fixed: finding them costs more than the drawing itself.
 _WIDTH = 6.3
@@ -63,6 +67,7 @@ LINE_LOOKS: tuple[dict[str, Any], ...] = (
     {"color": "#7a4b2a", "marker": "s", "markerfacecolor": "white"},
 )
 _LINE = {"linewidth": 1.0, "markersize": 3.2, "markeredgewidth": 0.7}
+_TREND = {"color": "#b23a2e", "linewidth": 0.9, "linestyle": (0, (4, 1.5))}
 _FAINT = {"color": "#8c8c8c", "linewidth": 0.45, "zorder": 1.5}
 _BAND_LOOKS: tuple[dict[str, Any], ...] = (
     {"facecolor": "#d5dfeb", "linewidth": 0},
@@ -74,16 +79,20 @@ _REGION_SHADES = ("#12355b", "#d5dfeb", "#c9806f", "#f7f3e8", "#6b6b6b")
 _UNDATED = {"pdf": {"CreationDate": None}, "png": {}}
 
 
-def render(
-    panels: Sequence[LinePanel | RegionPanel], formats: Iterable[str] = FORMATS
-) -> dict[str, bytes]:
-    """The figure's file contents by format, the same on every run."""
+@contextmanager
+def house_style() -> Iterator[None]:
     import matplotlib.style
 
-    files = {}
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         # A name in a script that the fonts lack is drawn as boxes, which is warning enough.
         warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def render(panels: Panels, formats: Iterable[str] = FORMATS) -> dict[str, bytes]:
+    """The figure's file contents by format, the same on every run."""
+    files = {}
+    with house_style():
         figure = draw(panels)
         for kind in formats:
             buffer = io.BytesIO()
@@ -93,7 +102,13 @@ def render(
     return files
 
 
-def draw(panels: Sequence[LinePanel | RegionPanel]) -> "Figure":
+def draw(panels: Panels) -> "Figure":
+    if ranges := [panel for panel in panels if isinstance(panel, RangePanel)]:
+        return draw_ranges(ranges, _WIDTH)
+    return _grid([panel for panel in panels if not isinstance(panel, RangePanel)])
+
+
+def _grid(panels: Sequence[LinePanel | RegionPanel]) -> "Figure":
     """A grid of panels over one legend, which takes a spare cell if there is one."""
     from matplotlib.figure import Figure
 
@@ -167,6 +182,8 @@ def _assign_looks(panels: Sequence[LinePanel | RegionPanel]) -> dict[str, dict[s
         label: _LINE | LINE_LOOKS[k]
         for k, label in enumerate(sorted(lines, key=lambda label: label != ESTIMATE))
     }
+    if TREND in looks:
+        looks = dict.fromkeys(looks, LINE_LOOKS[0] | {"linewidth": 0.8}) | {TREND: _TREND}
     looks |= {label: _BAND_LOOKS[k] for k, label in enumerate(bands)}
     looks |= {label: {"facecolor": _REGION_SHADES[k]} for k, label in enumerate(outcomes)}
     return looks
@@ -180,11 +197,13 @@ def _draw_lines(
     for label, values in [*panel.lines.items(), *background]:
         look: dict[str, Any] = looks[label] | {"markevery": 0.05 if len(values) > 21 else 1}
         look |= {"marker": "o"} if len(values) == 1 else {}
-        (handles[label],) = axes.plot(_positions(values.index), values.to_numpy(float), **look)
+        (handles[label],) = axes.plot(positions(values.index), values.to_numpy(float), **look)
     for label, (lower, upper) in panel.bands.items():
-        handles[label] = axes.fill_between(_positions(lower.index), lower, upper, **looks[label])
+        handles[label] = axes.fill_between(positions(lower.index), lower, upper, **looks[label])
     for start, end in panel.shaded:
         axes.axvspan(start, end, color="#e3e3e3", linewidth=0, zorder=0)
+    for mark in panel.marks:
+        axes.axvline(mark, color="#444444", linewidth=0.6, linestyle=(0, (1, 1.5)))
     if panel.y_limits:
         axes.set_ylim(panel.y_limits)
     else:
@@ -201,7 +220,7 @@ def _set_ticks(axes: "Axes", *, whole_numbers: bool) -> None:
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], min_n_ticks=3))
 
 
-def _positions(index: pd.Index) -> np.ndarray:
+def positions(index: pd.Index) -> np.ndarray:
     if isinstance(index, pd.PeriodIndex):
         start = index.to_timestamp()
         return np.asarray(start.year + (start.month - 1) / 12)
@@ -227,8 +246,8 @@ def _draw_regions(
 
     names, codes = np.unique(outcomes.to_numpy(dtype=str), return_inverse=True)
     axes.pcolormesh(
-        _positions(outcomes.columns),
-        _positions(outcomes.index),
+        positions(outcomes.columns),
+        positions(outcomes.index),
         codes.reshape(outcomes.shape),
         cmap=ListedColormap([looks[name]["facecolor"] for name in names]),
         vmin=-0.5,

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from model import LinePanel, RegionPanel
+from reports.charts.drawing import Panels
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Equation:
 class Figure:
     name: str
     title: str
-    panels: Sequence[LinePanel | RegionPanel]
+    panels: Panels
     note: str
 
 
@@ -110,11 +110,11 @@ class Document:
 
     def blocks(self) -> Iterator[Block]:
         """Every block in reading order, at any depth."""
-        return _walk([*self.front_page, *self.sections, *self.appendices])
+        return walk([*self.front_page, *self.sections, *self.appendices])
 
 
-def _walk(blocks: Sequence[Block]) -> Iterator[Block]:
+def walk(blocks: Sequence[Block]) -> Iterator[Block]:
     for block in blocks:
         yield block
         if isinstance(block, Section):
-            yield from _walk(block.blocks)
+            yield from walk(block.blocks)

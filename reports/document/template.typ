@@ -6,8 +6,8 @@
 #let room = (width: 16cm, height: 25.1cm)
 
 #let equations = (
-  var: $ x_(i t) = a_i + A_1 x_(i, t-1) + dots.c + A_p x_(i, t-p) + u_(i t),
-    quad quad b = Sigma_(dot 1) slash Sigma_(1 1) $,
+  var: $ x_(i t) = d_(i t) + A_1 x_(i, t-1) + dots.c + A_p x_(i, t-p) + u_(i t) $,
+  multiplier: $ sum_(j=0)^h y_(i, t+j) = m_h sum_(j=0)^h g_(i, t+j) + "controls"_(i t) + v_(i, t+h) $,
   distance: $ hat(Theta) = op("arg min", limits: #true)_Theta
     [hat(r) - r(Theta)]' W [hat(r) - r(Theta)] $,
   efficient: $ "Var"(hat(Theta)) = (J' V^(-1) J)^(-1) $,
@@ -36,8 +36,7 @@
 #show raw: set text(size: 8.3pt)
 #set figure(gap: 0.7em)
 #set figure.caption(position: top)
-#show figure: set block(above: 2em, below: 2em)
-#show figure: set place(clearance: 1.6em)
+#show figure: set block(above: 1.6em, below: 1.6em)
 #show figure.caption: it => block(width: 100%, sticky: true, above: 0pt, below: 0pt, align(left, {
   set text(size: 10pt, weight: "bold", fill: ink)
   set par(justify: false)
@@ -84,9 +83,11 @@
   } else { () }
   table(
     columns: it.columns.enumerate().map(((k, column)) => {
-      if column.width != none { column.width * 1fr } else if prose or k == 0 { auto } else { 1fr }
+      if column.width != none { column.width * 1fr } else if prose or k == 0 { auto } else if (
+        column.title == ""
+      ) { auto } else { 1fr }
     }),
-    align: it.columns.enumerate().map(((k, column)) => if column.numeric and k > 0 { right } else { left }),
+    align: it.columns.enumerate().map(((k, column)) => if k == 0 or column.width != none { left } else if column.numeric { right } else if prose { left } else { center }),
     stroke: none,
     inset: (x: if dense { 3pt } else { 4.5pt }, y: if dense { 2.3pt } else { 2.9pt }),
     table.header(
@@ -106,19 +107,18 @@
   )
 }
 
-// Exhibits float where there is text to fill the page around them. A long table runs over
-// pages instead.
-#let exhibit(it, body, kind, floating) = {
+// Exhibits stand where they are written, so that none leaves its section or cuts a paragraph.
+// Only a long table runs over pages.
+#let exhibit(it, body, kind) = {
   show figure: set block(breakable: it.at("long", default: false))
-  let placement = if floating { auto }
   let whole = block(above: 0pt, below: 0pt, body) + note(it.note)
-  [#figure(whole, kind: kind, caption: it.title, placement: placement)#label(it.name)]
+  [#figure(whole, kind: kind, caption: it.title)#label(it.name)]
 }
 
-#let blocks(all, level: 1, floating: true) = for it in all {
+#let blocks(all, level: 1) = for it in all {
   if it.kind == "section" {
     [#heading(level: level, it.title)#label(it.name)]
-    blocks(it.blocks, level: level + 1, floating: floating)
+    blocks(it.blocks, level: level + 1)
   } else if it.kind == "paragraph" {
     par(spans(it))
   } else if it.kind == "bullets" {
@@ -136,23 +136,20 @@
   } else if it.kind == "equation" {
     equations.at(it.name)
   } else if it.kind == "figure" {
-    // With no text to flow around them, smaller figures leave smaller gaps.
-    let width = if floating { 100% } else { 84% }
-    exhibit(it, image(it.name + ".pdf", width: width, alt: it.title), image, floating)
+    exhibit(it, image(it.name + ".pdf", width: 100%, alt: it.title), image)
   } else {
-    exhibit(it, tabular(it), table, floating and not it.long)
+    exhibit(it, tabular(it), table)
   }
 }
 
 #let front-page = {
-  block(below: 0.9em, text(size: 8.5pt, tracking: 0.12em, fill: muted, upper[Working paper]))
   line(length: 100%, stroke: 1.2pt + ink)
   block(above: 1em, below: 0.9em, {
     set par(justify: false, leading: 0.4em)
     text(size: 20pt, weight: "bold", fill: ink, hyphenate: false, unbroken(report.title))
   })
   block(below: 1.4em, text(size: 12pt, fill: muted, report.subtitle))
-  blocks(report.front_page, floating: false)
+  blocks(report.front_page)
 }
 
 #let contents = {
@@ -177,13 +174,11 @@
       place(scale(factor * 100%, origin: top + left, reflow: true, wide))
     }
     pagebreak()
-    // A float, so that no figure rises above it.
-    place(top, float: true, clearance: 2em, contents)
+    contents
   }
 }
 #blocks(report.sections)
 
 #counter(heading).update(0)
 #set heading(numbering: "A.1", supplement: "Appendix")
-#place.flush()
-#blocks(report.appendices, floating: false)
+#blocks(report.appendices)

@@ -1,5 +1,6 @@
 """A document as files. The template is fixed; the document reaches it as JSON."""
 
+from svar import Workers
 import json
 import re
 import tempfile
@@ -24,26 +25,25 @@ from reports.document.numbers import MISSING
 from reports.document.tables import to_csv, to_latex
 
 _TEMPLATE = Path(__file__).with_name("template.typ")
-_NUMERIC = re.compile(r"[<>≥≤]? ?[−+(]?\d[\d,]*(?P<tail>(\.\d+)?(e[−+]\d+)?[%)*†]*)")
+_NUMERIC = re.compile(r"[<>≥≤]? ?[−+(]?\d[\d,]*(?P<tail>(\.\d+)?(e[−+]\d+)?[%)*†‡]*)")
 
 
-def document_files(
-    document: Document, progress: Callable[[int, int], None] | None = None
-) -> dict[str, bytes]:
-    """The PDF and each figure and table, by path relative to the output folder."""
-    files = {}
+def document_files(document: Document, name: str, workers: Workers) -> dict[str, bytes]:
+    """The PDF of this name, and each figure and table, by path relative to the output folder."""
     figures = [block for block in document.blocks() if isinstance(block, Figure)]
-    for done, figure in enumerate(figures, start=1):
-        for kind, content in render(figure.panels).items():
-            files[f"figures/{figure.name}.{kind}"] = content
-        if progress:
-            progress(done, len(figures))
+    figures.sort(key=lambda figure: -len(figure.panels))  # So that the workers finish together.
+    drawn = workers.map(render, [figure.panels for figure in figures])
+    files = {
+        f"figures/{figure.name}.{kind}": content
+        for figure, formats in zip(figures, drawn, strict=True)
+        for kind, content in formats.items()
+    }
     for block in document.blocks():
         if isinstance(block, Table):
             files[f"tables/{block.name}.csv"] = to_csv(block)
             files[f"tables/{block.name}.tex"] = to_latex(block)
     images = {figure.name: files[f"figures/{figure.name}.pdf"] for figure in figures}
-    return files | {"report.pdf": _compile(document, images)}
+    return files | {name: _compile(document, images)}
 
 
 def _compile(document: Document, images: dict[str, bytes]) -> bytes:

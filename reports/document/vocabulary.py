@@ -1,10 +1,15 @@
 """The words for variables, parameters and methods. A name not listed is printed as it is."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from reports.document.numbers import capitalised, counted, listed, ranges
 from svar import Specification
+
+if TYPE_CHECKING:
+    from reports.results import Results
 
 _VARIABLES = {
     "g": "government spending",
@@ -22,11 +27,20 @@ _MOVES = {
     "nxy": {1: "improves", -1: "deteriorates"},
     "e": {1: "depreciates", -1: "appreciates"},
 }
+_STATES = {"e": {1: "weaker", -1: "stronger"}}
+_SURELY_OURS = ("g", "y", "t", "c", "nxy")
+IDENTIFICATIONS = {
+    "recursive": "Timing",
+    "blanchard-perotti": "Blanchard–Perotti",
+    "proxy": "Proxy VAR",
+    "internal": "Instrument first",
+    "instrument": "Instrument",
+}
 _SYMBOLS = {"theta_c": "θᶜ", "theta_g": "θᵍ", "rho": "ρ", "omega": "ω", "xi": "ξ", "eta": "η"}
 # Each method in a phrase, and as the appendix explains it.
 _RESIDUAL = "Each country’s series is regressed on {}, and the residual is kept.".format
-_HP = "the Hodrick–Prescott filter, with a smoothing parameter of 1,600"
-_PAST = "a constant and its own values 8 to 11 quarters earlier"
+_HP = "the filter of Hodrick and Prescott (1997), with a smoothing parameter of 1,600 (6.25 for annual data)"
+_PAST = "a constant and its own values of a year, beginning two years earlier (Hamilton, 2018)"
 TRENDS = {
     "quadratic": ("a quadratic trend", _RESIDUAL("a constant, time and time squared")),
     "linear": ("a linear trend", _RESIDUAL("a constant and time")),
@@ -38,7 +52,7 @@ ESTIMATORS = {
     "pooled": ("pooled least squares with country effects", "All countries share the slopes."),
     "gls": (
         "feasible GLS with country effects",
-        "All countries share the slopes, and their errors may be correlated within a quarter.",
+        "All countries share the slopes, and their errors may be correlated within a period.",
     ),
     "mean-group": (
         "the mean-group estimator",
@@ -58,12 +72,56 @@ class Vocabulary:
     """One study's words. `policy` is the variable whose shock is measured, and `shock` that shock.
 
     `own` are variables of the user's that only share a name with ours: their `i` may be a rate.
+    `instrument` is the VAR's first column, where that is an instrument.
     """
 
     period: str = "quarter"
     policy: str = "g"
     shock: str = "a 1% rise in government spending"
     own: frozenset[str] = frozenset()
+    instrument: str | None = None
+
+    @classmethod
+    def of(cls, results: "Results") -> "Vocabulary":
+        var = results.var
+        defined = {*results.variables.formulas, *var.sigma.columns.difference(_VARIABLES)}
+        own = frozenset(defined.difference(_SURELY_OURS))
+        name, unit = cls(own=own).name(var.shocked), var.responses.units[var.shocked]
+        instrument = None if var.normalised == var.shocked else var.normalised
+        if instrument:
+            shock = f"one unit of news about {name}"
+        elif unit == "percent":
+            shock = f"a 1% rise in {name}"
+        elif unit.startswith("percent of "):
+            shock = f"a rise in {name} of 1% {unit.removeprefix('percent ')}"
+        else:
+            shock = f"a rise of one unit in {name}"
+        period = "year" if var.periods_per_year == 1 else "quarter"
+        return cls(period, var.shocked, shock, own, instrument)
+
+    @property
+    def years(self) -> dict[int, str]:
+        """The horizons at which multipliers are quoted. A sum over one year ends in quarter 3."""
+        if self.period == "year":
+            return {0: "first year", 1: "two years", 3: "four years"}
+        return {0: "impact", 3: "one year", 7: "two years", 15: "four years"}
+
+    def over(self, horizon: int) -> str:
+        """ "on impact", "over two years"."""
+        if horizon not in self.years:
+            return f"up to {self.period} {horizon}"
+        lead = "over" if horizon else "in the" if self.period == "year" else "on"
+        return f"{lead} {self.years[horizon]}"
+
+    @property
+    def multiplier(self) -> str:
+        what = "by which taxes are cut" if self.policy == "t" else "of extra government spending"
+        return f"the extra output for each unit {what}"
+
+    def state(self, variable: str, sign: int) -> str:
+        """ "higher", "weaker"."""
+        special = None if variable in self.own else _STATES.get(variable)
+        return (special or {1: "higher", -1: "lower"})[sign]
 
     @property
     def after_shock(self) -> str:
@@ -106,6 +164,11 @@ def parameter_symbol(parameter: str) -> str:
     return _SYMBOLS.get(parameter, parameter)
 
 
+def with_symbols(message: str) -> str:
+    """A message from the library, with our parameters' symbols for their names in code."""
+    return re.sub(r"\b(theta_[cg]|rho)\b", lambda name: _SYMBOLS[name[0]], message)
+
+
 def economy_name(name: str) -> str:
     """For use after "the": "two-country economy"."""
     return name if name.endswith("economy") else f"{name} economy"
@@ -113,8 +176,9 @@ def economy_name(name: str) -> str:
 
 def amount(number: str, unit: str) -> str:
     """ "0.07%", "0.05 points of GDP"."""
-    unit = f"in {unit}" if unit.startswith("its ") else unit
-    return f"{number}%" if unit == "percent" else f"{number} {unit}".strip()
+    if unit.startswith("percent"):
+        return f"{number}%{unit.removeprefix('percent')}"
+    return f"{number} {'in ' * unit.startswith('its ')}{unit}".strip()
 
 
 def estimator_name(specification: Specification, countries: int) -> str:
@@ -124,5 +188,11 @@ def estimator_name(specification: Specification, countries: int) -> str:
 def trend_and_lags(specification: Specification) -> str:
     """ "four lags and a quadratic trend removed", and the quarters left out."""
     windows = listed(f"{first}–{last}" for first, last in specification.exclude)
-    parts = [counted(specification.lags, "lag"), f"{TRENDS[specification.detrend][0]} removed"]
+    parts = [counted(specification.lags, "lag")]
+    if specification.deterministic != "constant":
+        parts.append(f"a {specification.deterministic} trend in the regression")
+    if specification.detrend != "none" or len(parts) == 1:
+        parts.append(f"{TRENDS[specification.detrend][0]} removed")
+    if specification.exogenous:
+        parts.append(counted(len(specification.exogenous), "exogenous regressor"))
     return listed([*parts, f"{windows} left out"] if windows else parts)

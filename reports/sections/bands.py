@@ -21,28 +21,7 @@ from reports.sections.responses import units_note
 from svar import BAND_METHODS, Bands, PanelVar, VarChecks
 
 RECOMMENDED = "bias-corrected"
-
-
-def corrected_sentence(words: Vocabulary, var: PanelVar, bands: Bands, study: Study) -> str:
-    """What is significant on impact by the recommended band."""
-    evidence = Evidence.of(words, replace(var.responses, values=bands.values), bands)
-    held = [name for name in evidence.findings(study) if evidence.significant(name)]
-    lost = [words.name(name) for name in evidence.findings(study) if not evidence.significant(name)]
-    lead = "By the bias-corrected bootstrap band, which we recommend,"
-    if not held:
-        return f"{lead} no finding is significant on impact."
-    if not lost:
-        return f"{lead} {how_many(len(held), len(held))} responses are significant on impact."
-    return f"{lead} the impact is not significant for {listed(lost)}, and is for the rest."
-
-
-def shortfall_sentence(bias_share: float) -> str:
-    if bias_share > 0.99:
-        return ""
-    return (
-        f"Only {percent(bias_share)} of the estimated bias is removed, since more would make the "
-        "VAR explosive."
-    )
+_MOST_VARIABLES = 4
 
 
 def band_sections(
@@ -78,17 +57,17 @@ def band_sections(
         }
         blocks += [
             Paragraph(
-                f"{corrected_sentence(words, var, best, study)} The simultaneous band in ",
+                "The simultaneous band in ",
                 see("bands"),
-                f" holds a whole path at once. {verdict} {shortfall_sentence(best.bias_share)}",
+                f" holds a whole path at once. {verdict}",
             ),
             Figure(
                 "bands",
                 "Bias-corrected responses, with pointwise and simultaneous bands",
                 response_panels(words, lines, var.responses.units, bands),
                 f"Responses to {words.shock}. "
-                f"{capitalised(counted(best.draws, 'draw'))} of "
-                "whole dates, each detrended again; the VAR is explosive in "
+                f"{capitalised(counted(best.draws, 'draw'))}, "
+                "each detrended again; the VAR is explosive in "
                 f"{best.explosive or 'none'} of them.",
             ),
         ]
@@ -98,9 +77,9 @@ def band_sections(
 
 def _band_table(words: Vocabulary, var: PanelVar, checks: VarChecks, study: Study) -> Table:
     responses = var.responses
-    names = Evidence.of(words, responses).findings(study)
+    names = Evidence.of(words, responses).findings(study)[:_MOST_VARIABLES]
     rows = []
-    for horizon in dict.fromkeys((0, min(8, len(responses.values) - 1))):
+    for horizon in dict.fromkeys((0, min(2 * var.periods_per_year, len(responses.values) - 1))):
         for method, bands in checks.bands.items():
             edges = [
                 fixed(edge.at[horizon, name], decimals_for(2 * responses.se.at[horizon, name]))

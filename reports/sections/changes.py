@@ -1,5 +1,6 @@
 """What changed since the last vintage: in the data, the responses and the estimates."""
 
+from reports.document.vocabulary import Vocabulary
 import pandas as pd
 
 from data import Changes
@@ -20,13 +21,13 @@ from reports.document.vocabulary import Vocabulary, parameter_symbol
 from reports.results import PreviousVintage, Results
 from reports.sections.estimates import estimate_cells
 from reports.sections.evidence import Evidence
-from svar import Responses
+from svar import PanelVar, Responses
 
 _MOST_REVISIONS = 10
 
 
 def changes_section(results: Results, previous: PreviousVintage) -> Section:
-    words = results.words
+    words = Vocabulary.of(results)
     changes = previous.changes
     blocks: list[Block] = [
         Paragraph(
@@ -43,22 +44,22 @@ def changes_section(results: Results, previous: PreviousVintage) -> Section:
             Paragraph("These settings give no estimate on the earlier vintage to compare with.")
         )
     else:
-        now, before = results.var.responses, previous.var.responses
+        now, before = _both(results, previous, previous.var)
         blocks += [
             Paragraph(
                 see("vintages"),
                 " and ",
                 see("vintage_estimates"),
                 " compare the two vintages under the same settings. "
-                f"{response_changes(words, now, before, results.study)}",
+                f"{what_moved(results, previous)}",
             ),
             Figure(
                 "vintages",
                 "The responses on this vintage and the last",
-                Evidence.of(words, now).panels("This vintage", **{"Last vintage": before.values}),
+                now.panels("This vintage", **{"Last vintage": before.responses.values}),
                 f"Responses to {words.shock}. The band is this vintage’s.",
             ),
-            _comparison(results, previous, before),
+            _comparison(results, previous, previous.var.responses),
         ]
     return Section("changes", "What changed since the last vintage", blocks)
 
@@ -94,38 +95,50 @@ def _revisions(revisions: pd.DataFrame) -> Table:
     return Table("revisions", "The largest revisions", [*map(Column, titles)], rows, note)
 
 
-def response_changes(words: Vocabulary, now: Responses, before: Responses, study: Study) -> str:
-    moved = ((now.values - before.values).abs() / now.se.where(now.se > 0)).stack().dropna()
-    if moved.max() < 0.005:
+def _both(results: Results, previous: PreviousVintage, var: PanelVar) -> tuple[Evidence, Evidence]:
+    """This vintage and the last, by the same kind of band."""
+    words = Vocabulary.of(results)
+    if results.headline and previous.bands:
+        return Evidence.best(results), Evidence.corrected(words, var.responses, previous.bands)
+    return Evidence.of(words, results.var.responses), Evidence.of(words, var.responses)
+
+
+def what_moved(results: Results, previous: PreviousVintage) -> str:
+    if previous.var is None:
+        return "These settings give no estimate on it to compare with."
+    new, old = _both(results, previous, previous.var)
+    words, se = new.words, new.responses.se
+    moved = ((new.responses.values - old.responses.values).abs() / se.where(se > 0))[new.variables]
+    moved = moved.stack().dropna()
+    if moved.empty or moved.max() < 0.005:
         return "No response has moved by as much as a hundredth of a standard error."
     horizon, name = moved.idxmax()
-    new, old = Evidence.of(words, now), Evidence.of(words, before)
     turns = []
-    for finding in new.findings(study):
+    for finding in new.findings(results.study):
         if new.sign(finding) != old.sign(finding):
             turns.append(
                 f"{words.movement(finding, new.sign(finding))}, which reverses the earlier sign"
             )
-        if new.significant(finding) != old.significant(finding):
-            state = "has become" if new.significant(finding) else "is no longer"
+        if new.clear(finding) != old.clear(finding):
+            state = "has become" if new.clear(finding) else "is no longer"
             turns.append(f"the response of {words.name(finding)} {state} significant")
     verdict = "; ".join(turns) or "no finding changes its sign or its significance"
     return (
         f"The largest move is {fixed(moved.max(), 2)} standard errors, for {words.name(name)} "
-        f"in {words.period} {horizon}. On impact, and judged by two standard errors, {verdict}."
+        f"in {words.period} {horizon}. On impact {verdict}."
     )
 
 
 def _comparison(results: Results, previous: PreviousVintage, before: Responses) -> Table:
-    words = results.words
+    words = Vocabulary.of(results)
     now = results.var.responses
 
     def cells(old: float, new: float, se: float) -> list[str]:
         return [fixed(x, decimals_for(se)) for x in (old, new, new - old, se)]
 
     impacts = pd.concat([table.loc[0] for table in (before.values, now.values, now.se)], axis=1)
-    rows = [("Impact responses", words.title(x), *cells(*row)) for x, row in impacts[1:].iterrows()]
-    note = "The standard error is this vintage’s."
+    rows = [("Impact responses", words.title(x), *cells(*row)) for x, row in impacts.drop(results.var.normalised).iterrows()]
+    note = "As estimated, with this vintage’s standard error."
     if previous.fit and results.fit:
         earlier = previous.fit.estimate.table
         for name, new in results.fit.estimate.table.iterrows():

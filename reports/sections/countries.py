@@ -15,7 +15,7 @@ _MOST_NAMED_LINES = 6
 
 
 def country_sections(
-    words: Vocabulary, var: PanelVar, table: SpecificationTable, checks: VarChecks
+    words: Vocabulary, var: PanelVar, table: SpecificationTable
 ) -> list[Section]:
     alone = table.rows.index[table.rows["group"] == "alone"]
     own = table.responses[table.responses["specification"].isin(alone)]
@@ -32,15 +32,7 @@ def country_sections(
         f"{words.movement(name, row['sign'])} in {how_many(row['same_sign'], row['estimated'])}"
         for name, row in table.findings(alone=True).iterrows()
     )
-    text = f" estimates each country alone. On impact {counts}."
-    if test := checks.pooling:
-        verdict = "rejects" if test.p_value <= 0.05 else "does not reject"
-        text += (
-            f" A bootstrap likelihood-ratio test {verdict} equal slopes in all countries at the 5% "
-            f"level ({p_clause(test.p_value)}, {counted(test.draws, 'draw')})."
-        )
-        if test.p_value <= 0.05:
-            text += " A pooled response is then a summary, and need not describe any one country."
+    text = f" estimates each country alone.{counts and ' On impact '}{counts}{counts and '.'}"
     figure = Figure(
         "countries", "The responses country by country", _panels(words, var, paths), note
     )

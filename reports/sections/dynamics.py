@@ -27,8 +27,7 @@ def dynamics_sections(words: Vocabulary, var: PanelVar, checks: VarChecks) -> li
         lines = {"Local projections": projections.values, "VAR": var.responses.values}
         blocks += [
             Paragraph(
-                "Local projections estimate each horizon by its own regression, and so do not "
-                "impose the VAR’s dynamics (",
+                "If the lags are enough, local projections on the VAR’s own shock agree with it (",
                 see("projections"),
                 "). ",
                 evidence.containment(var.responses.values, "The VAR’s responses"),

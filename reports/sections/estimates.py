@@ -1,14 +1,17 @@
 """The model's parameters, and how well it fits."""
 
+from reports.charts.drawing import ESTIMATE
+from reports.document.vocabulary import with_symbols
+from reports.document.vocabulary import Vocabulary
 import math
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
-from model import Fit, Study
+from model import Fit, LinePanel, Study
 from reports.charts.responses import error_band, response_panels
-from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Span, Table, see
+from reports.document.blocks import Block, Column, Figure, Notice, Paragraph, Section, Span, Table, see
 from reports.document.numbers import (
     MISSING,
     capitalised,
@@ -159,35 +162,36 @@ def verdict_sentence(fit: Fit) -> str:
 
 
 def model_section(results: Results, fit: Fit) -> Section:
-    words = results.words
-    own_target = results.provenance.own_target
-    options = fit.options
+    words, own_target = Vocabulary.of(results), results.provenance.own_target
+    options, study, descriptions = fit.options, results.study, dict(results.descriptions)
+    if economy := results.economy:
+        descriptions |= {x: economy.parameter(x).description for x in fit.estimate.table.index}
     shock = "a spending shock" if fit.shock == "g" else f"the shock {fit.shock}"
     blocks: list[Block] = [
         Paragraph(
             f"We choose {listed(map(parameter_symbol, fit.estimate.table.index))} so that the "
-            f"{economy_name(fit.economy)}’s responses to {shock} come as close as possible to "
-            f"{'those in ' + own_target if own_target else 'the VAR’s'} (",
+            f"responses of the {economy_name(fit.economy)} to {shock} come as close as possible to "
+            f"{'those in ' + own_target + ', not to the VAR’s' if own_target else 'the VAR’s'} (",
             see("estimates"),
             f"). The fit covers {listed(map(words.name, options.variables or ()))} up to "
             f"{words.period} {options.horizons - 1}: "
             f"{counted(len(fit.estimate.target), 'response')}, "
             f"{WEIGHTS[fit.estimate.weights][0]}. {fixed_sentence(fit)}The smallest distance is "
-            f"{plain(fit.estimate.distance)}. {_search(fit)}",
+            f"{plain(fit.estimate.distance)}. {_search(fit)} ",
+            estimate_sentences(fit, study, results.intervals),
+            *((" ", see("economy"), " states the economy.") if results.economy else ()),
         ),
+        estimates_table(fit, descriptions, study),
         Paragraph(_signs(words, fit), *_closeness(results, fit), verdict_sentence(fit)),
     ]
     if fit.estimate.overidentification:
-        blocks.append(
-            Paragraph(_RULE_ESTIMATED if fit.rule is not None else _RULE_KNOWN, _OTHERWISE)
-        )
-    if own_target:
-        lines = {"Target": fit.target.values, "Model": fit.responses.values}
-        panels = response_panels(
-            words, lines, fit.responses.units | fit.target.units, error_band(fit.target)
-        )
-        note = f"The target is {own_target}, fitted up to {words.period} {options.horizons - 1}."
-        blocks.append(Figure("target", "The target and the model’s responses", panels, note))
+        blocks.append(Paragraph(_RULE_ESTIMATED if fit.rule is not None else _RULE_KNOWN, _OTHERWISE))
+    note = f"The target is {own_target}" if own_target else "The VAR’s responses as they were matched"
+    note += f", up to {words.period} {options.horizons - 1}."
+    if study.published and not own_target:
+        note += " The counterpart of the paper’s Figure 1."
+    panels = fit_panels(words, fit, "Target" if own_target else ESTIMATE)
+    blocks.append(Figure("target", "The measured responses and the model’s", panels, note))
     if fit.rule is not None:
         blocks += [
             Paragraph(
@@ -198,7 +202,17 @@ def model_section(results: Results, fit: Fit) -> Section:
             ),
             _rule_table(words, fit.rule),
         ]
+    if results.model_warnings:
+        items = [Paragraph(with_symbols(sentence(text))) for text in results.model_warnings]
+        blocks.append(Notice("Read with care", items))
     return Section("model", "The estimated model", blocks)
+
+
+def fit_panels(words: Vocabulary, fit: Fit, label: str = ESTIMATE) -> list[LinePanel]:
+    lines = {label: fit.target.values, "Model": fit.responses.values}
+    units, shared = fit.responses.units | fit.target.units, fit.options.variables
+    shown = [x for x in fit.target.values if x in (*(shared or ()), fit.options.shocked)]
+    return response_panels(words, lines, units, error_band(fit.target), shown)
 
 
 def _search(fit: Fit) -> str:
@@ -214,27 +228,29 @@ def _search(fit: Fit) -> str:
     return f"{text}; the next best local minimum is {plain(others.min())}."
 
 
-def _signs(words: Vocabulary, fit: Fit) -> str:
+def signs_matched(fit: Fit) -> tuple[list[str], list[str]]:
+    """The matched variables whose impact the model gives the measured sign, and the others."""
     ours, theirs = fit.responses.values.iloc[0], fit.target.values.iloc[0]
-    shared = [name for name in theirs.index if name in ours and name != fit.options.shocked]
+    shared = [name for name in fit.options.variables or () if name != fit.options.shocked]
     # A response that the model rules out comes back as rounding error of either sign.
-    missed = [name for name in shared if np.sign(round(ours[name], 9)) != np.sign(theirs[name])]
-    matched = listed(words.name(name) for name in shared if name not in missed)
-    others = listed(map(words.name, missed))
+    ours = ours.mask(ours.abs() < 1e-9 * ours.abs().max(), 0)
+    missed = [name for name in shared if np.sign(ours[name]) != np.sign(theirs[name])]
+    return [name for name in shared if name not in missed], missed
+
+
+def _signs(words: Vocabulary, fit: Fit) -> str:
+    matched, missed = (listed(map(words.name, names)) for names in signs_matched(fit))
     if not matched:
-        return f"On impact the model misses the sign for {others}. " if missed else ""
-    exceptions = others and f", but not for {others}"
-    return f"On impact the model matches the sign for {matched}{exceptions}. "
+        return f"On impact the model misses the sign for {missed}. " if missed else ""
+    return f"On impact the model matches the sign for {matched}{missed and ', but not for '}{missed}. "
 
 
 def _closeness(results: Results, fit: Fit) -> list[str | Span]:
-    words = results.words
-    own_target = results.provenance.own_target
-    figure = see("target" if own_target else "responses")
     if fit.target.covariance is None:
-        return [figure, " sets its responses beside the target. "]
-    evidence = Evidence.of(words, fit.target, None if own_target else results.bands)
-    return ["In ", figure, evidence.containment(fit.responses.values, " its responses"), " "]
+        return [see("target"), " sets its responses beside the target. "]
+    evidence = Evidence.of(Vocabulary.of(results), fit.target)
+    matched = fit.responses.values[list(fit.options.variables or ())]
+    return ["In ", see("target"), evidence.containment(matched, " its responses"), " "]
 
 
 def _rule_table(words: Vocabulary, rule: pd.DataFrame) -> Table:

@@ -1,7 +1,8 @@
 """Responses read against their band: what moved, which way, and when it is significant."""
 
+from reports.results import Results
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -36,12 +37,34 @@ class Evidence:
             return cls(words, responses, values - reach, values + reach, BAND, definition)
         level, method = percent(bands.level), BAND_METHODS[bands.method]
         definition = f"a {level} band from the {method}"
+        if bands.bias_corrected:
+            definition = f"a {level} band from the bias-corrected {method}"
         if bands.method != "delta":
             definition += f" with {counted(bands.draws, 'draw')}"
         return cls(words, responses, bands.lower, bands.upper, f"{level} band", definition)
 
+    @classmethod
+    def corrected(cls, words: Vocabulary, responses: Responses, bands: Bands) -> "Evidence":
+        """The band, around the responses that it belongs to."""
+        return cls.of(words, replace(responses, values=bands.values), bands)
+
+    @classmethod
+    def best(cls, results: Results) -> "Evidence":
+        """What every statement of significance rests on."""
+        words, responses = Vocabulary.of(results), results.var.responses
+        if results.headline:
+            return cls.corrected(words, responses, results.headline.bands)
+        return cls.of(words, responses, results.bands)
+
+    @property
+    def variables(self) -> list[str]:
+        """The shocked variable, output, then the rest; never an instrument."""
+        names = [name for name in self.responses.values if name != self.words.instrument]
+        return sorted(names, key=lambda name: (name != self.words.policy, name != "y"))
+
     def findings(self, study: Study) -> list[str]:
-        return [name for name in study.findings if name in self.responses.values]
+        others = (name for name in self.variables if name != self.words.policy)
+        return [name for name in study.signs or others if name in self.responses.values]
 
     def impact(self, variable: str) -> float:
         return float(self.responses.values.at[0, variable])
@@ -49,7 +72,7 @@ class Evidence:
     def sign(self, variable: str) -> int:
         return int(np.sign(self.impact(variable)))
 
-    def significant(self, variable: str) -> bool:
+    def clear(self, variable: str) -> bool:
         """Whether the band on impact lies wholly on the estimate's side of zero."""
         return 0 in self.beyond_zero(variable, self.sign(variable))
 
@@ -58,21 +81,11 @@ class Evidence:
         nearer_edge = self.lower if sign > 0 else self.upper
         return list(nearer_edge.index[sign * nearer_edge[variable] > 0])
 
-    def band_sentence(self, variable: str) -> str:
-        sides = [
-            f"{side} zero in {self.words.periods(horizons)}"
-            for sign, side in ((1, "above"), (-1, "below"))
-            if (horizons := self.beyond_zero(variable, sign))
-        ]
-        if not sides:
-            return f"Its band covers zero in every {self.words.period}."
-        return f"Its band lies {', and '.join(sides)}."
-
     def containment(self, other: pd.DataFrame, subject: str) -> str:
         """A sentence on where `subject`, a plural, lie inside the band."""
         # The shocked variable's band has no width on impact.
         within = other.ge(self.lower - 1e-9) & other.le(self.upper + 1e-9)
-        outside = {x: list(within.index[~within[x]]) for x in self.lower if x in other}
+        outside = {x: list(within.index[~within[x]]) for x in self.variables if x in other}
         inside = [self.words.name(name) for name, horizons in outside.items() if not horizons]
         misses = [
             f"{self.words.name(name)} ({self.words.periods(horizons)})"
@@ -87,7 +100,7 @@ class Evidence:
     def panels(self, label: str = ESTIMATE, **others: pd.DataFrame) -> list[LinePanel]:
         lines = {label: self.responses.values, **others}
         return response_panels(
-            self.words, lines, self.responses.units, {self.band: (self.lower, self.upper)}
+            self.words, lines, self.responses.units, {self.band: (self.lower, self.upper)}, self.variables
         )
 
 

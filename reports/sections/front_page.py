@@ -1,210 +1,188 @@
-"""Page 1: the answer."""
+"""Page 1, for a reader who wants the answer: a few sentences, one figure and one table."""
 
-from model import Fit, Study
-from reports.document.blocks import Block, Bullets, Notice, Paragraph, Span, code, see, strong
-from reports.document.numbers import (
-    capitalised,
-    counted,
-    decimals_for,
-    fixed,
-    how_many,
-    listed,
-    percent,
-    sentence,
-    with_error,
-)
-from reports.document.vocabulary import amount, economy_name, estimator_name, trend_and_lags
+import numpy as np
+
+from model import Fit, LinePanel
+from reports.charts.drawing import ESTIMATE
+from reports.charts.responses import response_panels
+from reports.document.blocks import Block, Figure, Notice, Paragraph, Span, code, see, strong
+from reports.document.numbers import capitalised, counted, fixed, listed, p_clause, sentence
+from reports.document.vocabulary import Vocabulary, economy_name, trend_and_lags
 from reports.results import Results
-from reports.sections.bands import RECOMMENDED, corrected_sentence
-from reports.sections.changes import response_changes
-from reports.sections.estimates import (
-    estimate_sentences,
-    estimates_table,
-    fixed_sentence,
-    verdict_sentence,
-)
+from reports.sections.changes import what_moved
+from reports.sections.estimates import signs_matched
 from reports.sections.evidence import Evidence
-from reports.sections.parameters import bootstrap_verdict, recommended_sentence
-from reports.sections.sample import countries, sample_span
-from reports.sections.specifications import survival
+from reports.sections.headline import is_weak, multiplier_table, paths, quoted
+from reports.sections.identification import assumption
 
 # Characters of warnings that page 1 has room for; the rest are in the appendix.
-_WARNING_ROOM = 900
+_WARNING_ROOM = 600
+_MOST_PANELS = 6
+_MOST_FINDINGS = 4
 
 
 def front_page(results: Results) -> list[Block]:
-    words = results.words
-    evidence = Evidence.of(words, results.var.responses, results.bands)
-    study = results.study
+    evidence, table = Evidence.best(results), multiplier_table(results)
+    lead = _multiplier(results, evidence.words)
+    sentences = [_responses(results, evidence), _differences(results, evidence.words)]
     return [
-        Paragraph(strong("Summary. "), *_summary(results, evidence)),
-        *_failures(results),
-        Paragraph(strong("Data. "), _data(results)),
-        *_caveat(results.provenance.caveat),
         Paragraph(
-            strong("Findings. "),
-            f"These are the responses on impact, in {words.period} 0, to {words.shock} (",
-            see("responses"),
-            f"). One is significant if {evidence.definition} excludes zero.",
+            *([strong(lead), " "] if lead else []),
+            " ".join(filter(None, sentences)),
+            *(_model(results, results.fit) if results.fit else ()),
         ),
-        Bullets(
-            [
-                *(_finding(evidence, name) for name in evidence.findings(study)),
-                _multiplier(results, evidence),
-            ]
-        ),
-        *(_model(results, results.fit) if results.fit else ()),
-        *_further(results),
-        *_warnings(results),
+        *_moved(results),
+        *_notice("This report is incomplete", [Paragraph(sentence(x)) for x in results.failures]),
+        _figure(results, evidence),
+        *([table] if table else []),
+        *_notice("Read with care", _cautions(results)),
     ]
 
 
-def _headline(evidence: Evidence, study: Study) -> str:
+def _multiplier(results: Results, words: Vocabulary) -> str:
+    path = next(iter(paths(results).values()), None)
+    if path is None or path.empty:
+        return ""
+    impact, *_, two, four = words.years
+    wanted = (two, four) if words.instrument else (impact, two)  # News moves little at once.
+    horizons = dict.fromkeys(min(horizon, path.index[-1]) for horizon in wanted)
+    clauses = []
+    for horizon in horizons:
+        value, band = quoted(path.loc[horizon])
+        clauses.append(f"{value} {words.over(horizon)} ({'' if clauses else '95% band '}{band})")
+    return f"The multiplier, {words.multiplier}, is {listed(clauses)}."
+
+
+def _responses(results: Results, evidence: Evidence) -> str:
     """Only what is significant is stated as a finding."""
-    words = evidence.words
-    names = evidence.findings(study)
-    moves = [
-        words.movement(name, evidence.sign(name)) for name in names if evidence.significant(name)
-    ]
-    doubtful = [words.name(name) for name in names if not evidence.significant(name)]
-    text = f"In the {words.period} of an unexpected rise in government spending, "
+    words, moves, doubtful = evidence.words, [], []
+    names = [words.policy] * bool(words.instrument) + evidence.findings(results.study)
+    for name in names[:_MOST_FINDINGS]:
+        spans = [
+            f"{words.state(name, sign)} in {words.periods(horizons)}"
+            for sign in sorted((1, -1), key=lambda sign: evidence.beyond_zero(name, sign))
+            if (horizons := evidence.beyond_zero(name, sign))
+        ]
+        if spans:
+            verb = "" if moves else "is significantly "
+            moves.append(f"{words.name(name)} {verb}{', then '.join(spans)}")
+        else:
+            doubtful.append(words.name(name))
+    lead = f"After {words.shock}, "
+    if not names:
+        return ""
     if not moves:
-        text += f"the responses of {listed(doubtful)} all fall short of significance."
-    elif not doubtful:
-        text += f"{listed(moves)}. Each of these responses is significant."
-    elif len(doubtful) == 1:
-        text += f"{listed(moves)}. The response of {doubtful[0]} is not significant."
-    else:
-        text += f"{listed(moves)}. The responses of {listed(doubtful)} are not significant."
-    if study.published is None:
-        return text
-    contrary = [words.name(name) for name in names if evidence.sign(name) != study.signs[name]]
-    agreeing = len(names) - len(contrary)
-    text += (
-        f" {capitalised(how_many(agreeing, len(names)))} estimated signs "
-        f"agree{'s' * (agreeing < 2)} with {study.published.citation}, “the paper” below"
+        return f"{lead}there is no significant response of {' or of '.join(doubtful)}."
+    rest = f"; there is no significant response of {' or of '.join(doubtful)}" if doubtful else ""
+    return f"{lead}{listed(moves)}{rest}."
+
+
+def _differences(results: Results, words: Vocabulary) -> str:
+    """Between countries and between states."""
+    sentences, headline, projections = [], results.headline, results.projections
+    if headline and headline.pooling and headline.pooling_rejected:
+        text = f"The countries do not respond alike ({p_clause(headline.pooling.p_value)})"
+        if headline.mean_group:
+            text += ", so the average of their own estimates stands beside the pooled one"
+        sentences.append(f"{text}.")
+    if projections and not projections.multiplier_differences.empty:
+        tests = projections.multiplier_differences.set_index("horizon")["p_value"]
+        horizon = min(list(words.years)[-2], tests.index[-1])
+        rows = projections.multipliers.query("horizon == @horizon and state != 'all'")
+        verdict = "differs" if tests[horizon] <= 0.05 else "does not differ"
+        weak = any(is_weak(row) for _, row in rows.iterrows())
+        sentences.append(
+            f"{capitalised(words.over(horizon))} the multiplier {verdict} significantly with the "
+            f"state “{projections.state}” ({p_clause(tests[horizon])}"
+            f"{', though the instrument is weak' * weak})."
+        )
+    return " ".join(sentences)
+
+
+def _model(results: Results, fit: Fit) -> list[str | Span]:
+    own_target = results.provenance.own_target
+    matched, missed = signs_matched(fit)
+    count = len(matched) + len(missed)
+    clauses = []
+    if count and not fit.options.cumulative:
+        share = "every" if not missed else "no" if not matched else ""
+        clauses.append(
+            f"has the right sign on impact for {share} response"
+            if share
+            else f"has the right sign on impact for {len(matched)} of {count} responses"
+        )
+    if results.comparison and (rivals := _beaten(results)):
+        clauses.append(rivals)
+    target = f"the responses in {own_target}" if own_target else "these responses"
+    name = economy_name(fit.economy)
+    if not clauses:
+        return [f" The {name} is fitted to {target} in ", see("model"), "."]
+    return [f" Fitted to {target}, the {name} {'; '.join(clauses)} (", see("model"), ")."]
+
+
+def _beaten(results: Results) -> str:
+    assert results.comparison
+    table = results.comparison.table
+    worse = list(table["economy"][table["p_value"] <= 0.05])
+    lead = f"of {counted(len(table), 'rival')}, “{results.comparison.best}” fits best"
+    if np.isnan(table["p_value"]).all():
+        return lead
+    if not worse:
+        return f"{lead}, though not significantly so"
+    return f"{lead}, and significantly better than {listed(f'“{name}”' for name in worse)}"
+
+
+def _moved(results: Results) -> list[Block]:
+    if not results.previous:
+        return []
+    moved = what_moved(results, results.previous)
+    return [Paragraph(strong("Since the last vintage. "), f"{moved} See ", see("changes"), ".")]
+
+
+def _figure(results: Results, evidence: Evidence) -> Figure:
+    words, var, headline = evidence.words, results.var, results.headline
+    lines, bands = {ESTIMATE: evidence.responses.values}, {evidence.band: (evidence.lower, evidence.upper)}
+    note = (
+        f"From {results.provenance.data}: a VAR on {var.observations:,} observations, with "
+        f"{trend_and_lags(var.specification)}. {assumption(words, var)} A response is significant "
+        f"where the shaded area, {evidence.definition}, excludes zero."
     )
-    if contrary and agreeing:
-        text += f"; the {'exceptions are' if contrary[1:] else 'exception is'} {listed(contrary)}"
-    return f"{text}."
+    if headline:
+        if headline.mean_group:
+            lines["Average of the countries"] = headline.mean_group.values
+        usual = Evidence.of(words, var.responses, results.bands)
+        label = usual.band if results.bands is None else "The band chosen in the settings"
+        label += "" if var.bias_corrected else ", not corrected"
+        bands[label] = usual.lower, usual.upper
+        whose = "the paper’s" if results.study.published and not results.bands else "the usual one"
+        if not results.bands:
+            note += f" The dashed band is {whose}, which is too narrow at later horizons."
+    shown = evidence.variables[:_MOST_PANELS]
+    panels: list[LinePanel] = response_panels(words, lines, var.responses.units, bands, shown)
+    return Figure("responses", f"Responses to {words.shock}", panels, note)
 
 
-def _summary(results: Results, evidence: Evidence) -> list[str | Span]:
-    spans: list[str | Span] = [_headline(evidence, results.study)]
-    if not results.var.stable:
+def _cautions(results: Results) -> list[Paragraph]:
+    items, used = [], 0
+    if not results.var.stable and not any("not stable" in text for text in results.warnings[:1]):
         root = fixed(results.var.largest_root, 3)
-        caution = f"The VAR is not stable (largest root {root}), so its bands cannot be relied on."
-        spans += [" ", strong(caution)]
-    return spans
-
-
-def _data(results: Results) -> str:
-    words = results.words
-    var, provenance = results.var, results.provenance
-    extras = [
-        name for name in var.responses.values.columns[1:] if name not in results.study.findings
-    ]
-    text = (
-        f"{capitalised(countries(results.variables, most=6))}, {sample_span(results.variables)}, "
-        f"from {provenance.data}: a VAR on {var.observations:,} observations with "
-        f"{trend_and_lags(var.specification)}, by "
-        f"{estimator_name(var.specification, len(var.coverage))}"
-        f"{', corrected for bias' if var.bias_corrected else ''}."
-    )
-    if extras:
-        text += f" It also includes {listed(map(words.name, extras))}."
-    return text
-
-
-def _caveat(text: str) -> list[Block]:
-    prose, program, arguments = text.partition("deephabits ")
-    return (
-        [Notice("About this data", [Paragraph(prose, code(program + arguments))])] if text else []
-    )
-
-
-def _finding(evidence: Evidence, variable: str) -> Paragraph:
-    words = evidence.words
-    responses = evidence.responses
-    size, se = with_error(abs(evidence.impact(variable)), responses.se.at[0, variable])
-    verdict = " significantly" if evidence.significant(variable) else ", but not significantly"
-    return Paragraph(
-        strong(f"{capitalised(words.movement(variable, evidence.sign(variable)))}{verdict}:"),
-        f" by {amount(size, responses.units[variable])} (s.e. {se}). "
-        f"{evidence.band_sentence(variable)}",
-    )
-
-
-def _multiplier(results: Results, evidence: Evidence) -> Paragraph:
-    share, paper = results.government_share, results.study.published
-    decimals = decimals_for(evidence.responses.se.at[0, "y"] / share)
-    value, lower, upper = (
-        fixed(table.at[0, "y"] / share, decimals)
-        for table in (evidence.responses.values, evidence.lower, evidence.upper)
-    )
-    return Paragraph(
-        strong(f"The impact multiplier is {value}"),
-        f" (band {lower} to {upper}), with spending at {percent(share, 1)} of GDP.",
-        f" The paper’s is {paper.multiplier}." if paper else "",
-    )
-
-
-def _model(results: Results, fit: Fit) -> list[Block]:
-    own_target, study = results.provenance.own_target, results.study
-    count = counted(len(fit.estimate.target), "response")
-    target = f"{count} in {own_target}, not to the VAR’s" if own_target else f"{count} of the VAR"
-    return [
-        Paragraph(
-            strong("Model. "),
-            f"The {economy_name(fit.economy)} is fitted to {target} (",
-            see("estimates"),
-            f"). {fixed_sentence(fit)}{estimate_sentences(fit, study, results.intervals)} ",
-            verdict_sentence(fit),
-        ),
-        estimates_table(fit, results.descriptions, study),
-    ]
-
-
-def _failures(results: Results) -> list[Block]:
-    items = [Paragraph(sentence(failure)) for failure in results.failures]
-    return [Notice("This report is incomplete", items)] if items else []
-
-
-def _further(results: Results) -> list[Block]:
-    """A line on each optional part."""
-    words = results.words
-    blocks: list[Block] = []
-    if previous := results.previous:
-        moved = (
-            response_changes(words, results.var.responses, previous.var.responses, results.study)
-            if previous.var
-            else ""
-        )
-        blocks.append(
-            Paragraph(
-                strong("Since the last vintage. "), f"{moved} See ".lstrip(), see("changes"), "."
-            )
-        )
-    if robustness := results.robustness:
-        text = survival(words, robustness.specifications)
-        if bands := robustness.var.bands.get(RECOMMENDED):
-            text += f" {corrected_sentence(words, results.var, bands, results.study)}"
-        blocks.append(Paragraph(strong("Robustness. "), text, " See ", see("robustness"), "."))
-        if (inference := robustness.inference) and inference.recommended:
-            text = f"{recommended_sentence(inference)} {bootstrap_verdict(inference.refits)} See "
-            blocks.append(Paragraph(strong("Inference. "), text, see("identification"), "."))
-    return blocks
-
-
-def _warnings(results: Results) -> list[Block]:
-    items: list[Paragraph] = []
-    used = 0
+        items.append(Paragraph(f"The VAR is not stable (largest root {root}), so its bands cannot be relied on."))
+    if caveat := results.provenance.caveat:
+        prose, program, arguments = caveat.partition("deephabits ")
+        items.append(Paragraph(prose, code(program + arguments)))
+    shown = 0
     for warning in results.warnings:
         used += max(len(warning), 100)
-        if items and used > _WARNING_ROOM:
+        if shown and used > _WARNING_ROOM:
             break
         items.append(Paragraph(sentence(warning)))
-    if left := len(results.warnings) - len(items):
-        more = capitalised(counted(left, "more warning"))
-        items.append(Paragraph(strong(f"{more}: see "), see("warnings"), "."))
-    return [Notice("Warnings" if len(items) > 1 else "Warning", items)] if items else []
+        shown += 1
+    if left := len(results.warnings) - shown + len(results.model_warnings):
+        about = " on the model" if left == len(results.model_warnings) else ""
+        count = capitalised(counted(left, "more warning" if items else "warning"))
+        items.append(Paragraph(f"{count}{about}: see ", see("warnings"), "."))
+    return items
+
+
+def _notice(title: str, items: list[Paragraph]) -> list[Block]:
+    return [Notice(title, items)] if items else []

@@ -1,14 +1,16 @@
 """What drives the model's responses: the paper's Figure 2, and spending that is announced."""
 
+from reports.sections.responses import units_note
+from reports.document.vocabulary import Vocabulary
 from dataclasses import replace
 
 import numpy as np
 
-from model import LinePanel, Mechanism
+from model import LinePanel, Mechanism, Study
 from reports.charts.drawing import ESTIMATE
 from reports.charts.responses import response_panels, unit_label
-from reports.document.blocks import Block, Figure, Paragraph, Section, see
-from reports.document.numbers import capitalised, counted, listed, plain, sentence
+from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, see
+from reports.document.numbers import capitalised, counted, fixed, listed, plain, sentence
 from reports.document.vocabulary import Vocabulary, amount, parameter_symbol
 from reports.results import Results
 from svar import Responses
@@ -18,14 +20,14 @@ _INSIDE = ("markup", "markup_foreign", "wage")
 
 
 def mechanism_sections(results: Results, mechanism: Mechanism) -> list[Section]:
-    words = results.words
+    words = Vocabulary.of(results)
     sections = []
     if panels := _panels(results, mechanism):
         sections.append(
             Section(
                 "markups",
                 "Markups, habits and home bias",
-                _variants(words, mechanism, panels, results.study.watched),
+                _variants(words, mechanism, panels, results.study),
             )
         )
     if not mechanism.announced.empty:
@@ -55,33 +57,48 @@ def _label(mechanism: Mechanism, variant: str) -> str:
 
 
 def _variants(
-    words: Vocabulary, mechanism: Mechanism, panels: list[LinePanel], watched: tuple[str, ...]
+    words: Vocabulary, mechanism: Mechanism, panels: list[LinePanel], study: Study
 ) -> list[Block]:
-    impacts = _impacts(words, mechanism.responses["estimated"], _INSIDE + watched)
-    sentences = [f" looks inside the estimated model. On impact {impacts}."]
-    sentences += [
-        f"With {_label(mechanism, variant)}, {moves}."
-        for variant, responses in mechanism.responses.items()
-        if variant != "estimated" and (moves := _impacts(words, responses, watched))
-    ]
+    watched = study.watched
+    sentences = [""]
     sentences += [
         f"With {_label(mechanism, variant)} the model cannot be solved. {sentence(why)}"
         for variant, why in mechanism.failures.items()
     ]
     note = (
-        "Responses to a 1% shock. Each variant changes one thing and keeps the other parameters at "
-        "their estimates. The counterpart of the paper’s Figure 2."
+        "Responses to a shock of the measured size. Each variant changes one thing and keeps the other parameters at "
+        "their estimates."
     )
+    note += " The counterpart of the paper’s Figure 2." * (study.published is not None)
     title = "The mechanism: markups, wages, and variants of the model"
     return [
-        Paragraph(see("mechanism"), " ".join(sentences)),
+        Paragraph(
+            see("mechanism"),
+            " looks inside the estimated model, and ",
+            see("variants"),
+            " gives the responses on impact.",
+            " ".join(sentences),
+        ),
+        _variant_table(words, mechanism, _INSIDE + watched),
         Figure("mechanism", title, panels, note),
     ]
 
 
+def _variant_table(words: Vocabulary, mechanism: Mechanism, variables: tuple[str, ...]) -> Table:
+    estimated = mechanism.responses["estimated"]
+    names = [name for name in variables if name in estimated.values]
+    rows = [
+        (capitalised(_label(mechanism, variant)), *(fixed(each.values.at[0, x], 3) for x in names))
+        for variant, each in mechanism.responses.items()
+    ]
+    columns = [Column("Variant"), *(Column(words.title(name)) for name in names)]
+    note = units_note(words, Responses(estimated.values[names], estimated.units)) if names else ""
+    return Table("variants", "The model’s impact responses, by variant", columns, rows, note)
+
+
 def _panels(results: Results, mechanism: Mechanism) -> list[LinePanel]:
     assert results.fit
-    words = results.words
+    words = Vocabulary.of(results)
     estimated, measured = mechanism.responses["estimated"], results.fit.target.values
     values, units = estimated.values, estimated.units
     panels = []
@@ -112,7 +129,7 @@ def _panels(results: Results, mechanism: Mechanism) -> list[LinePanel]:
 
 
 def _announced(results: Results, mechanism: Mechanism) -> Section:
-    words = results.words
+    words = Vocabulary.of(results)
     estimated = mechanism.responses["estimated"]
     paths = {
         int(ahead): part.pivot(index="horizon", columns="variable", values="response")
@@ -141,7 +158,7 @@ def _announced(results: Results, mechanism: Mechanism) -> Section:
             "announced",
             "The model’s responses to an announced shock",
             panels,
-            f"{words.period.capitalize()} 0 is that of the news; the 1% shock itself follows "
+            f"{words.period.capitalize()} 0 is that of the news; the shock itself follows "
             f"as many {words.period}s later as the legend says.",
         ),
     ]

@@ -1,5 +1,8 @@
 """How the numbers were obtained, for the settings of this run."""
 
+from reports.document.numbers import listed
+from svar import Bands, Projections
+from reports.document.vocabulary import Vocabulary
 from model import Fit, SimulationCheck
 from reports.document.blocks import Block, Equation, Paragraph, Section, strong
 from reports.document.vocabulary import ESTIMATORS, TRENDS, WEIGHTS, estimator_name
@@ -10,75 +13,102 @@ _HABITS = (
     "Households and governments in two countries form habits good by good. Part of the demand for "
     "each good is then insensitive to its price, and that part matters less when demand is high. "
     "Firms therefore cut markups where spending rises, which can raise wages and consumption there "
-    "and make the country cheaper. "
+    "and make the country cheaper (Ravn, Schmitt-Grohé and Uribe, 2012). "
 )
 _ROBUSTNESS = (
-    "Every bootstrap draw is detrended and estimated as the data was. Bands are percentiles of the "
-    "draws, shifted so that their median is the estimate. The bias correction takes the slopes’ "
-    "mean error over the draws out of the estimate and out of each draw, as far as the VAR stays "
-    "stable. Cumulative multipliers are formed in each draw before their percentiles are taken. "
     "GLS takes two steps, with a covariance across countries times one across variables. The "
-    "mean-group estimator averages the countries’ own responses and treats them as independent."
+    "mean-group estimator averages the countries’ own responses and treats them as independent "
+    "(Pesaran and Smith, 1995). Simultaneous bands are sup-t (Montiel Olea and Plagborg-Møller, "
+    "2019), and the test of the lags has the correction of Sims (1980)."
 )
-_REFERENCES = (
-    "Blanchard, O. and R. Perotti (2002), “An empirical characterization of the dynamic effects of "
-    "changes in government spending and taxes on output”, Quarterly Journal of Economics 117, "
-    "1329–1368.",
-    "Nickell, S. (1981), “Biases in dynamic models with fixed effects”, Econometrica 49, "
-    "1417–1426.",
-    "Ravn, M. O., S. Schmitt-Grohé and M. Uribe (2012), “Explaining the effects of government "
-    "spending shocks”, Journal of Monetary Economics, doi:10.1016/j.jmoneco.2012.02.001.",
-)
+_IMPACTS = {
+    "recursive": "The impact b of a unit shock is the shocked variable’s column of the Cholesky "
+    "factor of the errors’ covariance, over its own element. No other shock is identified.",
+    "blanchard-perotti": "The spending shock is spending’s error. The tax shock is that of taxes, "
+    "less the elasticity times output’s, less its projection on the spending shock. The impact b "
+    "is the errors’ covariance with the shock, over that of the shocked variable.",
+    "proxy": "The impact b is the errors’ covariance with the instrument, over that of the shocked "
+    "variable, in the periods that have the instrument.",
+    "internal": "The instrument comes first in x, and the impact b is the first column of the "
+    "errors’ covariance over its first element.",
+}
+_RESAMPLING = {
+    "date": "whole dates, which keeps the errors’ correlation across countries",
+    "block": "moving blocks of the errors and the instrument together (Jentsch and Lunsford, 2019)",
+}
 
 
 def methods_section(results: Results) -> Section:
-    robustness = [Paragraph(strong("Robustness. "), _ROBUSTNESS)] if results.robustness else []
-    fit = _fit(results.fit) if results.fit else []
-    simulation = [_simulation(results.simulation)] if results.simulation else []
-    return Section("methods", "Methods", [*_var(results), *fit, *simulation, *robustness])
-
-
-def references_section() -> Section:
-    return Section("references", "References", [*map(Paragraph, _REFERENCES)])
+    blocks = _var(results)
+    if results.headline:
+        blocks.append(_bands(results.headline.bands))
+    if results.projections:
+        blocks += _projections(results.projections)
+    if results.fit:
+        blocks += _fit(results.fit)
+    if results.simulation:
+        blocks.append(_simulation(results.simulation))
+    if results.robustness:
+        blocks.append(Paragraph(strong("Robustness. "), _ROBUSTNESS))
+    return Section("methods", "Methods", blocks)
 
 
 def _var(results: Results) -> list[Block]:
-    words = results.words
-    var = results.var
+    words, var = Vocabulary.of(results), results.var
     specification, countries = var.specification, len(var.coverage)
     excluded = f" Excluded {words.period}s enter neither the trend nor the regression."
-    corrected = (
-        " The slopes are corrected for their bias, measured over bootstrap panels that are each "
-        "detrended again."
-    )
+    terms = "a constant"
+    if specification.deterministic != "constant":
+        terms += f" and a {specification.deterministic} trend"
+    terms += " for each country" * (countries > 1)
+    if specification.exogenous:
+        terms += f", and {listed(specification.exogenous)} with common slopes"
     return [
         Paragraph(
-            strong("Variables. "),
-            "From data in levels, government spending and investment are divided by the GDP "
-            "deflator; they, real GDP and real consumption are divided by population and logged. "
-            "The trade balance is exports less imports over GDP. The exchange rate is minus the "
-            "log of the effective index. All are multiplied by 100. Variables supplied ready-built "
-            "are used as they are. "
-            f"{TRENDS[specification.detrend][1]}{excluded if specification.exclude else ''}",
-        ),
-        Paragraph(
             strong("The VAR. "),
-            f"For country i and {words.period} t, with spending first in the vector x,",
+            f"{TRENDS[specification.detrend][1]}{excluded if specification.exclude else ''} "
+            f"For country i and {words.period} t, with x the vector of the variables,",
         ),
         Equation("var"),
         Paragraph(
-            f"with p = {specification.lags}, estimated by "
+            f"where p = {specification.lags}, and d holds {terms}. It is estimated by "
             f"{estimator_name(specification, countries)}. "
             + (f"{ESTIMATORS[specification.estimator][1]} " if countries > 1 else "")
-            + f"Spending is taken not to react to anything else within the {words.period} "
-            "(Blanchard and Perotti, 2002), so the impact b of a unit shock is the first "
-            "column of the errors’ covariance Σ over its first element. No other shock is "
-            "identified, and the order of the other variables is immaterial. The responses’ "
-            "joint covariance V comes from the delta "
-            f"method.{corrected if var.bias_corrected else ''} The impact multiplier is output’s "
-            "response divided by spending’s share of GDP, which is treated as known."
+            + f"{_IMPACTS[specification.identification.method]} The responses’ joint covariance V "
+            "comes from the delta method."
+            + " The slopes are corrected for their bias (Kilian, 1998)." * var.bias_corrected
         ),
     ]
+
+
+def _bands(bands: Bands) -> Paragraph:
+    return Paragraph(
+        strong("Bands. "),
+        f"The bootstrap resamples {_RESAMPLING.get(bands.method, 'the errors')}, and each draw is "
+        "detrended and estimated as the data was. The slopes’ mean error over the draws is taken "
+        "out of the estimate and out of each of a second set of draws, as far as the VAR stays "
+        "stable (Kilian, 1998). Bands are percentiles of those, shifted so that their median is the "
+        "estimate. Multipliers are formed in each draw before their percentiles are taken, and "
+        "treat shares of GDP as known.",
+    )
+
+
+def _projections(found: Projections) -> list[Block]:
+    text = (
+        "Each horizon has its own regression, whose controls are the VAR’s lags and other terms, "
+        "and the lags of any instrument. A state multiplies all of them, the constant included. "
+        "Errors are those of Driscoll and Kraay (1998)."
+    )
+    if found.draws:
+        text += (
+            " Bands take their critical values from a bootstrap of the t statistic (Montiel Olea, "
+            "Plagborg-Møller, Qian and Wolf, 2025)."
+        )
+    text += " The same bootstrap corrects the responses for bias." * found.bias_corrected
+    if found.multipliers.empty:
+        return [Paragraph(strong("Local projections. "), text)]
+    lead = " The multiplier m is estimated by two-stage least squares, with g the fiscal variable:"
+    return [Paragraph(strong("Local projections. "), text, lead), Equation("multiplier")]
 
 
 def _fit(fit: Fit) -> list[Block]:
@@ -86,11 +116,12 @@ def _fit(fit: Fit) -> list[Block]:
     blocks: list[Block] = [
         Paragraph(
             strong("The model. "),
-            (_HABITS if fit.economy.startswith("two-country") and fit.parameters["deep"] else "")
-            + "The economy is solved to first order around its steady state, recomputed at "
+            (_HABITS if fit.economy.startswith("two-country") and fit.parameters.get("deep") else "")
+            + "The economy is solved to first order around its steady state (Klein, 2000), anew at "
             "each value of the parameters Θ. Values with no unique stable solution are ruled out. "
             "The estimate brings the model’s responses r(Θ), scaled at each Θ to a shock of the "
-            "measured size, closest to the measured ones:",
+            "measured size, closest to the measured ones (Christiano, Eichenbaum and Evans, "
+            "2005):",
         ),
         Equation("distance"),
     ]

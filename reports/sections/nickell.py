@@ -1,5 +1,6 @@
 """The small-sample bias of the VAR."""
 
+from reports.document.vocabulary import Vocabulary
 import pandas as pd
 
 from reports.document.blocks import Block, Figure, Paragraph, Section, see
@@ -12,7 +13,7 @@ from svar import NickellCheck
 
 
 def nickell_section(results: Results, check: NickellCheck) -> Section:
-    words = results.words
+    words = Vocabulary.of(results)
     var = results.var
     median, bias = (
         check.table.pivot(index="horizon", columns="variable", values=column)[

@@ -33,7 +33,7 @@ def parameter_section(words: Vocabulary, inference: ParameterInference) -> Secti
                 "parameters’ bounds. ",
                 see("intervals"),
                 f" sets other {percent(inference.level)} intervals beside it. "
-                f"{recommended_sentence(inference)}",
+                _recommendation(inference),
             ),
             _intervals(inference),
         ]
@@ -59,14 +59,10 @@ def parameter_section(words: Vocabulary, inference: ParameterInference) -> Secti
     return Section("identification", "How well are the parameters determined?", blocks)
 
 
-def recommended_sentence(inference: ParameterInference) -> str:
+def _recommendation(inference: ParameterInference) -> str:
     if inference.recommended is None:
         return "The recommended interval needs more draws of the bootstrap (the setting refits)."
-    sets = listed(
-        f"{_set(inference, name, inference.recommended, mark='')} for {parameter_symbol(name)}"
-        for name in inference.intervals["parameter"].unique()
-    )
-    return f"The recommended {percent(inference.level)} interval is {sets}."
+    return f"We recommend the one named “{inference.recommended}”."
 
 
 def bootstrap_verdict(refits: Refits | None) -> str:

@@ -1,61 +1,90 @@
-"""The VAR's responses: the paper's Figure 1."""
+"""The VAR's responses in numbers, and whether the countries may be pooled."""
 
 import pandas as pd
 
-from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, code, see
-from reports.document.numbers import decimals_for, fixed, listed, with_error
-from reports.document.vocabulary import Vocabulary, amount, economy_name
+from reports.charts.responses import response_panels
+from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, see
+from reports.document.numbers import (
+    MISSING,
+    capitalised,
+    counted,
+    decimals_for,
+    fixed,
+    how_many,
+    listed,
+    p_clause,
+    ranges,
+)
+from reports.document.vocabulary import Vocabulary
 from reports.results import Results
 from reports.sections.evidence import Evidence, shown_horizons
-from svar import PanelVar, Responses, half_life
+from svar import Headline, PanelVar, Responses, half_life
 
+_ON_PAGE_ONE = 6
 _TWO_ERRORS = (
     "The mean-group estimate has two standard errors. The first says how well we know the average "
     "response of these countries. The second, from the dispersion of their own responses, says how "
     "well that average stands for other countries like them (Pesaran and Smith, 1995); with few "
     "countries it is itself rough."
 )
+_CORRECTED = (
+    "Estimating constants and trends makes a VAR’s responses die out too fast, and two standard "
+    "errors around them miss the truth far more often than their width suggests. We therefore "
+    "remove that bias and bootstrap the band (Kilian, 1998). "
+)
+_UNCORRECTED = (
+    "These bands do not allow for the bias that comes from estimating constants and trends, and "
+    "so miss the true response more often than their width suggests, above all beyond two years."
+)
 
 
 def responses_section(results: Results) -> Section:
-    words = results.words
-    evidence = Evidence.of(words, results.var.responses, results.bands)
+    evidence, var, headline = Evidence.best(results), results.var, results.headline
+    words, dispersion = evidence.words, var.dispersion_se
     blocks: list[Block] = [
         Paragraph(
+            see("findings"),
+            " sums up the responses in ",
             see("responses"),
-            f" shows the responses to {words.shock}, and ",
+            ", and ",
             see("response_values"),
-            f" their values. {persistence(words, evidence.responses)} {_stability(results.var)}",
+            f" gives their values. {persistence(words, evidence.responses)}{_stability(var)}",
+            _beside_the_paper(results, evidence),
         ),
-        _figure(results, evidence),
-        Paragraph(
-            " ".join(_peak(evidence, name) for name in evidence.responses.values.columns[1:])
-        ),
-        _table(evidence, dispersion := results.var.dispersion_se),
+        _findings(evidence),
     ]
+    if headline:
+        blocks.append(Paragraph(_CORRECTED, shortfall_sentence(headline.bands.bias_share)))
+    elif not var.bias_corrected:
+        blocks.append(Paragraph(_UNCORRECTED))
+    blocks.append(_values(evidence, var, dispersion, banded=bool(headline or results.bands)))
+    if len(evidence.variables) > _ON_PAGE_ONE:
+        note = f"The shaded area is {evidence.definition}."
+        blocks.append(Figure("all_responses", "Every response", evidence.panels(), note))
     if dispersion is not None:
         blocks.append(Paragraph(_TWO_ERRORS))
-    if not results.var.bias_corrected and results.var.specification.detrend != "none":
-        blocks.append(
-            Paragraph(
-                "These bands do not allow for the bias that comes from estimating a trend, which "
-                "makes the responses die out too fast. They therefore miss the true response more "
-                "often than their width suggests, above all beyond two years. ",
-                *(
-                    (see("other_bands"), " corrects for it.")
-                    if results.robustness and results.robustness.var.bands
-                    else ("The setting ", code("bias_correct"), " corrects for it.")
-                ),
-            )
-        )
-    return Section("effects", "The effects of a spending shock", blocks)
+    if headline and headline.pooling:
+        blocks.append(_pooling(evidence, headline))
+    return Section("effects", "The responses", blocks)
 
 
 def persistence(words: Vocabulary, responses: Responses) -> str:
-    quarters, last = half_life(responses, "g"), responses.values.index[-1]
-    if quarters is None:
-        return f"Spending stays above half of its first rise through {words.period} {last}."
-    return f"Spending falls to half of its first rise after {fixed(quarters, 1)} {words.period}s."
+    if words.instrument:
+        return ""
+    periods, last = half_life(responses, words.policy), responses.values.index[-1]
+    name = capitalised(words.name(words.policy))
+    if periods is None:
+        return f"{name} stays above half of its first rise through {words.period} {last}. "
+    return f"{name} falls to half of its first rise after {fixed(periods, 1)} {words.period}s. "
+
+
+def shortfall_sentence(bias_share: float) -> str:
+    if bias_share > 0.99:
+        return ""
+    return (
+        f"Only {bias_share:.0%} of the estimated bias is removed, since more would make the VAR "
+        "explosive."
+    )
 
 
 def _stability(var: PanelVar) -> str:
@@ -68,77 +97,112 @@ def _stability(var: PanelVar) -> str:
     )
 
 
-def _peak(evidence: Evidence, variable: str) -> str:
-    words = evidence.words
-    responses = evidence.responses
-    path = responses.values[variable]
-    horizon = int(path.abs().idxmax())
-    value, _ = with_error(path[horizon], responses.se.at[horizon, variable])
-    when = f"in {words.period} {horizon}" if horizon else "on impact"
-    if horizon == path.index[-1] > 0:
-        when += ", the last shown"
-    significant = horizon in evidence.beyond_zero(variable, 1 if path[horizon] > 0 else -1)
-    return (
-        f"The response of {words.name(variable)} is largest {when}, at "
-        f"{amount(value, responses.units[variable])}, where it is "
-        f"{'' if significant else 'not '}significant."
+def _beside_the_paper(results: Results, evidence: Evidence) -> str:
+    study, words = results.study, evidence.words
+    if study.published is None:
+        return ""
+    names = evidence.findings(study)
+    contrary = [words.name(name) for name in names if evidence.sign(name) != study.signs[name]]
+    agreeing = len(names) - len(contrary)
+    text = (
+        f" On impact {how_many(agreeing, len(names))} estimated signs agree{'s' * (agreeing < 2)} "
+        f"with {study.published.citation}, “the paper” below"
     )
+    if contrary and agreeing:
+        text += f"; the {'exceptions are' if contrary[1:] else 'exception is'} {listed(contrary)}"
+    return f"{text}. The paper’s multiplier on impact is {study.published.multiplier}."
 
 
-def _figure(results: Results, evidence: Evidence) -> Figure:
-    words = results.words
-    fit = results.fit
-    note = f"The shaded area is {evidence.definition} of the estimate. "
-    if fit is None or results.provenance.own_target:
-        title, lines = "Estimated responses", {}
-    else:
-        title, lines = "Estimated and predicted responses", {"Model": fit.responses.values}
-        note += (
-            f"The model is the {economy_name(fit.economy)} at the estimated parameters, fitted up "
-            f"to {words.period} {fit.options.horizons - 1}. "
-        )
-    return Figure(
-        "responses",
-        f"{title} to {words.shock}",
-        evidence.panels(**lines),
-        f"{note}The counterpart of the paper’s Figure 1.",
-    )
+def _findings(evidence: Evidence) -> Table:
+    words, values, rows = evidence.words, evidence.responses.values, []
+    for name in evidence.variables:
+        peak = int(values[name].abs().idxmax())
+        decimals = decimals_for((evidence.upper[name] - evidence.lower[name]).max() / 4)
+        sizes = (fixed(values.at[horizon, name], decimals) for horizon in (0, peak))
+        spans = (ranges(evidence.beyond_zero(name, sign)) or MISSING for sign in (1, -1))
+        rows.append((words.title(name), *sizes, str(peak), *spans))
+    significant = f"{words.period.capitalize()}s in which it is significantly"
+    columns = [Column("Variable"), Column("Impact"), Column("Size", "Largest")]
+    columns += [Column(words.period.capitalize(), "Largest")]
+    columns += [Column(side, significant) for side in ("above zero", "below zero")]
+    note = f"{units_note(words, evidence.responses)} Significance is by {evidence.definition}."
+    return Table("findings", "What moves, and when", columns, rows, note)
 
 
-def _table(evidence: Evidence, dispersion: pd.DataFrame | None) -> Table:
-    words = evidence.words
-    responses = evidence.responses
-    values, se = responses.values, responses.se
-    horizons = shown_horizons(values.index)
-    rows = []
-    for name in values:
+def _values(
+    evidence: Evidence, var: PanelVar, dispersion: pd.DataFrame | None, *, banded: bool
+) -> Table:
+    words, values, se = evidence.words, evidence.responses.values, var.responses.se
+    horizons, rows = shown_horizons(values.index), []
+    corrected = not values.equals(var.responses.values)
+    below = {
+        "band, from": evidence.lower if banded else None,
+        "band, to": evidence.upper if banded else None,
+        "not corrected": var.responses.values if corrected else None,
+        "s.e.": se,
+        "s.e. from dispersion": dispersion,
+    }
+    for name in evidence.variables:
         decimals = min(decimals_for(error) for error in se.loc[horizons, name])
         starred = evidence.beyond_zero(name, 1) + evidence.beyond_zero(name, -1)
-        estimates = [
-            fixed(values.at[h, name], decimals) + ("*" if h in starred and se.at[h, name] else "")
-            for h in horizons
-        ]
-        rows.append((words.title(name), *estimates))
-        for label, table in (("s.e.", se), ("s.e. from dispersion", dispersion)):
+        stars = ["*" if h in starred and se.at[h, name] else "" for h in horizons]
+        estimates = (fixed(values.at[h, name], decimals) for h in horizons)
+        rows.append((words.title(name), *map(str.__add__, estimates, stars)))
+        for label, table in below.items():
             if table is not None:
-                errors = (f"({fixed(table.at[h, name], decimals)})" for h in horizons)
-                cells = (x if se.at[h, name] else "" for h, x in zip(horizons, errors, strict=True))
+                form = "({})" if label.startswith("s.e.") else "{}"
+                cells = [
+                    form.format(fixed(table.at[h, name], decimals)) if se.at[h, name] else ""
+                    for h in horizons
+                ]
                 rows.append((f"\N{EM SPACE}{label}", *cells))
-    columns = [Column("Variable"), *(Column(str(h), words.after_shock) for h in horizons)]
     return Table(
         "response_values",
         f"Estimated responses to {words.shock}",
-        columns,
+        [Column("Variable"), *(Column(str(h), words.after_shock) for h in horizons)],
         rows,
-        f"{units_note(words, responses)} Standard errors are by the delta method. An asterisk "
-        f"means that {evidence.definition} excludes zero.",
+        f"{units_note(words, evidence.responses)} Standard errors are by the delta method. An "
+        f"asterisk means that {evidence.definition} excludes zero.",
     )
 
 
+def _pooling(evidence: Evidence, headline: Headline) -> Section:
+    assert headline.pooling
+    words, test = evidence.words, headline.pooling
+    text = (
+        f"A bootstrap likelihood-ratio test {'rejects' if headline.pooling_rejected else 'does not reject'} "
+        f"equal slopes in all countries at the 5% level ({p_clause(test.p_value)}, "
+        f"{counted(test.draws, 'draw')})."
+    )
+    blocks: list[Block] = [Paragraph(text)]
+    if own := headline.mean_group:
+        label, units = "Average of the countries", evidence.responses.units
+        lines = {label: own.values, "Countries pooled": evidence.responses.values}
+        bands = {f"{evidence.band} of the average": (own.lower, own.upper)}
+        blocks = [
+            Paragraph(
+                f"{text} A pooled response is then a summary that need not describe any one "
+                "country, and its band is somewhat too narrow. ",
+                see("mean_group"),
+                " gives each country its own slopes and averages the responses (Pesaran and "
+                "Smith, 1995). Its band concerns the average of these countries, not of others.",
+            ),
+            Figure(
+                "mean_group",
+                "The mean-group responses beside the pooled ones",
+                response_panels(words, lines, units, bands, evidence.variables),
+                f"Responses to {words.shock}, both corrected for bias.",
+            ),
+        ]
+    return Section("pooling", "Do the countries respond alike?", blocks)
+
+
 def units_note(words: Vocabulary, responses: Responses) -> str:
-    others = [
-        f"{words.name(name)} ({unit})"
-        for name, unit in responses.units.items()
-        if unit != "percent" and name in responses.values
-    ]
-    return f"Responses are in percent{', except for ' + listed(others) if others else ''}."
+    by_unit: dict[str, list[str]] = {}
+    for name in responses.values:
+        if name != words.instrument:
+            by_unit.setdefault(responses.units.get(name, "percent"), []).append(words.name(name))
+    usual, *others = sorted(by_unit, key=lambda unit: -len(by_unit[unit]))
+    exceptions = listed(f"{listed(by_unit[unit])} ({unit})" for unit in others)
+    usual = "their own units" if usual.startswith("its ") else usual
+    return f"Responses are in {usual}{', except for ' + exceptions if others else ''}."

@@ -1,5 +1,6 @@
 """The two sections on robustness: of the evidence, and of the model."""
 
+from reports.document.vocabulary import Vocabulary
 from model import Robustness
 from reports.document.blocks import Block, Bullets, Paragraph, Section
 from reports.document.numbers import capitalised, sentence
@@ -14,15 +15,15 @@ from reports.sections.specifications import hp_sections, specifications_section
 
 
 def robustness_sections(results: Results, robustness: Robustness) -> list[Section]:
-    words = results.words
+    words = Vocabulary.of(results)
     checks, table, var = robustness.var, robustness.specifications, results.var
     blocks: list[Block] = [
-        specifications_section(words, table),
+        specifications_section(words, table, results.study),
         *hp_sections(words, table, results.study),
-        *country_sections(words, var, table, checks),
+        *country_sections(words, var, table),
         *band_sections(words, var, checks, results.study),
         *dynamics_sections(words, var, checks),
-        multiplier_section(words, checks),
+        multiplier_section(words, checks, var.responses.units.get(var.normalised, "")),
     ]
     if checks.failures:
         items = [

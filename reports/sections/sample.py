@@ -1,11 +1,21 @@
 """The data: which countries and quarters, and how the variables are defined."""
 
+from reports.sections.series import in_one_figure, series_figure
+from reports.document.vocabulary import Vocabulary
 from data import Variables
 from reports.document.blocks import Block, Column, Paragraph, Section, Table, see
 from reports.document.numbers import counted, listed
 from reports.document.vocabulary import country_name, trend_and_lags
 from reports.results import Results
 
+_BUILT_IN = {
+    "g": "100 × log of government spending over the GDP deflator, per head",
+    "y": "100 × log of real GDP per head",
+    "c": "100 × log of real consumption per head",
+    "nxy": "100 × exports less imports, over GDP",
+    "e": "−100 × log of the effective exchange rate, so that a rise is a depreciation",
+    "i": "100 × log of investment over the GDP deflator, per head",
+}
 _WITH_ARTICLE = ("USA", "GBR", "NLD", "PHL", "ARE")
 
 
@@ -23,7 +33,7 @@ def sample_span(variables: Variables) -> str:
 
 
 def sample_section(results: Results) -> Section:
-    words = results.words
+    words = Vocabulary.of(results)
     variables, var = results.variables, results.var
     several = len(variables.coverage) > 1
     balanced = len(variables.coverage.drop_duplicates(["first", "last"])) == 1
@@ -33,24 +43,46 @@ def sample_section(results: Results) -> Section:
             "" if balanced else f", though not every country has every {words.period}",
             *((" (", see("coverage"), ")") if several else ()),
             f". With {trend_and_lags(var.specification)}, the regression has "
-            f"{var.observations:,} observations. Government spending, output and consumption are "
-            "real and per head, the trade balance is a share of GDP, and the exchange rate is "
-            "turned so that a rise is a depreciation. ",
-            see("methods"),
-            " gives the definitions.",
-        )
+            f"{var.observations:,} observations. ",
+            see("definitions"),
+            " defines the variables, and ",
+            see("series" if in_one_figure(results) else "all_series"),
+            " shows them.",
+        ),
+        _definitions(results),
     ]
-    return Section("data", "The data", [*blocks, _coverage(results)] if several else blocks)
+    if several:
+        blocks.append(_coverage(results))
+    if in_one_figure(results):
+        blocks.append(series_figure(results))
+    return Section("data", "The data", blocks)
+
+
+def _definitions(results: Results) -> Table:
+    words, variables, var = Vocabulary.of(results), results.variables, results.var
+    chosen, state = var.specification, results.projections and results.projections.state
+    roles = dict.fromkeys(variables.formulas, "A step towards another series")
+    roles |= {name: words.title(name) if words.title(name) != name else "In the VAR" for name in var.panel}
+    roles |= dict.fromkeys(chosen.exogenous, "Exogenous")
+    roles |= {name: role for name, role in ((chosen.identification.instrument, "Instrument"), (state, "State")) if name}
+    rows = []
+    for name, role in roles.items():
+        formula = variables.formulas.get(name) or _BUILT_IN.get(name, "A column of the data")
+        rows.append((name, role, formula))
+    ready = any("ready-built" in note for note in results.variables.notes)
+    note = "Variables that the file gives ready-built are used as they are." * ready
+    columns = [Column("Name"), Column("Role", width=1), Column("Definition", width=2.2)]
+    return Table("definitions", "The variables", columns, rows, note)
 
 
 def _coverage(results: Results) -> Table:
-    words = results.words
+    words = Vocabulary.of(results)
     used = results.var.coverage["observations"]
     rows = [
         (country_name(code), code, str(first), str(last), f"{count:,}", f"{used.get(code, 0):,}")
         for code, first, last, count, *_ in results.variables.coverage.itertuples(index=False)
     ]
-    titles = ("Country", "Code", "First", "Last", "Quarters", "Observations")
+    titles = ("Country", "Code", "First", "Last", f"{words.period.capitalize()}s", "Observations")
     note = (
         f"Observations are the {words.period}s that enter the regression, each with all its lags."
     )

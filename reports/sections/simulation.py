@@ -1,5 +1,6 @@
 """The economy with capital, and the VAR on its simulated data: the paper's Figure 4."""
 
+from reports.document.vocabulary import Vocabulary
 import math
 
 from model import DEFAULT_STUDY, SimulationCheck, Study
@@ -32,7 +33,7 @@ def has_capital(check: SimulationCheck) -> bool:
 
 
 def simulation_section(results: Results, check: SimulationCheck) -> Section:
-    words = results.words
+    words = Vocabulary.of(results)
     experiment: list[Block] = [
         Paragraph(*_experiment(words, check)),
         Paragraph(_verdict(words, check)),
@@ -76,7 +77,6 @@ def _economy(words: Vocabulary, check: SimulationCheck) -> list[str | Span]:
         see("capital"),
         " adds investment, from a second VAR in which it replaces consumption. On impact "
         f"{words.movement('i', evidence.sign('i'))} by {size}% (s.e. {se}). "
-        f"{evidence.band_sentence('i')} "
         "The economy with capital is fitted to both VARs (",
         see("capital_estimates"),
         "); estimates that move much with the weights are weakly identified. ",
@@ -142,7 +142,7 @@ def _verdict(words: Vocabulary, check: SimulationCheck) -> str:
 
 
 def _figure(results: Results, check: SimulationCheck) -> Figure:
-    words, capital = results.words, has_capital(check)
+    words, capital = Vocabulary.of(results), has_capital(check)
     measured = check.fit.target if capital and check.fit else results.var.responses
     lines = {
         "Estimate": measured.values,

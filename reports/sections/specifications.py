@@ -7,7 +7,6 @@ import pandas as pd
 from model import SpecificationTable, Study
 from reports.document.blocks import (
     Block,
-    Bullets,
     Column,
     Figure,
     Paragraph,
@@ -17,6 +16,7 @@ from reports.document.blocks import (
     strong,
 )
 from reports.document.numbers import (
+    MISSING,
     capitalised,
     counted,
     decimals_for,
@@ -36,59 +36,54 @@ _WHOLE = "The whole sample"
 _MOST_NAMED = 5
 
 
-def survival(words: Vocabulary, table: SpecificationTable) -> str:
-    """The line on which findings survive."""
-    findings = table.findings()
-    kept = findings["same_sign"] == findings["estimated"]
-    clear = findings["significant"] == findings["estimated"]
-    verdicts = {
-        "always found, and always significant,": clear,
-        "always found, but not always significant,": kept & ~clear,
-        "found in only some": ~kept & (findings["same_sign"] > 0),
-        "never found": findings["same_sign"] == 0,
-    }
-    clauses = [
-        f"{verdict} for {listed(map(words.name, findings.index[chosen]))}"
-        for verdict, chosen in verdicts.items()
-        if chosen.any()
-    ]
-    count = counted(findings["estimated"].max(), "specification")
-    return f"Over {count} of the VAR, the paper’s sign on impact is {'; '.join(clauses)}."
-
-
-def specifications_section(words: Vocabulary, table: SpecificationTable) -> Section:
+def specifications_section(words: Vocabulary, table: SpecificationTable, study: Study) -> Section:
     failed = int((table.rows["failure"].fillna("") != "").sum())
     count = capitalised(counted(failed, "row"))
     failures = f" {count} could not be estimated in full; the table says why." if failed else ""
     blocks: list[Block] = [
         Paragraph(
             see("specifications"),
-            f" changes one choice at a time. {survival(words, table)}{failures}",
-        ),
-        Bullets([_finding(words, name, row) for name, row in table.findings().iterrows()]),
-        _table(words, table),
+            f" changes one choice at a time, and gives the responses on impact.{failures} ",
+            *(
+                (see("survival"), " counts how often each sign survives.")
+                if not table.findings().empty
+                else ()
+            ),
+        )
     ]
-    return Section("every_specification", "Every specification", blocks)
+    if not table.findings().empty:
+        blocks.append(_survival(words, table, study))
+    return Section("every_specification", "Every specification", [*blocks, _table(words, table)])
 
 
-def _finding(words: Vocabulary, variable: str, row: pd.Series) -> Paragraph:
-    significant = in_words(row["significant"]) if row["significant"] else "none"
-    text = f" in {how_many(row['same_sign'], row['estimated'])}"
-    text += f", significantly in {significant}." if row["same_sign"] else "."
-    for lead, names in (
-        ("The opposite sign", row["opposite"]),
-        ("Not significant", row["insignificant"]),
-    ):
-        if names and names.count("; ") < _MOST_NAMED:
-            text += f" {lead}: {names}."
-    return Paragraph(strong(capitalised(words.movement(variable, row["sign"]))), text)
+def _survival(words: Vocabulary, table: SpecificationTable, study: Study) -> Table:
+    def named(names: str) -> str:
+        count = len(names.split("; "))
+        return MISSING if not names else names if count <= _MOST_NAMED else f"{count} of them"
+
+    rows = [
+        (
+            capitalised(words.movement(name, row["sign"])),
+            f"{row['same_sign']} of {row['estimated']}",
+            str(row["significant"]),
+            named(row["opposite"]),
+            named(row["insignificant"]),
+        )
+        for name, row in table.findings().iterrows()
+    ]
+    columns = [Column("On impact", width=1.2), Column("Found in"), Column("Beyond 2 s.e.")]
+    columns += [Column("Opposite sign", width=1), Column("Within 2 s.e.", width=1.2)]
+    whose = "the paper’s" if study.published else "the baseline’s"
+    note = f"The signs are {whose}. Single countries are not counted."
+    return Table("survival", "How often each sign survives", columns, rows, note)
 
 
 def _table(words: Vocabulary, table: SpecificationTable) -> Table:
     frame = table.to_frame()
     variables = [name for name in table.signs if name in frame]
     parameters = list(table.estimates["parameter"].unique())
-    shown = [*variables, "multiplier", *parameters]
+    multiplier = ["multiplier"] * bool(frame["multiplier"].notna().any())
+    shown = [*variables, *multiplier, *parameters]
     decimals = {name: min(3, decimals_for(frame[f"{name}_se"].median())) for name in shown}
 
     def cell(row: pd.Series, name: str) -> str:
@@ -113,11 +108,11 @@ def _table(words: Vocabulary, table: SpecificationTable) -> Table:
     order = [_WHOLE, *_GROUPS.values()]
     rows.sort(key=lambda row: order.index(row[0]))
     columns = [Column("Sample"), Column("Specification"), Column("Obs.")]
-    columns += [Column(name, "Impact response") for name in variables] + [Column("Multiplier")]
+    columns += [Column(name, "Impact response") for name in variables] + [Column("Multiplier")] * len(multiplier)
     columns += [Column(parameter_symbol(name), "Estimates") for name in parameters]
-    key = ", ".join(f"{name} is {words.name(name)}" for name in variables)
+    key = ", ".join(f"{name} is {words.name(name)}" for name in variables if words.name(name) != name)
     note = (
-        f"Responses to {words.shock}, in percent or points of GDP: {key}. * More than two "
+        f"Responses to {words.shock}{key and ': '}{key}. * More than two "
         "standard errors from zero. † On a bound, at the edge of determinacy or not identified. "
         "‡ The VAR is not stable. Standard errors are in robustness/specifications.csv."
     )
@@ -130,7 +125,7 @@ def hp_sections(words: Vocabulary, table: SpecificationTable, study: Study) -> l
     evidence, fit = Evidence.of(words, table.hp), table.hp_fit
     moves = listed(
         words.movement(name, evidence.sign(name))
-        + ("" if evidence.significant(name) else " (not significantly)")
+        + ("" if evidence.clear(name) else " (by under two standard errors)")
         for name in evidence.findings(study)
     )
     text = f" repeats the exercise after the Hodrick–Prescott filter. On impact {moves}."
@@ -147,6 +142,6 @@ def hp_sections(words: Vocabulary, table: SpecificationTable, study: Study) -> l
         "hp_filter",
         f"Responses to {words.shock}, on HP-filtered data",
         evidence.panels(**({} if fit is None else {"Model": fit.responses.values})),
-        "The smoothing parameter is 1,600. The counterpart of the paper’s Figure 3.",
+        "The counterpart of the paper’s Figure 3." if study.published else "",
     )
     return [Section("hp", "HP filtering", [Paragraph(see("hp_filter"), text), figure])]

@@ -1,0 +1,103 @@
+"""Results in a notebook: as a Matplotlib figure, and as HTML."""
+
+import io
+from functools import partial
+from html import escape
+from typing import TYPE_CHECKING, get_args
+
+import pandas as pd
+
+from model import Comparison, Fit, LinePanel
+from reports.charts.drawing import ESTIMATE, Panels, draw, house_style
+from reports.charts.responses import error_band, response_panels
+from reports.document.blocks import Figure, Notice, Paragraph, Table
+from reports.document.vocabulary import Vocabulary
+from reports.results import Results
+from reports.sections.comparison import comparison_panels
+from reports.sections.estimates import fit_panels
+from reports.sections.front_page import front_page
+from reports.sections.projections import method_panels, state_panels
+from svar import Bands, Headline, InputError, MultiplierTable, PanelVar, Projections, Responses
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+Drawable = (
+    Results | PanelVar | Responses | Bands | Headline | Projections | MultiplierTable | Fit | Comparison
+)
+_UNDATED = Vocabulary("period")  # For results that do not say whether their data is annual.
+
+
+def figure(result: Drawable) -> "matplotlib.figure.Figure":
+    """A result in the report's style, as a Matplotlib figure to restyle, show or save.
+
+    The figure is not pyplot's, so it needs no closing, and Matplotlib's settings stay as they are.
+    """
+    with house_style():
+        drawn = draw(_panels(result))
+    # Jupyter shows a Figure by itself only once pyplot has been used.
+    drawn._repr_png_ = partial(_png, drawn)  # type: ignore[attr-defined]
+    return drawn
+
+
+def _png(drawn: "matplotlib.figure.Figure") -> bytes:
+    buffer = io.BytesIO()
+    drawn.savefig(buffer, format="png", dpi=130)
+    return buffer.getvalue()
+
+
+def _panels(result: Drawable) -> Panels:
+    words = Vocabulary()
+    match result:
+        case Results():
+            return next(block.panels for block in front_page(result) if isinstance(block, Figure))
+        case PanelVar():
+            period = "year" if result.periods_per_year == 1 else "quarter"
+            return _of_responses(Vocabulary(period), result.responses)
+        case Responses():
+            return _of_responses(_UNDATED, result)
+        case Headline():
+            return _panels(result.bands)
+        case Bands():
+            bands = {f"{result.level:.0%} band": (result.lower, result.upper)}
+            return response_panels(_UNDATED, {ESTIMATE: result.values}, {}, bands)
+        case Projections():
+            states, names = ["1", "0"] if result.state else ["all"], result.irf["variable"].unique()
+            return state_panels(_UNDATED, result, states, list(names))
+        case MultiplierTable():
+            annual = result.table["horizon"].max() < 4 <= result.table["years"].max()
+            return method_panels(Vocabulary("year") if annual else words, result)
+        case Fit():
+            return fit_panels(_UNDATED, result)
+        case Comparison():
+            return comparison_panels(_UNDATED, result)
+    kinds = ", ".join(kind.__name__ for kind in get_args(Drawable))
+    raise InputError(f"A {type(result).__name__} cannot be drawn. Give one of: {kinds}.")
+
+
+def _of_responses(words: Vocabulary, responses: Responses) -> list[LinePanel]:
+    label = "" if responses.covariance is None else ESTIMATE
+    return response_panels(words, {label: responses.values}, responses.units, error_band(responses))
+
+
+def results_html(results: Results) -> str:
+    """Page 1 without its figure."""
+    parts = []
+    for block in front_page(results):
+        if isinstance(block, Paragraph):
+            parts.append(f"<p>{_text(block)}</p>")
+        elif isinstance(block, Notice):
+            items = "".join(f"<li>{_text(item)}</li>" for item in block.items)
+            parts.append(f"<p><b>{escape(block.title)}</b></p><ul>{items}</ul>")
+        elif isinstance(block, Table):
+            header = pd.MultiIndex.from_tuples([(x.group, x.title) for x in block.columns])
+            parts.append(pd.DataFrame(list(block.rows), columns=header).to_html(index=False))
+    return "\n".join(parts)
+
+
+def _text(paragraph: Paragraph) -> str:
+    words = (
+        span if isinstance(span, str) else "the report" if span.style == "reference" else span.text
+        for span in paragraph.spans
+    )
+    return escape("".join(words))

@@ -1,0 +1,130 @@
+"""The cumulative multipliers that answer the study's question."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from reports.document.blocks import Column, Table
+from reports.document.numbers import MISSING, capitalised, decimals_for, fixed, percent, plain
+from reports.document.vocabulary import Vocabulary
+from reports.results import Results
+from svar import WEAK_F, Bands
+
+WEAK_NOTE = (
+    "§ The instrument is weak at this horizon, so this is the set of Anderson and Rubin (1949), "
+    "which allows for that."
+)
+STATES = {"all": "whole sample", "1": "{} = 1", "0": "{} = 0"}
+
+
+def paths(results: Results) -> dict[str, pd.DataFrame]:
+    """By label, multiplier, lower and upper at each horizon. The study's own estimate is first."""
+    share, var, headline = results.government_share, results.var, results.headline
+    if share is None:
+        return {}
+    bands = headline.bands if headline else results.bands
+    own = _of(bands, share) if bands else _on_impact(results, share)
+    found = {"VAR": own}
+    if headline and headline.mean_group:
+        found = {"Countries pooled": own, "Average of the countries": _of(headline.mean_group, share)}
+    projections = results.projections
+    if projections and (projections.instrument or projections.state):
+        for state, part in projections.multipliers.groupby("state", sort=False):
+            label = "" if state == "all" else f", {STATES[state].format(projections.state)}"
+            found[f"Local projections{label}"] = part.set_index("horizon")
+    if results.previous and results.previous.bands and var.shocked in results.previous.bands.values:
+        found["Last vintage"] = _of(results.previous.bands, share)
+    return found
+
+
+def _of(bands: Bands, share: float) -> pd.DataFrame:
+    return bands.multipliers("y", share=share)
+
+
+def _on_impact(results: Results, share: float) -> pd.DataFrame:
+    """Without draws there is a band for the impact alone."""
+    var = results.var
+    if var.normalised != var.shocked:
+        return pd.DataFrame(columns=["multiplier", "lower", "upper"])
+    size = var.responses.values.at[0, "y"] / share * (-1 if var.shocked == "t" else 1)
+    reach = 2 * var.responses.se.at[0, "y"] / share
+    return pd.DataFrame({"multiplier": [size], "lower": size - reach, "upper": size + reach})
+
+
+def multiplier_frame(results: Results) -> pd.DataFrame:
+    """A row per estimate and span."""
+    years = Vocabulary.of(results).years
+    rows = {
+        (label, span): path.loc[horizon, ["multiplier", "lower", "upper"]].astype(float)
+        for label, path in paths(results).items()
+        for horizon, span in years.items()
+        if horizon in path.index
+    }
+    index = pd.MultiIndex.from_tuples(rows, names=["estimate", "over"])
+    return pd.DataFrame(list(rows.values()), index, ["multiplier", "lower", "upper"])
+
+
+def is_weak(row: Mapping[str, Any]) -> bool:
+    return row.get("first_stage_f", math.inf) < WEAK_F and not math.isnan(row.get("ar_lower", math.nan))
+
+
+def quoted(row: Mapping[str, Any]) -> tuple[str, str]:
+    """A multiplier and its band, or under a weak instrument the set that allows for it."""
+    decimals = min(2, max(1, decimals_for((row["upper"] - row["lower"]) / 2)))
+    value = fixed(row["multiplier"], decimals)
+    if not is_weak(row):
+        return value, f"{fixed(row['lower'], decimals)} to {fixed(row['upper'], decimals)}"
+    pieces = [(row["ar_lower"], row["ar_upper"])]
+    if not math.isnan(row["ar_gap_lower"]):
+        pieces = [(row["ar_lower"], row["ar_gap_lower"]), (row["ar_gap_upper"], row["ar_upper"])]
+    return value, " or ".join(_piece(*piece, decimals) for piece in pieces) + "§"
+
+
+def _piece(lower: float, upper: float, decimals: int) -> str:
+    if math.isinf(lower):
+        return "any value" if math.isinf(upper) else f"≤ {fixed(upper, decimals)}"
+    low = fixed(lower, decimals)
+    return f"≥ {low}" if math.isinf(upper) else f"{low} to {fixed(upper, decimals)}"
+
+
+def cells(path: pd.DataFrame, horizons: Iterable[int]) -> list[str]:
+    """An estimate and its band for each horizon."""
+    pairs = (quoted(path.loc[h]) if h in path.index else (MISSING, "") for h in horizons)
+    return [cell for pair in pairs for cell in pair]
+
+
+def span_columns(words: Vocabulary, horizons: Iterable[int], level: float = 0.95) -> list[Column]:
+    return [
+        Column(title, capitalised(words.years[horizon]))
+        for horizon in horizons
+        for title in ("", f"{percent(level)} band")
+    ]
+
+
+def definition(results: Results) -> str:
+    words, share = Vocabulary.of(results), results.government_share
+    text = f"A multiplier is {words.multiplier}, both summed over the span"
+    if results.discount != 1:
+        text += f" and discounted by a factor of {plain(results.discount)} a {words.period}"
+    if share and share != 1:
+        text += f", with {'taxes' if words.policy == 't' else 'spending'} at {percent(share, 1)} of GDP"
+    return f"{text}."
+
+
+def multiplier_table(results: Results) -> Table | None:
+    words, found = Vocabulary.of(results), paths(results)
+    horizons = [h for h in words.years if any(h in path.index for path in found.values())]
+    if not horizons:
+        return None
+    rows = [(label, *cells(path, horizons)) for label, path in found.items()]
+    weak = any("§" in cell for row in rows for cell in row)
+    kind = "Present-value" if results.discount != 1 else "Cumulative"
+    return Table(
+        "multipliers",
+        f"{kind} multipliers",
+        [Column("Estimate"), *span_columns(words, horizons)],
+        rows,
+        f"{definition(results)} {WEAK_NOTE * weak}".strip(),
+    )

@@ -1,0 +1,179 @@
+"""Local projections, the multiplier in each state, and the multiplier by every method."""
+
+import math
+from dataclasses import replace
+
+import pandas as pd
+
+from model import LinePanel
+from reports.charts.ranges import RangePanel
+from reports.charts.responses import response_panels
+from reports.document.blocks import Block, Bullets, Column, Figure, Paragraph, Section, Table, see
+from reports.document.numbers import MISSING, capitalised, counted, fixed, p_value, percent, sentence
+from reports.document.vocabulary import IDENTIFICATIONS, Vocabulary
+from reports.results import Results
+from reports.sections.evidence import Evidence
+from reports.sections.headline import STATES, WEAK_NOTE, cells, definition, is_weak, quoted, span_columns
+from svar import WEAK_F, MultiplierTable, Projections
+
+_ESTIMATORS = {
+    "pooled": "VAR",
+    "gls": "VAR by GLS",
+    "mean-group": "mean-group VAR",
+    "projections": "projections",
+}
+
+
+def projections_section(results: Results, found: Projections) -> Section:
+    evidence = Evidence.best(results)
+    words = evidence.words
+    on = f"the instrument {found.instrument}" if found.instrument else "the shock"
+    band = "Bands are percentile-t, from " + counted(found.draws, "draw") if found.draws else "Bands are normal"
+    title = f"{'Multipliers, and local' if results.methods else 'Local'} projections"
+    panels = state_panels(words, found, ["all"], evidence.variables)
+    if not found.instrument or found.normalised == results.var.normalised:
+        values = evidence.responses.values
+        panels = [
+            replace(panel, lines=panel.lines.assign(VAR=values[name]))
+            for name, panel in zip(evidence.variables, panels, strict=True)
+        ]
+    shock = f"one unit of {found.instrument}" if found.instrument else words.shock
+    blocks: list[Block] = [
+        Paragraph(
+            f"Local projections regress each horizon on {on} directly, and so do not impose the "
+            "VAR’s dynamics (Jordà, 2005). They are less precise, and less open to a wrong number "
+            "of lags (",
+            see("local_projections"),
+            ").",
+        ),
+        Figure("local_projections", "Local projections", panels, f"Responses to {shock}. {band}."),
+    ]
+    if found.state:
+        panels = state_panels(words, found, ["1", "0"], evidence.variables)
+        note = f"Responses to {shock}. The shaded band belongs to {found.state} = 1."
+        blocks += [
+            Paragraph(
+                see("states"),
+                f" lets every coefficient depend on the state, {found.state}, as Ramey and Zubairy "
+                "(2018) do.",
+            ),
+            Figure("states", "Local projections in each state", panels, note),
+        ]
+    if not found.multipliers.empty:
+        blocks += [
+            Paragraph(
+                see("projected_multipliers"),
+                f" gives the multiplier in one step: output summed over the span, regressed on "
+                f"{words.name(found.shocked)} summed likewise, with {on} as the instrument (Ramey "
+                "and Zubairy, 2018).",
+            ),
+            _multipliers(results, words, found),
+        ]
+    if results.methods and not results.methods.table.empty:
+        blocks.append(_every_method(results, words, results.methods))
+    return Section("projected", title, blocks)
+
+
+def state_panels(
+    words: Vocabulary, found: Projections, states: list[str], variables: list[str]
+) -> list[LinePanel]:
+    lines, bands = {}, {}
+    for state in states:
+        part = found.irf[found.irf["state"] == state].pivot(index="horizon", columns="variable")
+        label = "Local projections" if state == "all" else STATES[state].format(found.state)
+        lines[label] = part["response"]
+        whose = "" if state == "all" else f", {label}"
+        bands[f"{percent(found.level)} band{whose}"] = part["lower"], part["upper"]
+    return response_panels(words, lines, found.units, bands, variables)
+
+
+def _multipliers(results: Results, words: Vocabulary, found: Projections) -> Table:
+    rows: list[tuple[str, ...]] = []
+    for state, part in found.multipliers.groupby("state", sort=False):
+        group = STATES[state].format(found.state)
+        for _, row in part[part["horizon"].isin(list(words.years))].iterrows():
+            strength = fixed(row["first_stage_f"], 1) if math.isfinite(row["first_stage_f"]) else MISSING
+            span = capitalised(words.years[row["horizon"]])
+            value, band = quoted(row)
+            numbers = fixed(row["se"], 2), band, strength, f"{row['observations']:,}"
+            rows.append((capitalised(group) if state == "all" else group, span, value, *numbers, ""))
+    tests = found.multiplier_differences
+    for row in tests[tests["horizon"].isin(list(words.years))].itertuples():
+        numbers = fixed(row.difference, 2), fixed(row.se, 2), "", "", "", p_value(row.p_value)
+        rows.append(("Difference", capitalised(words.years[row.horizon]), *numbers))
+    band = f"{percent(found.level)} band"
+    titles = ("State", "Span", "Multiplier", "s.e.", band, "First-stage F", "Rows", "p-value")
+    last = None if found.state else -1
+    note = (
+        f"{definition(results)} Errors allow for correlation over time and across countries "
+        "(Driscoll and Kraay, 1998). F is the effective one of Montiel Olea and Pflueger (2013), "
+        f"and is weak below {WEAK_F}."
+    )
+    if any("§" in row[4] for row in rows):
+        note += f" {WEAK_NOTE}"
+    kept = slice(0 if found.state else 1, last)
+    return Table(
+        "projected_multipliers",
+        "Multipliers from local projections",
+        [*map(Column, titles[kept])],
+        [row[kept] for row in rows],
+        note,
+        grouped=bool(found.state),
+    )
+
+
+def by_method(methods: MultiplierTable) -> dict[tuple[str, str], pd.DataFrame]:
+    return {
+        (IDENTIFICATIONS[how], _ESTIMATORS[by]): part.drop_duplicates("horizon").set_index("horizon")
+        for (how, by), part in methods.table.groupby(["identification", "estimator"], sort=False)
+    }
+
+
+def method_panels(words: Vocabulary, methods: MultiplierTable) -> list[RangePanel]:
+    found, panels = by_method(methods), []
+    for horizon, span in words.years.items():
+        rows = {
+            ", ".join(key): _drawn(path.loc[horizon])
+            for key, path in found.items()
+            if horizon in path.index
+        }
+        if rows:
+            table = pd.DataFrame(rows.values(), list(rows), ["value", "lower", "upper"])
+            panels.append(RangePanel(capitalised(span), table))
+    return panels
+
+
+def _drawn(row: pd.Series) -> tuple[float, float, float]:
+    ends = ("ar_lower", "ar_upper") if is_weak(row) else ("lower", "upper")
+    return row["multiplier"], row[ends[0]], row[ends[1]]
+
+
+def _every_method(results: Results, words: Vocabulary, methods: MultiplierTable) -> Section:
+    found = by_method(methods)
+    horizons = [h for h in words.years if any(h in path.index for path in found.values())]
+    rows = [(how, capitalised(by), *cells(path, horizons)) for (how, by), path in found.items()]
+    weak = any("§" in cell for row in rows for cell in row)
+    columns = [Column("Identification"), Column("Estimator"), *span_columns(words, horizons)]
+    note = (
+        f"{definition(results)} Each VAR is corrected for bias. These bands come from fewer draws "
+        f"than those on page 1, and may differ from them a little. {WEAK_NOTE * weak}"
+    )
+    blocks: list[Block] = [
+        Paragraph(
+            see("every_method"),
+            " and ",
+            see("methods_compared"),
+            " give the multiplier under each identification and estimator that the data allows.",
+        ),
+        Table("every_method", "The multiplier by every method", columns, rows, note.strip(), grouped=True),
+        Figure(
+            "methods_compared",
+            "The multiplier by every method",
+            method_panels(words, methods),
+            "Estimates and 95% bands. An arrow marks a band that runs off the scale.",
+        ),
+    ]
+    if methods.failures:
+        items = [f"Not estimated ({how}): {sentence(why)}" for how, why in methods.failures.items()]
+        blocks.append(Bullets([*map(Paragraph, items)]))
+    return Section("all_methods", "Does the method matter?", blocks)

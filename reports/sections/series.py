@@ -1,0 +1,108 @@
+"""Each series with its trend, exclusions and splices: where a reader sees a bad one."""
+
+import pandas as pd
+
+from model import LinePanel
+from reports.charts.drawing import TREND, positions
+from reports.document.blocks import Figure, Section
+from reports.document.vocabulary import TRENDS, Vocabulary, country_name
+from reports.results import Results
+from reports.sections.identification import on_every_period
+from svar import Specification, detrend
+
+_MOST_PANELS = 24
+
+
+def in_one_figure(results: Results) -> bool:
+    return len(results.variables.coverage) * len(_series(results).columns) <= _MOST_PANELS
+
+
+def series_figure(results: Results) -> Figure:
+    panels = [panel for own in _panels(results).values() for panel in own]
+    return Figure("series", "The data", panels, _note(results))
+
+
+def series_appendix(results: Results) -> list[Section]:
+    if in_one_figure(results):
+        return []
+    words, figures = Vocabulary.of(results), []
+    for name, panels in _panels(results).items():
+        for start in range(0, len(panels), _MOST_PANELS):
+            title = f"{words.title(name)}{', continued' * bool(start)}"
+            part = panels[start : start + _MOST_PANELS]
+            figures.append(Figure(f"series_{len(figures) + 1}", title, part, _note(results)))
+    return [Section("all_series", "The data, country by country", figures)]
+
+
+def _series(results: Results) -> pd.DataFrame:
+    frame, auxiliary = results.variables.frame, results.variables.auxiliary
+    used = [name for name in frame if name in results.var.panel or results.simulation]
+    if auxiliary is None:
+        return frame[used]
+    return frame[used].join(auxiliary[auxiliary.columns.difference(used, sort=False)])
+
+
+def _trend(specification: Specification) -> str:
+    """Terms inside the regression are drawn as the trend that they would fit on their own."""
+    inside = specification.detrend == "none" and specification.deterministic != "constant"
+    return specification.deterministic if inside else specification.detrend
+
+
+def _panels(results: Results) -> dict[str, list[LinePanel]]:
+    words, variables, series = Vocabulary.of(results), results.variables, _series(results)
+    specification = results.var.specification
+    method, exclude = _trend(specification), specification.exclude
+    trends = variables.frame - detrend(variables.frame, Specification(detrend=method, exclude=exclude))
+    countries = list(series.index.unique(0))
+    found: dict[str, list[LinePanel]] = {}
+    for name in series:
+        for country in countries:
+            lines = series.loc[country, [name]].set_axis(["Series"], axis=1).astype(float)
+            drawn = method != "none" and name in trends
+            lines[TREND] = trends.loc[country, name] if drawn else float("nan")
+            if lines["Series"].isna().all():
+                continue
+            lines = on_every_period(lines)
+            title = words.title(name)
+            labels = (title, country_name(country)) if in_one_figure(results) else (country_name(country), "")
+            found.setdefault(name, []).append(
+                LinePanel(
+                    labels[0],
+                    lines if method != "none" else lines[["Series"]].set_axis([""], axis=1),
+                    "",
+                    labels[1] if len(countries) > 1 else "",
+                    shaded=tuple(_window(lines.index, *ends) for ends in exclude),
+                    marks=_splices(results, country, name, lines.index),
+                )
+            )
+    return found
+
+
+def _window(periods: pd.PeriodIndex, first: str, last: str) -> tuple[float, float]:
+    start, end = (pd.Period(text, periods.freq) for text in (first, last))
+    ends = [min(max(end, periods[0]), periods[-1] + 1) for end in (start, end + 1)]
+    left, right = positions(pd.PeriodIndex(ends))
+    return left, right
+
+
+def _splices(results: Results, country: str, name: str, periods: pd.PeriodIndex) -> tuple[float, ...]:
+    sources = results.provenance.sources
+    if sources is None:
+        return ()
+    own = sources[(sources["country"] == country) & sources["column"].isin(results.variables.columns.get(name, ()))]
+    starts = own.sort_values("first").groupby("column")["first"].apply(lambda first: first.iloc[1:])
+    joins = pd.PeriodIndex(starts.unique(), freq=periods.freq)
+    return tuple(positions(joins[(joins > periods[0]) & (joins <= periods[-1])]))
+
+
+def _note(results: Results) -> str:
+    specification = results.var.specification
+    method = _trend(specification)
+    parts = ["Each series as it enters the study"]
+    if method != "none":
+        parts[0] += f", with {TRENDS[method][0]}"
+    if specification.exclude:
+        parts.append("Grey stretches are left out")
+    if results.provenance.sources is not None:
+        parts.append("A dotted line marks a change of source")
+    return ". ".join(parts) + "."
