@@ -4,16 +4,20 @@ from model.charts import LinePanel, PaperFigure, RegionPanel
 from model.economies import ECONOMIES
 from model.economies.lookup import get_economy
 from model.errors import NoSteadyState, NotConverged, NoUniqueSolution, Unsolvable
+from model.estimation.comparison import Comparison, Contender, compare_economies
 from model.estimation.distance import Estimate, Overidentification, minimum_distance
 from model.estimation.fit import Fit, fit_responses
-from model.estimation.inference import ParameterInference, Refits, infer_parameters
+from model.estimation.inference import distance_intervals, infer_parameters
+from model.estimation.inference_results import ParameterInference, Refits
 from model.estimation.match import FitOptions
 from model.language.dynare_export import to_dynare
 from model.language.economy import Economy, Parameter, Shock
 from model.language.terms import Equations, Symbols, Values, exp, log
+from model.papers.experiments.capital import check_by_simulation
+from model.papers.experiments.contenders import study_contenders
 from model.papers.experiments.mechanism import trace_mechanism
 from model.papers.experiments.results import Mechanism, Robustness, SpecificationTable
-from model.papers.experiments.simulation import SimulationCheck, check_by_simulation
+from model.papers.experiments.simulation import SimulationCheck, simulate_fit
 from model.papers.experiments.specifications import compare_specifications
 from model.papers.replicate import replicate
 from model.papers.scorecard import Scorecard
@@ -31,6 +35,8 @@ __all__ = [
     "DEFAULT_STUDY",
     "ECONOMIES",
     "AssetPrices",
+    "Comparison",
+    "Contender",
     "Economy",
     "Equations",
     "Estimate",
@@ -63,8 +69,10 @@ __all__ = [
     "asset_prices",
     "check_by_simulation",
     "check_var",
+    "compare_economies",
     "compare_specifications",
     "determinacy_map",
+    "distance_intervals",
     "exp",
     "fit_responses",
     "get_economy",
@@ -74,7 +82,9 @@ __all__ = [
     "moments",
     "replicate",
     "sample_moments",
+    "simulate_fit",
     "solve",
+    "study_contenders",
     "to_dynare",
     "trace_mechanism",
 ]

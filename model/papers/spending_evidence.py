@@ -279,7 +279,7 @@ def _hp_filtered(var: svar.PanelVar, basis: Basis) -> list[ScorecardRow]:
 
 def _capital(evidence: SpendingEvidence, basis: Basis) -> list[ScorecardRow]:
     measured, simulation = evidence.investment, evidence.simulation
-    fit = simulation.fit if simulation else None
+    fit = simulation.fit if simulation and simulation.economy == SIMULATION.economy else None
     absent = (
         "The economy with capital was not estimated."
         if measured

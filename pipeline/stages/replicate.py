@@ -18,11 +18,12 @@ def run(job: Job) -> Outcome:
     shiller = data.read_shiller(workbook) if workbook else None
     us_series, us_origin, warnings = _us_series(job)
     variables, estimated = job.load("prepare", Prepared).variables, job.load("svar", Estimated)
+    fitted = job.load_if_any("fit", Fitted)
     evidence = model.SpendingEvidence(
         origin=job.source.label,
         var=estimated.var,
-        fit=job.load("fit", Fitted).fit if job.has("fit") else None,
-        simulation=job.load("simulate", model.SimulationCheck) if job.has("simulate") else None,
+        fit=fitted.fit if fitted else None,
+        simulation=job.load_if_any("simulate", model.SimulationCheck),
         investment=estimated.investment.responses if estimated.investment else None,
         government_share=variables.government_share,
         import_share=variables.import_share,

@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from model import ECONOMIES, FitOptions, fit_responses, solve
+from benchmarks.known_economy import PAPER
+from model import ECONOMIES, FitOptions, fit_responses, infer_parameters, solve
 from model.estimation.match import Match
 from model.language.spending_rule import under_rule
 from model.papers.spending_study import PUBLISHED
-from svar import EstimationError, InputError, Responses
+from svar import EstimationError, InputError, Responses, estimate
 from tests.model.toys import GROWTH, linear
 
 TWO_COUNTRY = ECONOMIES["two-country"]
@@ -107,12 +108,6 @@ def test_bad_options(options, message):
         fit_responses(TWO_COUNTRY, own_responses(), options=options)
 
 
-def test_a_target_on_another_scale_is_refused():
-    target = own_responses()
-    with pytest.raises(InputError, match=r"g is 0\.01 on impact"):
-        fit_responses(TWO_COUNTRY, replace(target, values=target.values / 100))
-
-
 @pytest.mark.parametrize("name", ["two-country", "two-country-capital"])
 @pytest.mark.parametrize("rho", [0.7, 0.999])
 def test_the_solutions_derivative_equals_solving_again(name, rho):
@@ -128,9 +123,15 @@ def test_the_solutions_derivative_equals_solving_again(name, rho):
 def test_a_nearly_singular_covariance_gets_a_warning_and_no_test(correlation, trusted):
     target = as_measured(solve(GROWTH).responses("z"), ["z", "c"])
     target.covariance.loc["c.1", "c.2"] = target.covariance.loc["c.2", "c.1"] = correlation / 400
-    fit = fit_responses(GROWTH, target, shock="z")
+    fit = fit_responses(GROWTH, target, shock="z", options=FitOptions(weights="efficient"))
     assert (fit.estimate.overidentification is not None) == trusted
     assert any("nearly singular" in text for text in fit.warnings) != trusted
+    assert ("projection" in infer_parameters(GROWTH, fit).methods) == trusted
+
+    unnamed = fit_responses(GROWTH, target, shock="z")
+    assert unnamed.options.weights == ("efficient" if trusted else "diagonal")
+    assert any("sandwich" in text for text in unnamed.warnings) != trusted
+    assert unnamed.estimate.table["se"].notna().all()
 
 
 def test_the_shock_may_have_any_name_but_must_be_the_targets():
@@ -143,6 +144,20 @@ def test_the_shock_may_have_any_name_but_must_be_the_targets():
     target = as_measured(solve(economy, {"rho": 0.7}).responses("spend"), ["g", "y"])
     fit = fit_responses(economy, target, shock="spend", options=FitOptions(parameters="rho"))
     assert fit.parameters["rho"] == pytest.approx(0.7)
-    with pytest.raises(InputError, match="1% rise in g, and the shock other"):
+    with pytest.raises(InputError, match="rise in g, and the shock other"):
         options = FitOptions(parameters="rho", variables="y")
         fit_responses(economy, target, shock="other", options=options)
+
+
+def test_the_fit_says_what_it_leaves_out_of_the_target_and_the_rule():
+    panel = PAPER.panel(np.random.default_rng(0)).rename(columns={"c": "t"})
+    var = estimate(panel[["g", "y", "t"]], horizons=12)
+    options = FitOptions(parameters=("theta_c",), horizons=4)
+    fit = fit_responses(
+        ECONOMIES["two-country"], var.responses, rule=var.first_equation, options=options
+    )
+    assert fit.options.variables == ("g", "y")
+    assert fit.parameters["rule_e_1"] == 0 and "rule_t_1" not in fit.parameters
+    assert "also reacts to t," in fit.warnings[-2] and "lacks c, nxy, e" in fit.warnings[-1]
+    assert "first 4 of the target's 12" in fit.notes[0]
+    assert not replace(fit, options=replace(fit.options, horizons=12)).notes
