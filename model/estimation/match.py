@@ -1,5 +1,6 @@
 """Which responses a fit matches, the economy's prediction of them, and where to start looking."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -11,7 +12,7 @@ from model.estimation.distance import Weights, require_enough
 from model.estimation.normalisation import Normalisation, Unmoved, exact_entries, shocked_variable
 from model.estimation.search import span
 from model.language.economy import Economy
-from model.language.spending_rule import rule_variables
+from model.language.spending_rule import rule_parameters, rule_variables
 from model.solution.solve import Solution, solve
 from svar import EstimationError, InputError, Responses, SvarError
 
@@ -58,6 +59,7 @@ class Match:
         self._last: tuple[dict[str, float], Solution] | None = None
         economy._require(shock, economy.shocks, "shock")
         self.options = options = _resolve(economy, target, shock, options)
+        self._fixed = options.fixed
         observables, shocked = economy.variables, options.shocked
         self.normalisation = None
         if shocked is not None and shocked in observables:
@@ -74,12 +76,21 @@ class Match:
         entries, exact = [x for x in entries if x != (0, shocked)], exact_entries(target)
         self.exact = [(h, name) for h, name in entries if exact.at[h, name]]
         entries = [entry for entry in entries if entry not in self.exact]
-        require_enough(len(entries), len(options.parameters or ()))
+        require_enough(len(entries), len(options.parameters or ()) or 1)
         self.labels = [f"{name}.{horizon}" for horizon, name in entries]
         self._positions = [h * len(observables) + observables.index(name) for h, name in entries]
         declared = {name: economy.parameter(name) for name in options.parameters or ()}
         self.bounds = {name: (each.lower, each.upper) for name, each in declared.items()}
         self.spans = np.array([span(x.lower, x.upper, x.value) for x in declared.values()])
+
+    def under(self, rule: pd.DataFrame | None) -> "Match":
+        """The same under a draw of the spending rule, which has the same lags and variables."""
+        if rule is None:
+            return self
+        other, known = copy.copy(self), self.economy.parameters
+        drawn = {name: each.value for name, each in rule_parameters(rule).items() if name in known}
+        other._fixed, other._last = drawn | self.options.fixed, None
+        return other
 
     def measured(self, responses: Responses) -> tuple[pd.Series, pd.DataFrame | None]:
         """The matched entries of the target, or of a draw of it, and their covariance."""
@@ -165,15 +176,13 @@ class Match:
     def _solve(self, values: Mapping[str, float]) -> Solution:
         """A search asks for the jacobian where it has just asked for the prediction."""
         if self._last is None or self._last[0] != values:
-            self._last = dict(values), solve(self.economy, {**self.options.fixed, **values})
+            self._last = dict(values), solve(self.economy, {**self._fixed, **values})
         return self._last[1]
 
 
 def _resolve(economy: Economy, target: Responses, shock: str, options: FitOptions) -> FitOptions:
     default = tuple(name for name in economy.estimated if name not in options.fixed)
     parameters = tuple(dict.fromkeys(default if options.parameters is None else options.parameters))
-    if not parameters:
-        raise InputError(f"Name the parameters of {economy.name} to estimate.")
     economy._values(options.fixed)
     for name in parameters:
         if name in options.fixed:

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 import svar
-from model.economies import ECONOMIES
 from model.language.spending_rule import under_rule
-from model.papers.experiments.simulation import SimulationCheck, calibrate_shocks
+from model.papers.experiments.capital import MEASURED, calibrate_shocks
+from model.papers.experiments.simulation import SimulationCheck
 from model.papers.scorecard import ScorecardRow
 from model.papers.spending_basis import HORIZONS
 from model.papers.spending_model import SPENDING
@@ -27,8 +27,7 @@ def rows(simulation: SimulationCheck | None, data: str) -> list[ScorecardRow]:
 
 
 def _row(item: str, simulation: SimulationCheck | None, horizons: int, data: str) -> ScorecardRow:
-    fit = simulation.fit if simulation else None
-    if simulation is None or (fit and fit.economy != SIMULATION.economy):
+    if simulation is None or simulation.economy != SIMULATION.economy:
         reason = "The paper's economy with capital was not simulated."
         return SPENDING.number(item, "0.0", None, kind="statistical", reason=reason)
     table = simulation.table[simulation.table["horizon"] < horizons]
@@ -40,7 +39,7 @@ def _row(item: str, simulation: SimulationCheck | None, horizons: int, data: str
         kind="statistical",
         remark=f"At {worst['variable']}, horizon {worst['horizon']}: mean {worst['mean']:.3f}, "
         f"true {worst['true']:.3f}; {simulation.simulated.draws:,} samples at "
-        + (f"estimates from {data}." if fit else "the paper's estimates."),
+        + (f"estimates from {data}." if simulation.fit else "the paper's estimates."),
     )
     if row.verdict == "reproduced":
         return row
@@ -53,9 +52,9 @@ def _reason(simulation: SimulationCheck, worst: pd.Series) -> str:
     draws = simulation.simulated.draws
     if gap < 2 * simulation.simulated.sd.at[at] / np.sqrt(draws):
         return f"Simulation noise: with {draws} samples the gap is within two standard errors of 0."
-    fit, economy = simulation.fit, ECONOMIES[SIMULATION.economy]
+    fit = simulation.fit
     solution = calibrate_shocks(
-        under_rule(economy, fit.rule if fit else None), fit.parameters if fit else {}
+        under_rule(MEASURED, fit.rule if fit else None), fit.parameters if fit else {}
     )
     longer = svar.simulated_responses(
         solution.state_space(list(simulation.true.values)),

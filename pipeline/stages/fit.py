@@ -52,7 +52,7 @@ def run(job: Job) -> Outcome:
         summary=_summary(fit, table),
         result=fitted,
         tables={"estimates.csv": table, "irf.csv": fit.responses.to_frame()},
-        notes=[*notes, *economy.notes],
+        notes=[*notes, *economy.notes, *fit.notes],
         warnings=[*warnings, *fit.warnings],
         watched=economy.files,
     )
