@@ -10,9 +10,20 @@ from model.estimation.fit import Fit, fit_responses
 from model.estimation.inference import distance_intervals, infer_parameters
 from model.estimation.inference_results import ParameterInference, Refits
 from model.estimation.match import FitOptions
-from model.language.dynare_export import to_dynare
+from model.language.dynare.export import to_dynare
 from model.language.economy import Economy, Parameter, Shock
-from model.language.terms import Equations, Symbols, Values, exp, log
+from model.language.printing import equation_lines
+from model.language.terms import (
+    Equations,
+    Symbols,
+    Values,
+    exp,
+    log,
+    maximum,
+    minimum,
+    normcdf,
+    sqrt,
+)
 from model.papers.experiments.capital import check_by_simulation
 from model.papers.experiments.contenders import study_contenders
 from model.papers.experiments.mechanism import trace_mechanism
@@ -73,17 +84,22 @@ __all__ = [
     "compare_specifications",
     "determinacy_map",
     "distance_intervals",
+    "equation_lines",
     "exp",
     "fit_responses",
     "get_economy",
     "infer_parameters",
     "log",
+    "maximum",
+    "minimum",
     "minimum_distance",
     "moments",
+    "normcdf",
     "replicate",
     "sample_moments",
     "simulate_fit",
     "solve",
+    "sqrt",
     "study_contenders",
     "to_dynare",
     "trace_mechanism",

@@ -5,4 +5,12 @@ from reports.notebook import figure
 from reports.report import build_replication, build_report
 from reports.results import PreviousVintage, Provenance, Results
 
-__all__ = ["PreviousVintage", "Provenance", "Results", "build_replication", "build_report", "draw_responses", "figure"]
+__all__ = [
+    "PreviousVintage",
+    "Provenance",
+    "Results",
+    "build_replication",
+    "build_report",
+    "draw_responses",
+    "figure",
+]

@@ -23,7 +23,15 @@ if TYPE_CHECKING:
     import matplotlib.figure
 
 Drawable = (
-    Results | PanelVar | Responses | Bands | Headline | Projections | MultiplierTable | Fit | Comparison
+    Results
+    | PanelVar
+    | Responses
+    | Bands
+    | Headline
+    | Projections
+    | MultiplierTable
+    | Fit
+    | Comparison
 )
 _UNDATED = Vocabulary("period")  # For results that do not say whether their data is annual.
 

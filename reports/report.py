@@ -48,9 +48,13 @@ def build_report(
     """
     workers = workers or Workers()
     if progress:
-        workers = Workers(workers.executor, lambda done, total: progress(done, total) if done else None)
+        workers = Workers(
+            workers.executor, lambda done, total: progress(done, total) if done else None
+        )
     files = document_files(compose(results, title), "report.pdf", workers)
-    return files | (build_replication(results.scorecard, workers=workers) if results.scorecard else {})
+    return files | (
+        build_replication(results.scorecard, workers=workers) if results.scorecard else {}
+    )
 
 
 def build_replication(scorecard: Scorecard, *, workers: Workers | None = None) -> dict[str, bytes]:
@@ -85,7 +89,10 @@ def compose(results: Results, title: str | None = None) -> Document:
     if results.fit and results.economy:
         appendices.append(economy_section(results.economy, results.fit))
     front = front_page(results)
-    appendices += [references_section([*front, *sections, *appendices]), provenance_section(results)]
+    appendices += [
+        references_section([*front, *sections, *appendices]),
+        provenance_section(results),
+    ]
     variables, words = results.variables, Vocabulary.of(results)
     shock = {"g": "government spending shock", "t": "tax shock"}.get(words.policy)
     usual = f"The effects of a {shock or 'shock to ' + words.name(words.policy)}"

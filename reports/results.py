@@ -6,8 +6,25 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from data import Changes, Variables
-from model import DEFAULT_STUDY, Comparison, Economy, Fit, Robustness, Scorecard, SimulationCheck, Study
-from svar import Bands, ForesightTest, Headline, MultiplierTable, Projections, NickellCheck, PanelVar
+from model import (
+    DEFAULT_STUDY,
+    Comparison,
+    Economy,
+    Fit,
+    Robustness,
+    Scorecard,
+    SimulationCheck,
+    Study,
+)
+from svar import (
+    Bands,
+    ForesightTest,
+    Headline,
+    MultiplierTable,
+    NickellCheck,
+    PanelVar,
+    Projections,
+)
 
 
 @dataclass(frozen=True, kw_only=True)

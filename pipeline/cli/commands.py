@@ -8,7 +8,6 @@ from typing import Annotated
 import typer
 
 import data
-from pipeline.settings.paths import portable
 from pipeline.cli.flags import ALL, Jobs, Out, Quiet, Scheduler, with_settings
 from pipeline.cli.model_commands import export, irf, models, moments
 from pipeline.cli.screen import Screen
@@ -16,6 +15,7 @@ from pipeline.cli.status import print_status
 from pipeline.errors import UsageError
 from pipeline.settings.choices import Choices, Request
 from pipeline.settings.file import DEFAULT_NAME
+from pipeline.settings.paths import portable
 from pipeline.settings.template import summary_of, template, template_for
 from pipeline.workspace.folder import write_whole
 from pipeline.workspace.graph import STAGES
@@ -57,7 +57,8 @@ def run(
     out: Out = _OUT,
     refresh: Annotated[bool, typer.Option("--refresh", help="Download new data first.")] = False,
     everything: Annotated[
-        bool, typer.Option("--all", help="Add rival economies, robustness checks and the scorecard.")
+        bool,
+        typer.Option("--all", help="Add rival economies, robustness checks and the scorecard."),
     ] = False,
     jobs: Jobs = None,
     scheduler: Scheduler = None,

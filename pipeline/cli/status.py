@@ -41,7 +41,9 @@ def _vintages(store: Path) -> list[str]:
 
 def _coverage(plan: Plan) -> list[str]:
     source = plan.source
-    lines = [f"Data: {', '.join(map(str, source.paths)) if source.kind == 'file' else source.label}"]
+    lines = [
+        f"Data: {', '.join(map(str, source.paths)) if source.kind == 'file' else source.label}"
+    ]
     if source.vintage:
         lines += ["It holds:", source.vintage.coverage().to_string(index=False)]
     if not plan.why_stale("prepare"):

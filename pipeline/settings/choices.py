@@ -15,8 +15,8 @@ from pydantic import ValidationError
 
 from pipeline.errors import UsageError
 from pipeline.settings.fields import FIELDS, Settings
-from pipeline.settings.paths import portable, with_paths
 from pipeline.settings.file import DEFAULT_NAME, read_settings_file, suggestion
+from pipeline.settings.paths import portable, with_paths
 
 Values = Mapping[str, Any]
 _FLAGS = {
@@ -51,7 +51,11 @@ class Choices:
         kept = self._without(request.reset)
         nearby = Path(DEFAULT_NAME)
         config = request.config or kept.config
-        if request.nearby and not (request.config or (config and config.is_file())) and nearby.is_file():
+        if (
+            request.nearby
+            and not (request.config or (config and config.is_file()))
+            and nearby.is_file()
+        ):
             config = nearby
         if config is None:
             values: Values = {}

@@ -90,7 +90,9 @@ def pair(
             if name in settings.series and name in shared and name not in unlike
         ]
     elif annual:
-        warnings.append(f"The data is annual, so the fit takes a period of {economy.name} to be a year.")
+        warnings.append(
+            f"The data is annual, so the fit takes a period of {economy.name} to be a year."
+        )
     variables = chosen.variables
     if unlike and not variables:
         variables = tuple(name for name in shared if name not in unlike)
@@ -104,6 +106,8 @@ def pair(
         if chosen.rule:
             raise UsageError(f"The VAR's first equation is not {why}. Choose `--rule economy`.")
         if ours:
-            warnings.append(f"The VAR's first equation is not {why}, so {economy.name} keeps its own.")
+            warnings.append(
+                f"The VAR's first equation is not {why}, so {economy.name} keeps its own."
+            )
     estimated_rule = settings.fit_uses_estimated_rule and usable
     return Pairing(shock, estimated_rule, variables, weights, tuple(warnings))

@@ -3,16 +3,28 @@
 Outside this module a setting goes by its dotted name, such as `lags` or `fit.economy`.
 """
 
-from pipeline.settings.values import AnyCase, Count, Files, Name, Names, Number, Quarter, Share, SomeNames, Windows, any_case, one_of
-import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 from pydantic.fields import FieldInfo
 
-from data import DataError, FeedSettings, FileOptions, Store, period_label
+from data import FeedSettings, FileOptions
+from pipeline.settings.values import (
+    AnyCase,
+    Count,
+    Files,
+    Name,
+    Names,
+    Number,
+    Quarter,
+    Share,
+    SomeNames,
+    Windows,
+    any_case,
+    one_of,
+)
 from svar import BAND_METHODS, IDENTIFICATIONS
 
 MAX_LAGS = 40
@@ -218,7 +230,9 @@ class Settings(_SettingsTable):
     estimator: Annotated[Literal["pooled", "gls", "mean-group"], AnyCase] = _setting(
         "pooled", "The VAR's estimator: pooled, gls or mean-group.", "NAME"
     )
-    horizons: Count = _setting(21, "Horizons of the responses, from 0. Annual data takes 6.", "N", ge=1, le=MAX_HORIZONS)
+    horizons: Count = _setting(
+        21, "Horizons of the responses, from 0. Annual data takes 6.", "N", ge=1, le=MAX_HORIZONS
+    )
     bands: Annotated[str, AnyCase, one_of(BAND_METHODS)] = _setting(
         "delta", f"Bands: {', '.join(BAND_METHODS)}. All but delta are bootstraps.", "METHOD"
     )

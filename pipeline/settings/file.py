@@ -2,9 +2,7 @@
 
 import codecs
 import difflib
-import json
 import re
-import textwrap
 import tomllib
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -13,7 +11,7 @@ from typing import Any
 from pydantic_core import to_jsonable_python
 
 from pipeline.errors import UsageError
-from pipeline.settings.fields import FIELDS, TABLES, Settings
+from pipeline.settings.fields import FIELDS, TABLES
 
 DEFAULT_NAME = "deephabits.toml"
 _MAX_BYTES = 1 << 20

@@ -33,4 +33,6 @@ def find_source(settings: Settings) -> DataSource:
         return DataSource("sample", "sample", (data.SAMPLE_PATH,))
     store = data.Store(settings.store)
     vintage = store.open(str(choice or "latest"))
-    return DataSource("vintage", vintage.id, (vintage.panel_path,), vintage, store.previous(vintage))
+    return DataSource(
+        "vintage", vintage.id, (vintage.panel_path,), vintage, store.previous(vintage)
+    )

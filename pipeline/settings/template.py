@@ -23,7 +23,9 @@ def template(chosen: Mapping[str, Any] | None = None, remarks: Sequence[str] = (
     """Every setting, described, and commented out unless it is `chosen`."""
     chosen, lines, current = chosen or {}, _comments([*_HEADING, *remarks]), ""
     for name, field in FIELDS.items():
-        usual = field.examples[0] if field.examples else field.get_default(call_default_factory=True)
+        usual = (
+            field.examples[0] if field.examples else field.get_default(call_default_factory=True)
+        )
         value = to_jsonable_python(chosen.get(name, "" if usual is None else usual))
         table, _, key = ("series.each" if name == "series" else name).rpartition(".")
         if table != current:

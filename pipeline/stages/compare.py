@@ -39,7 +39,9 @@ def run(job: Job) -> Outcome:
         contenders,
         fit.target,
         rule=rule,
-        options=fit.options if fit.target.covariance is not None else replace(fit.options, weights="identity"),
+        options=fit.options
+        if fit.target.covariance is not None
+        else replace(fit.options, weights="identity"),
         var=var,
         draws=job.draws("Comparison", count=min(settings.draws, _MOST_DRAWS)),
     )
@@ -71,7 +73,9 @@ def _contender(rival: Rival, settings: Settings, fitted: Fitted) -> model.Conten
     if parameters is None and same:
         parameters = tuple(x for x in fit.options.parameters or () if x not in rival.set)
     kept = {k: x for k, x in chosen.set.items() if same and k not in (parameters or ())}
-    shock = rival.shock or (fit.shock if same else shock_of(economy, None, fit.options.shocked or "g"))
+    shock = rival.shock or (
+        fit.shock if same else shock_of(economy, None, fit.options.shocked or "g")
+    )
     options = model.FitOptions(parameters=parameters, fixed=kept | rival.set)
     return model.Contender(economy, options, shock)
 

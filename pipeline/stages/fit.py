@@ -1,10 +1,8 @@
 """An economy's parameters, from its responses matched to the VAR's or to the user's own."""
 
-from typing import Any
-from pipeline.settings.economy import NoFit, Pairing, economy_of, pair, shock_of
-from pipeline.stages.prepare import Prepared
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import pandas as pd
 
@@ -12,8 +10,10 @@ import model
 import svar
 from pipeline.cli.main import run_stage
 from pipeline.errors import UsageError
+from pipeline.settings.economy import NoFit, Pairing, economy_of, pair, shock_of
 from pipeline.settings.fields import Settings
 from pipeline.settings.target import read_target
+from pipeline.stages.prepare import Prepared
 from pipeline.stages.svar import Estimated
 from pipeline.workspace.job import Job, Outcome
 

@@ -1,6 +1,5 @@
 """From the chosen panel to the VAR's variables, and their trends removed."""
 
-from pipeline.settings.study import definitions_of
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,6 +10,7 @@ import svar
 from pipeline.cli.main import run_stage
 from pipeline.errors import UsageError
 from pipeline.settings.fields import PANDEMIC, Settings
+from pipeline.settings.study import definitions_of
 from pipeline.workspace.job import Job, Outcome
 
 
@@ -40,7 +40,9 @@ def run(job: Job) -> Outcome:
     specification = svar.Specification(detrend=settings.detrend, exclude=exclude)
     detrended = svar.detrend(variables.frame, specification)
     if detrended.isna().all(axis=None):
-        raise UsageError(f"--exclude leaves no {'year' if annual else 'quarter'} of the sample. Give a shorter window.")
+        raise UsageError(
+            f"--exclude leaves no {'year' if annual else 'quarter'} of the sample. Give a shorter window."
+        )
 
     sources = previous = changes = None
     if source.vintage:
@@ -70,7 +72,9 @@ def run(job: Job) -> Outcome:
     )
 
 
-def _build(paths: tuple[Path, ...], options: data.FileOptions, settings: Settings) -> data.Variables:
+def _build(
+    paths: tuple[Path, ...], options: data.FileOptions, settings: Settings
+) -> data.Variables:
     extra, definitions = settings.extra, definitions_of(settings)
     return data.build_variables(
         data.read_panel(list(paths), options=options, extra=extra, definitions=definitions),

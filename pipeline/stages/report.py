@@ -13,9 +13,9 @@ from pipeline.cli.main import run_stage
 from pipeline.settings.fields import FIELDS, Settings
 from pipeline.settings.paths import with_paths
 from pipeline.stages.bootstrap import Bootstrapped
-from pipeline.stages.projections import Projected
 from pipeline.stages.fit import Fitted
 from pipeline.stages.prepare import Prepared
+from pipeline.stages.projections import Projected
 from pipeline.stages.svar import Estimated
 from pipeline.workspace.job import Job, Outcome
 from pipeline.workspace.plan import library_versions

@@ -7,9 +7,7 @@ import pandas as pd
 import model
 import svar
 from pipeline.cli.main import run_stage
-from pipeline.settings.fields import PANDEMIC
 from pipeline.stages.fit import Fitted
-from pipeline.stages.prepare import Prepared
 from pipeline.stages.svar import Estimated
 from pipeline.workspace.job import Job, Outcome
 

@@ -122,8 +122,7 @@ class Plan:
             "settings": self.in_force.model_dump(mode="json"),
             "seed": self.settings.seed,
             "data": {
-                name: {"path": str(path), "sha256": self.hash(path)}
-                for name, path in files.items()
+                name: {"path": str(path), "sha256": self.hash(path)} for name, path in files.items()
             },
         }
 

@@ -1,12 +1,10 @@
 """Bring stages up to date in a workspace, and say what they found."""
 
-from contextlib import contextmanager
-from collections.abc import Iterator
 import importlib
 import json
-import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -43,7 +41,9 @@ def run_stages(
 ) -> None:
     """Run each goal, after whatever it reads that is missing or stale, and say what was found."""
     with up_to_date(goals, request, out, screen, refresh, jobs, scheduler) as (plan, failures):
-        _summarise([x for x in STAGES if x in {*plan.stages_for(goals), *failures}], plan.workspace, screen)
+        _summarise(
+            [x for x in STAGES if x in {*plan.stages_for(goals), *failures}], plan.workspace, screen
+        )
     if failures:
         raise StagesFailed(f"The report lacks what failed: {', '.join(failures)}.")
 

@@ -1,10 +1,9 @@
 """A document as files. The template is fixed; the document reaches it as JSON."""
 
-from svar import Workers
 import json
 import re
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -23,6 +22,7 @@ from reports.document.blocks import (
 )
 from reports.document.numbers import MISSING
 from reports.document.tables import to_csv, to_latex
+from svar import Workers
 
 _TEMPLATE = Path(__file__).with_name("template.typ")
 _NUMERIC = re.compile(r"[<>≥≤]? ?[−+(]?\d[\d,]*(?P<tail>(\.\d+)?(e[−+]\d+)?[%)*†‡]*)")

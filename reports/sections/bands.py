@@ -1,24 +1,14 @@
 """Bands by every method, and the bias-corrected responses."""
 
-from dataclasses import replace
-
 from model import Study
 from reports.charts.drawing import ESTIMATE
 from reports.charts.responses import response_panels
 from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, see
-from reports.document.numbers import (
-    capitalised,
-    counted,
-    decimals_for,
-    fixed,
-    how_many,
-    listed,
-    percent,
-)
+from reports.document.numbers import capitalised, counted, decimals_for, fixed, listed, percent
 from reports.document.vocabulary import Vocabulary
 from reports.sections.evidence import Evidence
 from reports.sections.responses import units_note
-from svar import BAND_METHODS, Bands, PanelVar, VarChecks
+from svar import BAND_METHODS, PanelVar, VarChecks
 
 RECOMMENDED = "bias-corrected"
 _MOST_VARIABLES = 4

@@ -1,10 +1,8 @@
 """What changed since the last vintage: in the data, the responses and the estimates."""
 
-from reports.document.vocabulary import Vocabulary
 import pandas as pd
 
 from data import Changes
-from model import Study
 from reports.document.blocks import (
     Block,
     Bullets,
@@ -137,7 +135,10 @@ def _comparison(results: Results, previous: PreviousVintage, before: Responses) 
         return [fixed(x, decimals_for(se)) for x in (old, new, new - old, se)]
 
     impacts = pd.concat([table.loc[0] for table in (before.values, now.values, now.se)], axis=1)
-    rows = [("Impact responses", words.title(x), *cells(*row)) for x, row in impacts.drop(results.var.normalised).iterrows()]
+    rows = [
+        ("Impact responses", words.title(x), *cells(*row))
+        for x, row in impacts.drop(results.var.normalised).iterrows()
+    ]
     note = "As estimated, with this vintage’s standard error."
     if previous.fit and results.fit:
         earlier = previous.fit.estimate.table

@@ -7,16 +7,14 @@ import pandas as pd
 from model import LinePanel, SpecificationTable
 from reports.charts.responses import response_panels
 from reports.document.blocks import Figure, Paragraph, Section, see
-from reports.document.numbers import counted, how_many, listed, p_clause
+from reports.document.numbers import how_many, listed
 from reports.document.vocabulary import Vocabulary
-from svar import PanelVar, VarChecks
+from svar import PanelVar
 
 _MOST_NAMED_LINES = 6
 
 
-def country_sections(
-    words: Vocabulary, var: PanelVar, table: SpecificationTable
-) -> list[Section]:
+def country_sections(words: Vocabulary, var: PanelVar, table: SpecificationTable) -> list[Section]:
     alone = table.rows.index[table.rows["group"] == "alone"]
     own = table.responses[table.responses["specification"].isin(alone)]
     if own.empty:

@@ -1,8 +1,5 @@
 """The model's parameters, and how well it fits."""
 
-from reports.charts.drawing import ESTIMATE
-from reports.document.vocabulary import with_symbols
-from reports.document.vocabulary import Vocabulary
 import math
 from collections.abc import Mapping
 
@@ -10,8 +7,19 @@ import numpy as np
 import pandas as pd
 
 from model import Fit, LinePanel, Study
+from reports.charts.drawing import ESTIMATE
 from reports.charts.responses import error_band, response_panels
-from reports.document.blocks import Block, Column, Figure, Notice, Paragraph, Section, Span, Table, see
+from reports.document.blocks import (
+    Block,
+    Column,
+    Figure,
+    Notice,
+    Paragraph,
+    Section,
+    Span,
+    Table,
+    see,
+)
 from reports.document.numbers import (
     MISSING,
     capitalised,
@@ -25,7 +33,13 @@ from reports.document.numbers import (
     short_of_one,
     with_error,
 )
-from reports.document.vocabulary import WEIGHTS, Vocabulary, economy_name, parameter_symbol
+from reports.document.vocabulary import (
+    WEIGHTS,
+    Vocabulary,
+    economy_name,
+    parameter_symbol,
+    with_symbols,
+)
 from reports.results import Results
 from reports.sections.evidence import Evidence
 
@@ -185,8 +199,12 @@ def model_section(results: Results, fit: Fit) -> Section:
         Paragraph(_signs(words, fit), *_closeness(results, fit), verdict_sentence(fit)),
     ]
     if fit.estimate.overidentification:
-        blocks.append(Paragraph(_RULE_ESTIMATED if fit.rule is not None else _RULE_KNOWN, _OTHERWISE))
-    note = f"The target is {own_target}" if own_target else "The VAR’s responses as they were matched"
+        blocks.append(
+            Paragraph(_RULE_ESTIMATED if fit.rule is not None else _RULE_KNOWN, _OTHERWISE)
+        )
+    note = (
+        f"The target is {own_target}" if own_target else "The VAR’s responses as they were matched"
+    )
     note += f", up to {words.period} {options.horizons - 1}."
     if study.published and not own_target:
         note += " The counterpart of the paper’s Figure 1."
@@ -242,7 +260,9 @@ def _signs(words: Vocabulary, fit: Fit) -> str:
     matched, missed = (listed(map(words.name, names)) for names in signs_matched(fit))
     if not matched:
         return f"On impact the model misses the sign for {missed}. " if missed else ""
-    return f"On impact the model matches the sign for {matched}{missed and ', but not for '}{missed}. "
+    return (
+        f"On impact the model matches the sign for {matched}{missed and ', but not for '}{missed}. "
+    )
 
 
 def _closeness(results: Results, fit: Fit) -> list[str | Span]:

@@ -1,6 +1,5 @@
 """Responses read against their band: what moved, which way, and when it is significant."""
 
-from reports.results import Results
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -13,6 +12,7 @@ from reports.charts.responses import BAND, response_panels
 from reports.document.blocks import Column, Table
 from reports.document.numbers import counted, fixed, listed, percent
 from reports.document.vocabulary import Vocabulary
+from reports.results import Results
 from svar import BAND_METHODS, Bands, Responses
 
 _SHOWN_HORIZONS = (0, 1, 2, 4, 8, 12, 16, 20, 40, 80)
@@ -100,7 +100,11 @@ class Evidence:
     def panels(self, label: str = ESTIMATE, **others: pd.DataFrame) -> list[LinePanel]:
         lines = {label: self.responses.values, **others}
         return response_panels(
-            self.words, lines, self.responses.units, {self.band: (self.lower, self.upper)}, self.variables
+            self.words,
+            lines,
+            self.responses.units,
+            {self.band: (self.lower, self.upper)},
+            self.variables,
         )
 
 

@@ -141,7 +141,10 @@ def _moved(results: Results) -> list[Block]:
 
 def _figure(results: Results, evidence: Evidence) -> Figure:
     words, var, headline = evidence.words, results.var, results.headline
-    lines, bands = {ESTIMATE: evidence.responses.values}, {evidence.band: (evidence.lower, evidence.upper)}
+    lines, bands = (
+        {ESTIMATE: evidence.responses.values},
+        {evidence.band: (evidence.lower, evidence.upper)},
+    )
     note = (
         f"From {results.provenance.data}: a VAR on {var.observations:,} observations, with "
         f"{trend_and_lags(var.specification)}. {assumption(words, var)} A response is significant "
@@ -166,7 +169,11 @@ def _cautions(results: Results) -> list[Paragraph]:
     items, used = [], 0
     if not results.var.stable and not any("not stable" in text for text in results.warnings[:1]):
         root = fixed(results.var.largest_root, 3)
-        items.append(Paragraph(f"The VAR is not stable (largest root {root}), so its bands cannot be relied on."))
+        items.append(
+            Paragraph(
+                f"The VAR is not stable (largest root {root}), so its bands cannot be relied on."
+            )
+        )
     if caveat := results.provenance.caveat:
         prose, program, arguments = caveat.partition("deephabits ")
         items.append(Paragraph(prose, code(program + arguments)))

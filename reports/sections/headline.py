@@ -28,7 +28,10 @@ def paths(results: Results) -> dict[str, pd.DataFrame]:
     own = _of(bands, share) if bands else _on_impact(results, share)
     found = {"VAR": own}
     if headline and headline.mean_group:
-        found = {"Countries pooled": own, "Average of the countries": _of(headline.mean_group, share)}
+        found = {
+            "Countries pooled": own,
+            "Average of the countries": _of(headline.mean_group, share),
+        }
     projections = results.projections
     if projections and (projections.instrument or projections.state):
         for state, part in projections.multipliers.groupby("state", sort=False):
@@ -67,7 +70,9 @@ def multiplier_frame(results: Results) -> pd.DataFrame:
 
 
 def is_weak(row: Mapping[str, Any]) -> bool:
-    return row.get("first_stage_f", math.inf) < WEAK_F and not math.isnan(row.get("ar_lower", math.nan))
+    return row.get("first_stage_f", math.inf) < WEAK_F and not math.isnan(
+        row.get("ar_lower", math.nan)
+    )
 
 
 def quoted(row: Mapping[str, Any]) -> tuple[str, str]:
@@ -109,7 +114,9 @@ def definition(results: Results) -> str:
     if results.discount != 1:
         text += f" and discounted by a factor of {plain(results.discount)} a {words.period}"
     if share and share != 1:
-        text += f", with {'taxes' if words.policy == 't' else 'spending'} at {percent(share, 1)} of GDP"
+        text += (
+            f", with {'taxes' if words.policy == 't' else 'spending'} at {percent(share, 1)} of GDP"
+        )
     return f"{text}."
 
 

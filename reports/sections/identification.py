@@ -79,13 +79,17 @@ def _history(words: Vocabulary, var: PanelVar) -> list[Block]:
         lines = {
             "Due to these shocks": own["contribution"],
         }
-        faint = {"Output, less its path without any shock": (own["actual"] - own["baseline"]).to_frame()}
+        faint = {
+            "Output, less its path without any shock": (own["actual"] - own["baseline"]).to_frame()
+        }
         panels.append(LinePanel(country_name(country), pd.DataFrame(lines), "", unit, faint=faint))
     more = len(history.index.unique(0)) > len(panels)
     note = f"The first {counted(len(panels), 'country', 'countries')}; svar/history.csv has all."
     return [
         Paragraph(see("history"), f" shows what the {words.kind} shocks have done to output."),
-        Figure("history", f"The contribution of {words.kind} shocks to output", panels, note * more),
+        Figure(
+            "history", f"The contribution of {words.kind} shocks to output", panels, note * more
+        ),
     ]
 
 

@@ -1,7 +1,5 @@
 """What drives the model's responses: the paper's Figure 2, and spending that is announced."""
 
-from reports.sections.responses import units_note
-from reports.document.vocabulary import Vocabulary
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +11,7 @@ from reports.document.blocks import Block, Column, Figure, Paragraph, Section, T
 from reports.document.numbers import capitalised, counted, fixed, listed, plain, sentence
 from reports.document.vocabulary import Vocabulary, amount, parameter_symbol
 from reports.results import Results
+from reports.sections.responses import units_note
 from svar import Responses
 
 _MODEL = "Estimated model"

@@ -1,13 +1,12 @@
 """How the numbers were obtained, for the settings of this run."""
 
-from reports.document.numbers import listed
-from svar import Bands, Projections
-from reports.document.vocabulary import Vocabulary
 from model import Fit, SimulationCheck
 from reports.document.blocks import Block, Equation, Paragraph, Section, strong
-from reports.document.vocabulary import ESTIMATORS, TRENDS, WEIGHTS, estimator_name
+from reports.document.numbers import listed
+from reports.document.vocabulary import ESTIMATORS, TRENDS, WEIGHTS, Vocabulary, estimator_name
 from reports.results import Results
 from reports.sections.simulation import has_capital
+from svar import Bands, Projections
 
 _HABITS = (
     "Households and governments in two countries form habits good by good. Part of the demand for "
@@ -76,7 +75,8 @@ def _var(results: Results) -> list[Block]:
             + (f"{ESTIMATORS[specification.estimator][1]} " if countries > 1 else "")
             + f"{_IMPACTS[specification.identification.method]} The responses’ joint covariance V "
             "comes from the delta method."
-            + " The slopes are corrected for their bias (Kilian, 1998)." * var.bias_corrected
+            + " The slopes are corrected for their bias (Kilian, 1998)."
+            * var.bias_corrected
         ),
     ]
 
@@ -116,7 +116,11 @@ def _fit(fit: Fit) -> list[Block]:
     blocks: list[Block] = [
         Paragraph(
             strong("The model. "),
-            (_HABITS if fit.economy.startswith("two-country") and fit.parameters.get("deep") else "")
+            (
+                _HABITS
+                if fit.economy.startswith("two-country") and fit.parameters.get("deep")
+                else ""
+            )
             + "The economy is solved to first order around its steady state (Klein, 2000), anew at "
             "each value of the parameters Θ. Values with no unique stable solution are ruled out. "
             "The estimate brings the model’s responses r(Θ), scaled at each Θ to a shock of the "

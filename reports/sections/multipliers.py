@@ -1,15 +1,15 @@
 """Cumulative multipliers, the shocks, and how much they explain."""
 
-from reports.sections.identification import on_every_period
 import pandas as pd
 
 from model import LinePanel
 from reports.charts.drawing import ESTIMATE
 from reports.document.blocks import Block, Figure, Paragraph, Section, see
-from reports.document.numbers import capitalised, decimals_for, fixed, listed, percent
+from reports.document.numbers import capitalised, percent
 from reports.document.vocabulary import Vocabulary
 from reports.sections.bands import RECOMMENDED
-from reports.sections.evidence import by_horizon, shown_horizons
+from reports.sections.evidence import by_horizon
+from reports.sections.identification import on_every_period
 from svar import BAND_METHODS, VarChecks
 
 
@@ -22,7 +22,9 @@ def multiplier_section(words: Vocabulary, checks: VarChecks, unit: str) -> Secti
         path = checks.multipliers[checks.multipliers["band"] == method].set_index("horizon")
         band = f"{percent(checks.bands[method].level)} band, {BAND_METHODS.get(method, method)}"
         lines, edges = path["multiplier"].to_frame(ESTIMATE), {band: (path["lower"], path["upper"])}
-        panels.insert(0, LinePanel("Cumulative multiplier", lines, words.after_shock, "", bands=edges))
+        panels.insert(
+            0, LinePanel("Cumulative multiplier", lines, words.after_shock, "", bands=edges)
+        )
         title = f"The cumulative multiplier and the {words.kind} shocks"
     shares = 100 * checks.variance_shares.drop(columns=words.instrument or [])
     note = f"Percent. Horizon 0 is the error of a forecast one {words.period} ahead."
@@ -43,4 +45,10 @@ def multiplier_section(words: Vocabulary, checks: VarChecks, unit: str) -> Secti
 def _shock_panel(words: Vocabulary, shocks: pd.Series, unit: str) -> LinePanel:
     by_country = on_every_period(shocks.unstack(0))
     label = "The shock" if by_country.shape[1] == 1 else "One country’s shock"
-    return LinePanel(capitalised(f"{words.kind} shocks"), pd.DataFrame(), "", capitalised(unit), faint={label: by_country})
+    return LinePanel(
+        capitalised(f"{words.kind} shocks"),
+        pd.DataFrame(),
+        "",
+        capitalised(unit),
+        faint={label: by_country},
+    )

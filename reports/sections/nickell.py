@@ -1,6 +1,5 @@
 """The small-sample bias of the VAR."""
 
-from reports.document.vocabulary import Vocabulary
 import pandas as pd
 
 from reports.document.blocks import Block, Figure, Paragraph, Section, see

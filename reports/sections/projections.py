@@ -9,11 +9,27 @@ from model import LinePanel
 from reports.charts.ranges import RangePanel
 from reports.charts.responses import response_panels
 from reports.document.blocks import Block, Bullets, Column, Figure, Paragraph, Section, Table, see
-from reports.document.numbers import MISSING, capitalised, counted, fixed, p_value, percent, sentence
+from reports.document.numbers import (
+    MISSING,
+    capitalised,
+    counted,
+    fixed,
+    p_value,
+    percent,
+    sentence,
+)
 from reports.document.vocabulary import IDENTIFICATIONS, Vocabulary
 from reports.results import Results
 from reports.sections.evidence import Evidence
-from reports.sections.headline import STATES, WEAK_NOTE, cells, definition, is_weak, quoted, span_columns
+from reports.sections.headline import (
+    STATES,
+    WEAK_NOTE,
+    cells,
+    definition,
+    is_weak,
+    quoted,
+    span_columns,
+)
 from svar import WEAK_F, MultiplierTable, Projections
 
 _ESTIMATORS = {
@@ -28,7 +44,11 @@ def projections_section(results: Results, found: Projections) -> Section:
     evidence = Evidence.best(results)
     words = evidence.words
     on = f"the instrument {found.instrument}" if found.instrument else "the shock"
-    band = "Bands are percentile-t, from " + counted(found.draws, "draw") if found.draws else "Bands are normal"
+    band = (
+        "Bands are percentile-t, from " + counted(found.draws, "draw")
+        if found.draws
+        else "Bands are normal"
+    )
     title = f"{'Multipliers, and local' if results.methods else 'Local'} projections"
     panels = state_panels(words, found, ["all"], evidence.variables)
     if not found.instrument or found.normalised == results.var.normalised:
@@ -92,11 +112,15 @@ def _multipliers(results: Results, words: Vocabulary, found: Projections) -> Tab
     for state, part in found.multipliers.groupby("state", sort=False):
         group = STATES[state].format(found.state)
         for _, row in part[part["horizon"].isin(list(words.years))].iterrows():
-            strength = fixed(row["first_stage_f"], 1) if math.isfinite(row["first_stage_f"]) else MISSING
+            strength = (
+                fixed(row["first_stage_f"], 1) if math.isfinite(row["first_stage_f"]) else MISSING
+            )
             span = capitalised(words.years[row["horizon"]])
             value, band = quoted(row)
             numbers = fixed(row["se"], 2), band, strength, f"{row['observations']:,}"
-            rows.append((capitalised(group) if state == "all" else group, span, value, *numbers, ""))
+            rows.append(
+                (capitalised(group) if state == "all" else group, span, value, *numbers, "")
+            )
     tests = found.multiplier_differences
     for row in tests[tests["horizon"].isin(list(words.years))].itertuples():
         numbers = fixed(row.difference, 2), fixed(row.se, 2), "", "", "", p_value(row.p_value)
@@ -124,7 +148,9 @@ def _multipliers(results: Results, words: Vocabulary, found: Projections) -> Tab
 
 def by_method(methods: MultiplierTable) -> dict[tuple[str, str], pd.DataFrame]:
     return {
-        (IDENTIFICATIONS[how], _ESTIMATORS[by]): part.drop_duplicates("horizon").set_index("horizon")
+        (IDENTIFICATIONS[how], _ESTIMATORS[by]): part.drop_duplicates("horizon").set_index(
+            "horizon"
+        )
         for (how, by), part in methods.table.groupby(["identification", "estimator"], sort=False)
     }
 
@@ -165,7 +191,14 @@ def _every_method(results: Results, words: Vocabulary, methods: MultiplierTable)
             see("methods_compared"),
             " give the multiplier under each identification and estimator that the data allows.",
         ),
-        Table("every_method", "The multiplier by every method", columns, rows, note.strip(), grouped=True),
+        Table(
+            "every_method",
+            "The multiplier by every method",
+            columns,
+            rows,
+            note.strip(),
+            grouped=True,
+        ),
         Figure(
             "methods_compared",
             "The multiplier by every method",

@@ -1,9 +1,9 @@
 """The works that this report cites, and no others."""
 
-import tomllib
-from pathlib import Path
 import re
+import tomllib
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 from reports.document.blocks import Block, Bullets, Figure, Paragraph, Section, Table, walk
 

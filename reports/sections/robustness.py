@@ -1,9 +1,9 @@
 """The two sections on robustness: of the evidence, and of the model."""
 
-from reports.document.vocabulary import Vocabulary
 from model import Robustness
 from reports.document.blocks import Block, Bullets, Paragraph, Section
 from reports.document.numbers import capitalised, sentence
+from reports.document.vocabulary import Vocabulary
 from reports.results import Results
 from reports.sections.bands import band_sections
 from reports.sections.countries import country_sections

@@ -1,12 +1,11 @@
 """The data: which countries and quarters, and how the variables are defined."""
 
-from reports.sections.series import in_one_figure, series_figure
-from reports.document.vocabulary import Vocabulary
 from data import Variables
 from reports.document.blocks import Block, Column, Paragraph, Section, Table, see
 from reports.document.numbers import counted, listed
-from reports.document.vocabulary import country_name, trend_and_lags
+from reports.document.vocabulary import Vocabulary, country_name, trend_and_lags
 from reports.results import Results
+from reports.sections.series import in_one_figure, series_figure
 
 _BUILT_IN = {
     "g": "100 × log of government spending over the GDP deflator, per head",
@@ -62,9 +61,15 @@ def _definitions(results: Results) -> Table:
     words, variables, var = Vocabulary.of(results), results.variables, results.var
     chosen, state = var.specification, results.projections and results.projections.state
     roles = dict.fromkeys(variables.formulas, "A step towards another series")
-    roles |= {name: words.title(name) if words.title(name) != name else "In the VAR" for name in var.panel}
+    roles |= {
+        name: words.title(name) if words.title(name) != name else "In the VAR" for name in var.panel
+    }
     roles |= dict.fromkeys(chosen.exogenous, "Exogenous")
-    roles |= {name: role for name, role in ((chosen.identification.instrument, "Instrument"), (state, "State")) if name}
+    roles |= {
+        name: role
+        for name, role in ((chosen.identification.instrument, "Instrument"), (state, "State"))
+        if name
+    }
     rows = []
     for name, role in roles.items():
         formula = variables.formulas.get(name) or _BUILT_IN.get(name, "A column of the data")

@@ -52,7 +52,9 @@ def _panels(results: Results) -> dict[str, list[LinePanel]]:
     words, variables, series = Vocabulary.of(results), results.variables, _series(results)
     specification = results.var.specification
     method, exclude = _trend(specification), specification.exclude
-    trends = variables.frame - detrend(variables.frame, Specification(detrend=method, exclude=exclude))
+    trends = variables.frame - detrend(
+        variables.frame, Specification(detrend=method, exclude=exclude)
+    )
     countries = list(series.index.unique(0))
     found: dict[str, list[LinePanel]] = {}
     for name in series:
@@ -64,7 +66,11 @@ def _panels(results: Results) -> dict[str, list[LinePanel]]:
                 continue
             lines = on_every_period(lines)
             title = words.title(name)
-            labels = (title, country_name(country)) if in_one_figure(results) else (country_name(country), "")
+            labels = (
+                (title, country_name(country))
+                if in_one_figure(results)
+                else (country_name(country), "")
+            )
             found.setdefault(name, []).append(
                 LinePanel(
                     labels[0],
@@ -85,11 +91,16 @@ def _window(periods: pd.PeriodIndex, first: str, last: str) -> tuple[float, floa
     return left, right
 
 
-def _splices(results: Results, country: str, name: str, periods: pd.PeriodIndex) -> tuple[float, ...]:
+def _splices(
+    results: Results, country: str, name: str, periods: pd.PeriodIndex
+) -> tuple[float, ...]:
     sources = results.provenance.sources
     if sources is None:
         return ()
-    own = sources[(sources["country"] == country) & sources["column"].isin(results.variables.columns.get(name, ()))]
+    own = sources[
+        (sources["country"] == country)
+        & sources["column"].isin(results.variables.columns.get(name, ()))
+    ]
     starts = own.sort_values("first").groupby("column")["first"].apply(lambda first: first.iloc[1:])
     joins = pd.PeriodIndex(starts.unique(), freq=periods.freq)
     return tuple(positions(joins[(joins > periods[0]) & (joins <= periods[-1])]))

@@ -1,6 +1,5 @@
 """The economy with capital, and the VAR on its simulated data: the paper's Figure 4."""
 
-from reports.document.vocabulary import Vocabulary
 import math
 
 from model import DEFAULT_STUDY, SimulationCheck, Study

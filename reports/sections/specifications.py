@@ -5,24 +5,13 @@ import math
 import pandas as pd
 
 from model import SpecificationTable, Study
-from reports.document.blocks import (
-    Block,
-    Column,
-    Figure,
-    Paragraph,
-    Section,
-    Table,
-    see,
-    strong,
-)
+from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, see
 from reports.document.numbers import (
     MISSING,
     capitalised,
     counted,
     decimals_for,
     fixed,
-    how_many,
-    in_words,
     listed,
     sentence,
     short_of_one,
@@ -108,9 +97,13 @@ def _table(words: Vocabulary, table: SpecificationTable) -> Table:
     order = [_WHOLE, *_GROUPS.values()]
     rows.sort(key=lambda row: order.index(row[0]))
     columns = [Column("Sample"), Column("Specification"), Column("Obs.")]
-    columns += [Column(name, "Impact response") for name in variables] + [Column("Multiplier")] * len(multiplier)
+    columns += [Column(name, "Impact response") for name in variables] + [
+        Column("Multiplier")
+    ] * len(multiplier)
     columns += [Column(parameter_symbol(name), "Estimates") for name in parameters]
-    key = ", ".join(f"{name} is {words.name(name)}" for name in variables if words.name(name) != name)
+    key = ", ".join(
+        f"{name} is {words.name(name)}" for name in variables if words.name(name) != name
+    )
     note = (
         f"Responses to {words.shock}{key and ': '}{key}. * More than two "
         "standard errors from zero. † On a bound, at the edge of determinacy or not identified. "
