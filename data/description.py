@@ -53,9 +53,10 @@ def describe_file(
     for book in books:
         warnings += book.warnings
         for table in book.tables:
-            source = book.name if book.by_country else table.sheet.source
+            # Sheets may hold different things under one name. Files and countries are joined.
+            sheet = table.sheet.source if len(book.tables) > 1 and not book.by_country else ""
             for series in _series_of(table, names, warnings):
-                found.setdefault((source, _name(series.column)), []).append(series)
+                found.setdefault((sheet, _name(series.column)), []).append(series)
     source = listing([book.name for book in books])
     if not found:
         raise DataError(" ".join([f"{source} holds no dated series.", *warnings]))
@@ -105,13 +106,13 @@ def _name(column: FileColumn) -> str:
     return min(unique, key=lambda name: " " in name)
 
 
-def _row(source: str, name: str, parts: list[Series]) -> dict[str, object]:
+def _row(sheet: str, name: str, parts: list[Series]) -> dict[str, object]:
     keys = [key for series in parts for key in series.values]
     annual, label = parts[0].annual, max(parts[0].column.names, key=len)
     return {
         "name": as_written(name),
         "label": "" if label == name else label,
-        "source": source,
+        "source": sheet or listing([*dict.fromkeys(s.column.block.sheet.file for s in parts)]),
         "frequency": parts[0].means_of or ("annual" if annual else "quarterly"),
         "first": _label(min(quarter for _, quarter in keys), annual),
         "last": _label(max(quarter for _, quarter in keys), annual),

@@ -15,7 +15,7 @@ from data.files.panel import Panel
 from data.files.sheets import Book
 from data.files.values import Findings, Series, read_series
 from data.variables.definitions import Definitions
-from data.variables.formulas import as_written
+from data.variables.formulas import PERIOD, as_written
 from data.variables.recipe import Recipe, extra_names, write_recipe
 from data.wording import closest, listing, quoted
 
@@ -46,12 +46,13 @@ def read_panel(
     _check_names(recipe, definitions, every, names)
     found = Findings()
     tables = _choose_tables(books, recipe, {n: holders(n) for n in recipe.columns}, found)
+    columns.check_select(tables, names)
     matched = {table: columns.match(table, recipe.columns, names) for table in tables}
     held = {name for own_columns in matched.values() for name in own_columns}
-    columns.check_options(
+    columns.check_mapping(
         tables, names, {*held, *(n for t in tables for n in t.labels if t.labels[n])}
     )
-    _check_missing(books, recipe, definitions, matched, found.notes)
+    _check_missing(books, recipe, definitions, matched, names, found.notes)
 
     series = _read_tables({t: own for t, own in matched.items() if own}, names, found)
     source = (
@@ -120,6 +121,7 @@ def _check_missing(
     recipe: Recipe,
     definitions: Definitions,
     matched: dict[FileTable, dict[str, FileColumn]],
+    names: Names,
     sheet_notes: list[str],
 ) -> None:
     tables = list(matched)
@@ -129,12 +131,16 @@ def _check_missing(
     files = " --data ".join(book.name for book in books)
     init = f"`deephabits init --data {files}` lists the columns, and starts a study of your own."
     init *= all(table.sheet.is_file for table in tables)
+    init = _sentences([columns.if_long(tables[0], names), init])
     every = [table for book in books for table in book.tables]
     for name in missing:
         if mention := recipe.mention(name):
             others = (series for series in definitions.series if series != name)
             guess = closest(name, [*columns.titles_of(every), *others])
-            hint = f"Did you mean {as_written(guess)}?" if guess else ""
+            guess = PERIOD if name in LABELS[1:] else guess
+            hint = (
+                f"Did you mean {guess if guess == PERIOD else as_written(guess)}?" if guess else ""
+            )
             source = listing([book.name for book in books])
             problem = f"{mention}: {source} has no column {quoted(name)}."
             raise DataError(_sentences([problem, hint, init]))

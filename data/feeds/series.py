@@ -164,7 +164,12 @@ def splice_factor(later: pd.Series, earlier: pd.Series, *, drift: float) -> floa
             f"it drifts {moved:.0%} from the series it would extend in the years after {join}, "
             "so it measures something else"
         )
-    return float(ratios.iloc[0])
+    return float(ratios.iloc[:4].mean() if is_in_steps(later.iloc[:8]) else ratios.iloc[0])
+
+
+def is_in_steps(two_years: pd.Series) -> bool:
+    """Whether a year's value is held for its quarters, so that only a whole year compares."""
+    return len(two_years) == 8 and two_years.nunique() <= 3
 
 
 def chain_volume(values: pd.DataFrame, volumes: pd.DataFrame) -> pd.Series:

@@ -104,8 +104,8 @@ def titles_of(tables: list[FileTable]) -> list[str]:
     return list(dict.fromkeys(titles))
 
 
-def check_options(tables: list[FileTable], names: Names, held: Collection[str]) -> None:
-    """Stop at a slip in [file] columns or [file] select."""
+def check_mapping(tables: list[FileTable], names: Names, held: Collection[str]) -> None:
+    """Stop at a slip in [file] columns."""
     options, where = names.options, tables[0].where
     headers = [title for table in tables for title in table.titles]
     titles = [*titles_of(tables), *headers]
@@ -119,7 +119,11 @@ def check_options(tables: list[FileTable], names: Names, held: Collection[str]) 
         guess = closest(name, (*LEVELS, "country", "quarter"))
         if not is_used and name not in options.transform and guess and guess not in held:
             raise DataError(f"[file] columns has {quoted(name)}. Did you mean {guess}?")
-    for title in options.select:
+
+
+def check_select(tables: list[FileTable], names: Names) -> None:
+    where, headers = tables[0].where, [title for table in tables for title in table.titles]
+    for title in names.options.select:
         if not names.among_titles(title, headers):
             raise DataError(
                 f"{where}: there is no column {quoted(title)}, which [file] select names."
@@ -153,6 +157,13 @@ def missing_error(
         f"{table.where}: missing column{'s' * (len(missing) > 1)} {', '.join(missing)}. "
         f"{holds} {_remedy(missing, spare)}"
     )
+
+
+def if_long(table: FileTable, names: Names) -> str:
+    """The remedy for a long file whose column of values has a title of its own."""
+    if table.layout != "wide" or not candidates("variable", table, names):
+        return ""
+    return 'If the file is long, name its column of numbers, as in [file] columns.value = "...".'
 
 
 def _remedy(missing: list[str], spare: list[str]) -> str:

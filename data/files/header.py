@@ -5,6 +5,7 @@ from statistics import median
 
 from data.errors import DataError
 from data.files.names import Names
+from data.files.numbers import is_number
 from data.files.table import Cell, Row, Sheet, text_of
 from data.quarters import quarter_number, read_quarters
 
@@ -82,12 +83,14 @@ class LabelFinder:
         return sum(bool(quarter_number(c)) for c in self._cells(position)) > len(self._body) / 2
 
     def _unnamed(self, year: list[int]) -> list[int]:
-        """Periods under any title: first in the table or after the country, or under none."""
+        """Periods under any title. Numbers, such as 1975.25, count only in the first column."""
         country = self.named("country")
-        first = [n for n, title in enumerate(self._titles) if title and n not in country][:1]
-        blank = [n for n, title in enumerate(self._titles) if title in ("", "index", "level_1")]
-        for n in (*blank, *first):
-            if n not in year and are_periods([cell for cell in self._cells(n) if cell] or [""]):
+        named = [n for n, title in enumerate(self._titles) if title not in ("", "index", "level_1")]
+        first = next((n for n in named if n not in country), None)
+        for n in range(len(self._titles)):
+            cells = list(filter(None, self._cells(n)))
+            may_be = n == first or n not in named or not any(map(is_number, cells))
+            if may_be and n not in year and len(set(cells)) > 1 and are_periods(cells):
                 return [n]
         return []
 

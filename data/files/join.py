@@ -31,6 +31,7 @@ def is_population(series: Series) -> bool:
 def join(every: list[Series], found: Findings) -> tuple[pd.DataFrame, Literal["Q", "Y"]]:
     """A row for each period that any series has a row for, and a column for each name."""
     annual = _one_frequency([series for series in every if series.values] or every, found)
+    found.warnings += _unlike_rates(every)
     by_name: dict[str, list[Series]] = defaultdict(list)
     for series in every:
         by_name[series.name].append(series)
@@ -50,6 +51,18 @@ def join(every: list[Series], found: Findings) -> tuple[pd.DataFrame, Literal["Q
         names=["country", "year" if annual else "quarter"],
     )
     return pd.DataFrame(columns, index), frequency
+
+
+def _unlike_rates(every: list[Series]) -> list[str]:
+    """The mean of a flow per month is a third of that per quarter, and so is its share of GDP."""
+    money = [series for series in every if series.name.endswith("_nominal")]
+    finer = list(dict.fromkeys(series.name for series in money if series.means_of))
+    if not finer or all(series.means_of for series in money):
+        return []
+    return [
+        f"The months of {listing(finer)} were averaged, while other nominal columns are quarterly. "
+        "Shares of GDP and the multiplier are right only if all are at one rate, such as annual."
+    ]
 
 
 def _one_frequency(every: list[Series], found: Findings) -> bool:

@@ -6,7 +6,7 @@ from data.countries import country_code
 from data.errors import DataError
 from data.files.blocks import Block, FileColumn, FileTable
 from data.files.header import LabelFinder, are_periods, find_header
-from data.files.long import long_columns
+from data.files.long import is_long, long_columns
 from data.files.names import LONG_LABELS, Names, split_code
 from data.files.options import LABELS
 from data.files.table import Row, Sheet, text_of
@@ -37,7 +37,7 @@ def read_layout(sheet: Sheet, names: Names) -> FileTable:
     taken = {n for positions in labels.values() for n in positions}
     variable, value = ([n for n in finder.named(name) if n not in taken] for name in LONG_LABELS)
     series_named = names.named_in(sheet.rows[at]) - {*LABELS, *LONG_LABELS}
-    if across or (value and variable and len(series_named) < 2):
+    if across or (len(series_named) < 2 and is_long(block, variable, value)):
         table.layout = "across" if across else "long"
         table.columns = long_columns(table, block, variable[:1], value[:1], names)
     else:

@@ -15,7 +15,19 @@ from data.wording import fold, listing, quoted
 _CONCEPT = re.compile("adjust|sadj|seasonal|pricebase|transformation|^measure|sector")
 _MEASUREMENT = re.compile(rf"{_CONCEPT.pattern}|unit|freq|powercode|scale|currency")
 _REMARK = re.compile("flag|status|note|comment|decimal|update|source|^(index|id|row|)$")
-_MOST_VARIANTS = 200  # a column with more values numbers the rows
+_ABOUT_VALUES = re.compile(f"{_MEASUREMENT.pattern}|{_REMARK.pattern}|period|base")
+_MOST_VARIANTS = 20  # a column with more numbers than this holds no codes
+_ROWS_SAMPLED = 1000
+
+
+def is_long(block: Block, variable: list[int], value: list[int]) -> bool:
+    """A column of values, with one of names or else with no other series beside it."""
+    used = {*block.labels.values(), *value}
+    return bool(value) and all(
+        variable or _is_text(block, n) or _ABOUT_VALUES.search(fold(title))
+        for n, title in enumerate(block.titles)
+        if n not in used
+    )
 
 
 def long_columns(
@@ -25,8 +37,10 @@ def long_columns(
     titles = block.titles
     used = {*block.labels.values(), *(block.across or value)}
     free = [n for n in range(len(titles)) if n not in used and not names.is_ignored(titles[n])]
-    if not variable:
-        variable = [n for n in free if not _cell_is_number(block.rows, n)][:1]
+    if not variable:  # any text that alone tells rows of one country and period apart
+        words = [n for n in free if _is_text(block, n) and not _MEASUREMENT.search(fold(titles[n]))]
+        words = _dimensions(block, block.rows, words)
+        variable = words[:1] if block.across or len(words) == 1 else []
     naming = [*variable, *(n for n in free if variable and _is_twin(titles, n, variable[0]))]
     others = [n for n in free if n not in naming and not _REMARK.search(fold(titles[n]))]
     position = ACROSS_VALUE if block.across else value[0]
@@ -43,6 +57,7 @@ def long_columns(
     columns = []
     for name, rows in by_variable.items():
         cells = [name, *(_cell(rows[0], n) for n in naming[1:])]
+        cells += [] if variable else [titles[n] for n in value]
         called = [*dict.fromkeys(part for cell in cells for part in split_code(cell) or [cell])]
         called = list(filter(None, called))
         dimensions = _dimensions(block, rows, others)
@@ -72,9 +87,8 @@ def _cell(row: Row, position: int) -> str:
     return text_of(row[1][position]) if position < len(row[1]) else ""
 
 
-def _cell_is_number(rows: list[Row], position: int) -> bool:
-    cells = [cell for row in rows[:50] if (cell := _cell(row, position))]
-    return all(map(is_number, cells))
+def _is_text(block: Block, position: int) -> bool:
+    return not any(is_number(_cell(row, position)) for row in block.rows[:_ROWS_SAMPLED])
 
 
 def _is_twin(titles: list[str], n: int, variable: int) -> bool:
@@ -106,7 +120,8 @@ def _dimensions(block: Block, rows: list[Row], candidates: list[int]) -> list[in
         for n in candidates:
             if count == len(valued) or by_title != bool(_MEASUREMENT.search(fold(block.titles[n]))):
                 continue
-            if 1 < len({_cell(row, n) for row in valued}) <= _MOST_VARIANTS:
+            kinds = len({_cell(row, n) for row in valued})
+            if kinds > 1 and (kinds <= _MOST_VARIANTS or _is_text(block, n)):
                 finer = len(_grouped(valued, [*labels, *found, n]))
                 if finer > count:
                     found, count = [*found, n], finer

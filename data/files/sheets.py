@@ -62,6 +62,8 @@ class Book:
             table.country = (
                 country if by_country or "country" in table.labels else stated or country
             )
+            if not (by_country or stated or "country" in table.labels) and country:
+                table.notes.append(f"The sheet's name or heading gives the country, {country}.")
             if by_country and not country and "country" not in table.labels:
                 table.country = table.sheet.name
                 self.warnings.append(
@@ -97,7 +99,7 @@ def _share_codes(tables: list[FileTable]) -> None:
     }
     for table in tables:
         table.columns = [
-            replace(column, names=(*column.names, codes[column.title]))
+            replace(column, names=(codes[column.title], *column.names))
             if column.title in codes
             else column
             for column in table.columns

@@ -25,7 +25,10 @@ class Variables:
     In `frame` only the default i can be NaN; `auxiliary` has the same rows and may be NaN anywhere.
     The shares are means over the sample of spending, imports and taxes over GDP, or None where
     the file does not give them. `coverage` has a row per country: country, first, last, quarters
-    (the number of periods), government_share. `formulas` has the user's series that were used.
+    (the number of periods), government_share. `formulas` has the user's series that were used,
+    and `columns` the panel's columns behind each variable. `marks` has the stretches that were
+    warned of: country, variable, first, last, and the kind (smoothed, population break, annual
+    steps or interpolated).
     """
 
     frame: pd.DataFrame
@@ -39,6 +42,8 @@ class Variables:
     frequency: Literal["Q", "Y"] = "Q"
     tax_share: float | None = None
     formulas: dict[str, str] = field(default_factory=dict)
+    columns: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    marks: pd.DataFrame | None = None
 
 
 def build_variables(
@@ -66,7 +71,9 @@ def build_variables(
 
     named = selection.named_countries(panel, countries)
     chosen = selection.rows_asked_for(panel, named, start, end, recipe.columns, notes, warnings)
-    evaluation = Evaluation(panel, review.smoothed_columns(panel, recipe, chosen, warnings), recipe)
+    marks: list[checks.Mark] = []
+    smoothed = review.smoothed_columns(panel, recipe, chosen, warnings, marks)
+    evaluation = Evaluation(panel, smoothed, recipe)
     frame = selection.sample_of(panel, recipe, evaluation, chosen, named, notes, warnings)
     columns = pd.DataFrame({name: evaluation.values(name) for name in recipe.columns})
     columns = columns.loc[frame.index]
@@ -89,7 +96,8 @@ def build_variables(
     percent = [n for n in presumed if n not in odd or recipe.endogenous[n].origin == "ready-built"]
     unit = {n: u for n, u in units.units_of(recipe, forms, scale, percent).items() if n in frame}
     in_logs = [name for name in frame if forms.is_percent(recipe.endogenous[name])]
-    warnings += review.own_jumps(panel, recipe, frame, in_logs)
+    of_trend = [name for name in frame if unit[name] == units.OF_TREND]
+    warnings += review.own_jumps(panel, recipe, frame, in_logs, of_trend)
 
     import_share = shares.of_imports(panel, levels, warnings)
     fiscal = shares.of_trend(panel, frame, warnings) if scale == "share" else {}
@@ -99,7 +107,7 @@ def build_variables(
         elif name in frame and recipe.endogenous[name].origin == "own":
             notes += shares.implied_by_logs(frame, unit, name)
     if "g" in frame:
-        warnings += review.spending(panel, recipe, columns, frame, unit["g"])
+        warnings += review.spending(panel, recipe, columns, frame, unit["g"], marks)
     if panel.frequency == "Q":
         warnings += checks.seasonality(frame)
     return Variables(
@@ -114,6 +122,12 @@ def build_variables(
         frequency=panel.frequency,
         tax_share=float(fiscal["t"].mean()) if "t" in fiscal else None,
         formulas={step.name: step.formula for step in recipe.steps if step.origin == "own"},
+        columns={
+            n: s.columns
+            for n, s in (recipe.endogenous | recipe.auxiliary).items()
+            if n in frame or n in recipe.auxiliary
+        },
+        marks=review.marked_stretches(recipe, frame, marks),
     )
 
 

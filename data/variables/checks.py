@@ -34,6 +34,16 @@ def largest_move(column: str) -> float:
     return _LARGEST_MOVE.get(column, _LARGEST_OTHER_MOVE)
 
 
+class Mark(NamedTuple):
+    """A stretch of a column, or of the variable g, that a reader of the data should see."""
+
+    country: str
+    name: str
+    first: pd.Period
+    last: pd.Period
+    kind: str
+
+
 class Track(NamedTuple):
     """One column of one country, without its missing values."""
 
@@ -52,6 +62,9 @@ class Track(NamedTuple):
 
     def stretch(self, first: int, last: int) -> str:
         return f"{self.country} from {self.period(first)} to {self.period(last)}"
+
+    def mark(self, first: int, last: int, kind: str) -> Mark:
+        return Mark(self.country, self.name, self.period(first), self.period(last), kind)
 
     def changes(self) -> np.ndarray:
         """From one period to the next, and not across a gap."""
@@ -175,12 +188,12 @@ def jumps(panel: Panel, levels: pd.DataFrame) -> list[str]:
     return stop_or_warn(panel, "jumps", problems, f"{remedy} If the move is real,")
 
 
-def jumps_of_variables(panel: Panel, variables: pd.DataFrame) -> list[str]:
-    """The same for variables that are 100 times a log."""
+def jumps_of_variables(panel: Panel, variables: pd.DataFrame, logs: pd.DataFrame) -> list[str]:
+    """The same for a study's own variables, given their logs."""
     problems = [
         problem
         for s in tracks(variables)
-        for problem in jumps_in(panel, s, s.values / 100, largest_move(s.name))
+        for problem in jumps_in(panel, s, logs[s.name].to_numpy()[s.rows], largest_move(s.name))
     ]
     remedy = f"Put its columns in one unit, {NARROW}. If the move is real,"
     return stop_or_warn(panel, "jumps", problems, remedy)

@@ -8,7 +8,7 @@ import pandas as pd
 from data.feeds.series import annual_to_quarterly
 from data.files.faults import summary
 from data.files.panel import Panel
-from data.variables.checks import Track, tracks
+from data.variables.checks import Mark, Track, tracks
 from data.wording import listing
 
 # Against the standard deviation of spending's growth. Noise at its limit is 1% of the variance of
@@ -41,7 +41,8 @@ def annual_steps(track: Track) -> list[list[slice]]:
     stretches = []
     for (piece, whole_years), group in groupby(range(len(runs)), kind):
         first, *others = group
-        if whole_years and others:
+        lengths = [runs[n].stop - runs[n].start for n in (first, *others)]
+        if whole_years and others and min(lengths) == 4:  # not two regimes, or a splice's factor
             last = others[-1]
             years = [slice(n, n + 4) for n in range(runs[first].start, runs[last].stop, 4)]
             before = [runs[first - 1]] if is_part_of_a_year(first - 1, piece) else []
@@ -51,7 +52,7 @@ def annual_steps(track: Track) -> list[list[slice]]:
 
 
 def without_steps(
-    panel: Panel, levels: pd.DataFrame, inside: pd.Index
+    panel: Panel, levels: pd.DataFrame, inside: pd.Index, marks: list[Mark]
 ) -> tuple[pd.DataFrame, list[str]]:
     """Annual steps interpolated as the feeds do it, and a warning of those that lie `inside`."""
     smooth = levels.to_numpy(copy=True)
@@ -68,6 +69,7 @@ def without_steps(
             if used[rows].any():
                 stretch = track.stretch(years[0].start, years[-1].stop - 1)
                 found.setdefault(track.name, []).append(stretch)
+                marks.append(track.mark(years[0].start, years[-1].stop - 1, "smoothed"))
     warnings = [
         f"{panel.source}: {name} moves in annual steps, which would pass for spending shocks: "
         f"{listing(stretches)}. It was smoothed, log-linearly between the middles of the steps."
@@ -76,7 +78,9 @@ def without_steps(
     return pd.DataFrame(smooth, levels.index, levels.columns), warnings
 
 
-def noise(panel: Panel, population: pd.DataFrame, spending: pd.Series) -> list[str]:
+def noise(
+    panel: Panel, population: pd.DataFrame, spending: pd.Series, marks: list[Mark]
+) -> list[str]:
     """Warn where population strays from its usual growth by much of a spending shock."""
     shocks = {
         track.country: track.changes().std()
@@ -92,6 +96,7 @@ def noise(panel: Panel, population: pd.DataFrame, spending: pd.Series) -> list[s
         n, shock = int(np.abs(surprises).argmax()), shocks[track.country]
         typical = np.sqrt(np.mean(np.sort(surprises**2)[:-8]))  # without a census or two
         is_break = abs(surprises[n]) > max(_LARGEST_BREAK * shock, _SMALLEST_BREAK)
+        marks += [track.mark(n + 1, n + 1, "population break")] * bool(is_break)
         if is_break or typical > _LARGEST_NOISE * shock:
             problems.append(
                 f"{track.place(panel, n + 1)}: {track.name} of {track.country} strays from its "

@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from data.files.panel import Panel
-from data.variables.checks import Track, tracks
+from data.variables.checks import Mark, Track, tracks
 from data.variables.population import annual_steps
 from data.wording import listing
 
@@ -19,10 +19,10 @@ _STRAIGHT = 0.1
 _WAR = 0.03  # a mobilisation is persistent too, but growth changes by more than this in a quarter
 
 
-def coarse_spending(panel: Panel, logs: pd.DataFrame) -> list[str]:
+def coarse_spending(panel: Panel, logs: pd.DataFrame, marks: list[Mark]) -> list[str]:
     """Warn of stretches in which a measure of spending, in logs, holds only annual news."""
-    found: dict[str, list[str]] = {"moves in annual steps": [], "looks interpolated from years": []}
-    steps, curves = found.values()
+    steps: list[Mark] = []
+    curves: list[Mark] = []
     by_country: dict[str, list[Track]] = {}
     for track in tracks(logs):
         by_country.setdefault(track.country, []).append(track)
@@ -32,8 +32,16 @@ def coarse_spending(panel: Panel, logs: pd.DataFrame) -> list[str]:
             for years in annual_steps(track):
                 stepped[years[0].start : years[-1].stop] = True
             smooth |= _interpolated(track)
-        steps += _stretches(measures[0], stepped, 8)
-        curves += _stretches(measures[0], smooth & ~stepped, _WINDOW // 2)
+        steps += _stretches(measures[0], stepped, 8, "annual steps")
+        curves += _stretches(measures[0], smooth & ~stepped, _WINDOW // 2, "interpolated")
+    marks += steps + curves
+    found = {
+        kind: [f"{mark.country} from {mark.first} to {mark.last}" for mark in own]
+        for kind, own in (
+            ("moves in annual steps", steps),
+            ("looks interpolated from years", curves),
+        )
+    }
     return [
         f"{panel.source}: spending {kind} in {listing(stretches, most=30)}. A quarter's "
         "surprise in such a series is no spending shock, so identification by timing fails "
@@ -71,6 +79,6 @@ def _autocorrelation(windows: np.ndarray) -> np.ndarray:
     return (later * earlier).sum(axis=1) / np.maximum(spread, 1e-20)
 
 
-def _stretches(track: Track, marked: np.ndarray, shortest: int) -> list[str]:
+def _stretches(track: Track, marked: np.ndarray, shortest: int, kind: str) -> list[Mark]:
     edges = np.flatnonzero(np.diff(np.r_[False, marked, False])).reshape(-1, 2)
-    return [track.stretch(first, stop - 1) for first, stop in edges if stop - first >= shortest]
+    return [track.mark(first, stop - 1, kind) for first, stop in edges if stop - first >= shortest]

@@ -20,8 +20,7 @@ class Forms:
         for step in recipe.steps:
             for leaf in ("log", "name"):
                 self._weights[step, leaf] = self._weight(step.tree, step, leaf)
-            earlier = (self._operations[s] for s in step.inputs.values() if isinstance(s, Step))
-            self._operations[step] = {node.op for node in step.tree.walk()}.union(*earlier)
+            self._operations[step] = self._operations_in(step.tree, step)
 
     def on_logs(self, step: Step) -> float | None:
         return self._weights[step, "log"]
@@ -37,6 +36,12 @@ class Forms:
         return not (
             self.on_columns(step) or self._operations[step] & {"log", "diff", "lag", "where"}
         )
+
+    def _operations_in(self, node: Node, step: Step) -> set[str]:
+        if node.op == "name" and isinstance(source := step.inputs[node.text], Step):
+            return self._operations[source]
+        inner = {op for arg in node.args for op in self._operations_in(arg, step)}
+        return inner - {"log"} if node.op == "exp" else inner | {node.op}
 
     def _weight(self, node: Node, step: Step, leaf: str) -> float | None:
         if node.op == "name" and isinstance(source := step.inputs[node.text], Step):

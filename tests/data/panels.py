@@ -18,9 +18,9 @@ def levels():
 @functools.cache
 def _levels():
     """Three stretches of the sample under three names. In a CSV, line n holds label n − 2."""
-    sample = pd.read_csv(data.SAMPLE_PATH, engine="pyarrow").loc[:, :"reer"]
+    us = sample().loc[:, :"reer"]
     parts = [
-        sample.iloc[first : first + 12].assign(country=country, quarter=QUARTERS.astype(str))
+        us.iloc[first : first + 12].assign(country=country, quarter=QUARTERS.astype(str))
         for country, first in (("AUS", 40), ("CIV", 80), ("USA", 8))
     ]
     return pd.concat(parts, ignore_index=True)
@@ -36,18 +36,33 @@ def with_quarters(spell):
     return levels().assign(quarter=[spell(quarter) for quarter in QUARTERS] * 3)
 
 
+def build(source, *, countries=None, start=None, end=None, extra=(), study=None, **options):
+    both = {"extra": extra, "definitions": study}
+    panel = data.read_panel(source, options=data.FileOptions(**options), **both)
+    return data.build_variables(panel, countries=countries, start=start, end=end, **both)
+
+
+def study(*, auxiliary=(), scale="log", endogenous=None, **series):
+    """By default, all series but the auxiliary ones are endogenous."""
+    endogenous = endogenous or [name for name in series if name not in auxiliary]
+    return data.Definitions(series, endogenous, auxiliary, scale)
+
+
+def sample():
+    return pd.read_csv(data.SAMPLE_PATH, engine="pyarrow")
+
+
 class Files:
     def __init__(self, folder):
         self.path = folder / "panel.csv"
 
-    def build(self, content=None, *, countries=None, start=None, end=None, extra=(), **options):
+    def build(self, content=None, **arguments):
         """The variables of a DataFrame, text or bytes; with no content, of the file as it is."""
         if isinstance(content, pd.DataFrame):
             content = content.to_csv(index=False, lineterminator="\n")
         if content is not None:
             self.path.write_bytes(content.encode() if isinstance(content, str) else content)
-        panel = data.read_panel(self.path, options=data.FileOptions(**options), extra=extra)
-        return data.build_variables(panel, countries=countries, start=start, end=end, extra=extra)
+        return build(self.path, **arguments)
 
     def reads_as_clean(self, content=None, **arguments):
         variables = self.build(content, **arguments)

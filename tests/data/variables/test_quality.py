@@ -8,11 +8,7 @@ from scipy.interpolate import CubicSpline
 import data
 import svar
 from tests.data.feeds.providers import make_panel
-from tests.data.panels import levels, says
-
-
-def sample():
-    return pd.read_csv(data.SAMPLE_PATH)
+from tests.data.panels import levels, sample, says, study
 
 
 def stepped(values, first=0, last=None, phase=0):
@@ -57,10 +53,29 @@ def test_only_the_stepped_stretch_changes(files):
     assert files.build(start="1985Q3").frame.equals(mended.frame.iloc[50:])
 
 
+def test_steps_are_smoothed_in_whatever_divides_spending_and_output(files):
+    own = study(g="100 * log(government_nominal / N)", y="100 * log(gdp_nominal / N)")
+    right = files.build(sample().assign(N=sample().population), study=own)
+    mended = files.build(sample().assign(N=stepped(sample().population)), study=own, end="1999")
+    assert (mended.frame - right.frame).diff().std().max() < 0.05
+    assert mended.marks.to_numpy().tolist() == [
+        ["USA", name, "1973Q1", "1999Q4", "smoothed"] for name in "gy"
+    ]
+
+
+def test_a_factor_with_two_regimes_is_not_taken_for_steps(files):
+    own = study(g="100 * log(government_nominal * k)", y="100 * log(gdp_nominal * k)")
+    frame = sample().assign(k=np.where(np.arange(188) < 40, 1, 1.1))
+    variables = files.build(frame, study=own)
+    np.testing.assert_allclose(variables.frame.y, 100 * np.log(frame.gdp_nominal * frame.k))
+
+
 def test_a_census_break(files):
     frame = sample()
     frame.loc[108:, "population"] *= 1.012
     assert says(files.build(frame).warnings, 'row 110, column "population"', "2000Q1", "census")
+    marks = files.build().marks
+    assert list(marks.variable) == ["g", "y", "c", "i"] and set(marks["first"]) == {"2000Q1"}
 
 
 def test_a_rounded_population(files):
@@ -93,6 +108,9 @@ def test_spending_interpolated_from_years(files, draw):
 def test_spending_in_annual_steps(files):
     frame = sample().assign(government_nominal=stepped(sample().government_nominal, 40, 80))
     assert says(files.build(frame).warnings, "annual steps in USA from 1983Q1 to 1992Q4")
+    assert files.build().marks.to_numpy().tolist() == [
+        ["USA", "g", "1983Q1", "1992Q4", "annual steps"]
+    ]
 
 
 @pytest.mark.parametrize("unit", [1e-3, 0.01, 0.1, 1, 1000, "first", "last"])
