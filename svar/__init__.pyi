@@ -1,3 +1,5 @@
+from .diagnostics.comparison import MultiplierTable, compare_multipliers
+from .diagnostics.foresight import ForesightTest, foresight_test
 from .diagnostics.heterogeneity import (
     PoolingTest,
     Subsamples,
@@ -5,6 +7,7 @@ from .diagnostics.heterogeneity import (
     pooling_test,
     unit_by_unit,
 )
+from .diagnostics.history import historical_contribution
 from .diagnostics.lag_test import LagTest, lag_test
 from .diagnostics.monte_carlo import SimulatedResponses, simulated_responses
 from .diagnostics.nickell import NickellCheck, nickell_check
@@ -17,25 +20,32 @@ from .estimation.joint import joint_responses
 from .estimation.specification import Specification
 from .estimation.trends import detrend
 from .identification.choice import Identification
-from .inference.bands import Bands, bands
+from .identification.methods import IDENTIFICATIONS, WEAK_F
+from .inference.bands import Bands, bands, recommended_bands
 from .inference.bootstrap import Bootstrap, Reestimate, correct_bias
 from .inference.draws import Draws, Workers
 from .inference.methods import BAND_METHODS
-from .projections.regressions import local_projections
+from .projections.check import local_projections
+from .projections.project import Projections, project
 from .responses import Responses
 
 __all__ = [
     "BAND_METHODS",
+    "IDENTIFICATIONS",
+    "WEAK_F",
     "Bands",
     "Bootstrap",
     "Draws",
     "EstimationError",
+    "ForesightTest",
     "Identification",
     "InputError",
     "LagTest",
+    "MultiplierTable",
     "NickellCheck",
     "PanelVar",
     "PoolingTest",
+    "Projections",
     "Reestimate",
     "Responses",
     "SimulatedResponses",
@@ -47,16 +57,21 @@ __all__ = [
     "Workers",
     "bands",
     "check_var",
+    "compare_multipliers",
     "correct_bias",
     "detrend",
     "estimate",
+    "foresight_test",
     "half_life",
+    "historical_contribution",
     "joint_responses",
     "lag_test",
     "leave_one_out",
     "local_projections",
     "nickell_check",
     "pooling_test",
+    "project",
+    "recommended_bands",
     "simulated_responses",
     "unit_by_unit",
     "variance_shares",

@@ -9,6 +9,7 @@ import pandas as pd
 from svar.errors import InputError, SvarError
 from svar.estimation.estimate import PanelVar, sample_of
 from svar.estimation.kernel import Design, solve_pooled, solve_separately
+from svar.identification.choice import Identification
 from svar.inference.bootstrap import Resampler
 from svar.inference.draws import CHUNK, Draws
 from svar.responses import Responses
@@ -61,6 +62,8 @@ def pooling_test(var: PanelVar, draws: Draws) -> PoolingTest:
     from scipy.special import chdtrc
 
     _require_several(var, "A test of pooling")
+    if var.specification.identification.method == "proxy":
+        var = var.reestimate(identification=Identification())  # The slopes need no proxy.
     sample = sample_of(var, estimator="mean-group")
     design = sample.design
     statistic = float(_likelihood_ratios(sample.trend.cycles[None], design)[0])
@@ -78,7 +81,7 @@ def _exceedances(
 ) -> int:
     return sum(
         int((_likelihood_ratios(panels, resampler.sample.design) >= statistic).sum())
-        for panels in resampler.detrended(rng, count)
+        for panels, _ in resampler.detrended(rng, count)
     )
 
 

@@ -10,7 +10,8 @@ from svar.diagnostics.state_space import StateSpace
 from svar.errors import EstimationError, require_count
 from svar.estimation.kernel import Design, ReducedForm, fit_panels
 from svar.estimation.sample import require_full_rank, require_observations
-from svar.identification.choice import Identification, scheme_for
+from svar.identification.choice import Identification
+from svar.identification.schemes import scheme_for
 from svar.inference.bootstrap import draw_responses
 from svar.inference.draws import Draws, batch_sizes, cache_batch
 from svar.responses import Responses, by_horizon, labelled_responses
@@ -73,7 +74,7 @@ class Simulator:
     def __init__(self, process: StateSpace, periods: int, lags: int) -> None:
         require_count("periods", periods)
         require_count("lags", lags)
-        self.scheme = scheme_for(Identification())
+        self.scheme = scheme_for(Identification(), process.variables)
         self.periods, self.variables = periods, len(process.variables)
         self.design = Design(np.ones((1, periods), dtype=bool), lags, self.variables)
         require_observations(int(self.design.counts[0]), 1, self.design)

@@ -1,9 +1,8 @@
 """The checks of one VAR, gathered so that one which cannot be made does not stop the rest."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
-from itertools import count
 from typing import TypeVar
 
 import pandas as pd
@@ -13,11 +12,9 @@ from svar.diagnostics.lag_test import LagTest, lag_test
 from svar.diagnostics.summaries import half_life, variance_shares
 from svar.errors import SvarError
 from svar.estimation.estimate import PanelVar
-from svar.inference.bands import Bands, bands
-from svar.inference.bootstrap import correct_bias
-from svar.inference.draws import Draws
-from svar.inference.methods import BAND_METHODS
-from svar.projections.regressions import local_projections
+from svar.inference.bands import Bands, bands, recommended_bands
+from svar.inference.draws import Draws, in_passes
+from svar.projections.check import local_projections
 from svar.responses import Responses
 
 Result = TypeVar("Result")
@@ -47,14 +44,12 @@ class VarChecks:
 
 
 def check_var(var: PanelVar, draws: Draws, *, government_share: float) -> VarChecks:
-    """Bands of every kind, tests of the lags and of pooling, and what the shock explains.
+    """Bands of every valid kind, tests of the lags and of pooling, and what the shock explains.
 
     Only the band called "bias-corrected" is corrected, whether or not `var` is.
+    `government_share` is the shocked variable's share of output.
     """
     plain = var.reestimate() if var.bias_corrected else var
-
-    def recommended(draws: Draws) -> Bands:
-        return bands(var if var.bias_corrected else correct_bias(var, draws), draws)
 
     failures: dict[str, str] = {}
 
@@ -65,12 +60,13 @@ def check_var(var: PanelVar, draws: Draws, *, government_share: float) -> VarChe
             failures[name] = str(error)
             return None
 
-    kinds: dict[str, Callable[[Draws], Bands]] = {"bias-corrected": recommended}
-    kinds |= {method: partial(bands, plain, method=method) for method in BAND_METHODS}
+    kinds: dict[str, Callable[[Draws], Bands]] = {"bias-corrected": partial(recommended_bands, var)}
+    methods = var.specification.identification.band_methods
+    kinds |= {method: partial(bands, plain, method=method) for method in methods}
     made: dict[str, Bands] = {}
     several = len(var.coverage) > 1
     # One pass over the draws for each band, the correction and the test of pooling.
-    draws = _in_passes(draws, len(kinds) + (not var.bias_corrected) + several)
+    draws = in_passes(draws, len(kinds) + (not var.bias_corrected) + several)
     for name, kind in kinds.items():
         if band := attempt(f"{name} band", partial(kind, draws)):
             made[name] = band
@@ -79,30 +75,16 @@ def check_var(var: PanelVar, draws: Draws, *, government_share: float) -> VarChe
         tables = {k: band.multipliers("y", share=government_share) for k, band in made.items()}
         multipliers = pd.concat(tables, names=["band"]).reset_index()
     longest = max(_LONGEST_LAG, var.specification.lags)
+    if var.normalised != var.shocked:
+        failures["half-life"] = f"News need not move {var.shocked} at once, so it has no half-life."
     return VarChecks(
         bands=made,
         multipliers=multipliers,
         lag_test=attempt("lag test", partial(lag_test, var, max_lags=longest)),
         pooling=attempt("pooling test", lambda: pooling_test(var, draws)) if several else None,
         projections=attempt("local projections", partial(local_projections, var)),
-        half_life=half_life(var.responses, var.shocked),
+        half_life=None if "half-life" in failures else half_life(var.responses, var.shocked),
         shocks=var.shocks,
         variance_shares=variance_shares(var),
         failures=failures,
     )
-
-
-def _in_passes(draws: Draws, passes: int) -> Draws:
-    """The same draws, with several passes over them reported as one stretch of progress."""
-    report = draws.workers.progress
-    if report is None:
-        return draws
-    begun, current = count(), 0
-
-    def progress(done: int, total: int) -> None:
-        nonlocal current
-        if not done:
-            current = next(begun)
-        report(100 * current + 100 * done // total, 100 * passes)
-
-    return replace(draws, workers=replace(draws.workers, progress=progress))

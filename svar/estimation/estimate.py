@@ -18,7 +18,9 @@ from svar.estimation.dynamics import (
 from svar.estimation.grid import aligned, periods_per_year
 from svar.estimation.sample import Sample, prepare
 from svar.estimation.specification import Specification
-from svar.identification.choice import scheme_for
+from svar.identification.scheme import Scheme
+from svar.identification.schemes import scheme_for
+from svar.identification.strength import proxy_f, weakness
 from svar.responses import Responses, by_horizon, labelled_responses
 
 BASELINE = Specification()
@@ -34,6 +36,8 @@ class PanelVar:
     `bias` is set by `correct_bias`, and `bias_share` is how much of it could be removed with the
     VAR still stable. `sigma` and `residuals` are never corrected. `auxiliary` holds the
     instruments, states and exogenous series. `warnings` are reasons to doubt the estimate.
+    `first_stage_f` is a proxy's. An internal instrument is the first variable of every table
+    but `panel`.
     """
 
     responses: Responses
@@ -49,6 +53,7 @@ class PanelVar:
     bias_share: float = 0.0
     auxiliary: pd.DataFrame | None = None
     warnings: tuple[str, ...] = ()
+    first_stage_f: float | None = None
 
     def reestimate(self, panel: pd.DataFrame | None = None, **changes: Any) -> "PanelVar":
         """The VAR, not bias-corrected, on another `panel` or with its specification changed."""
@@ -75,7 +80,35 @@ class PanelVar:
     @property
     def shocked(self) -> str:
         """The variable whose shock is measured."""
-        return self.sigma.columns[scheme_for(self.specification.identification).shocked]
+        return self.sigma.columns[self._scheme.shocked]
+
+    @property
+    def normalised(self) -> str:
+        """What rises by one unit on impact: the shocked variable, or an internal instrument."""
+        return self.sigma.columns[self._scheme.normalised]
+
+    @property
+    def is_rule(self) -> bool:
+        """Whether the shock is the residual of `first_equation`, which is then a policy rule."""
+        return self._scheme.is_rule
+
+    @property
+    def _scheme(self) -> Scheme:
+        return scheme_for(self.specification.identification, tuple(self.panel.columns))
+
+    @property
+    def elasticities(self) -> pd.Series:
+        """How the shocked variable responds to each of the others within the period.
+
+        The shock is its residual less these times theirs. There are none for an internal
+        instrument, and mean-group averages the units'.
+        """
+        if self.normalised != self.shocked:
+            return pd.Series(name="elasticity", dtype=float)
+        sample = sample_of(self)
+        weights = sample.scheme.weights(sample.fit())[0]
+        slopes = (-weights / weights[:, [sample.scheme.shocked]]).mean(axis=0)
+        return pd.Series(slopes, self.sigma.columns, name="elasticity").drop(self.shocked)
 
     @property
     def first_equation(self) -> pd.DataFrame:
@@ -85,7 +118,7 @@ class PanelVar:
 
     @property
     def shocks(self) -> pd.Series:
-        """The identified shock in each unit and period, in the shocked variable's own units."""
+        """The identified shock in each unit and period, in the units of `normalised`."""
         sample = sample_of(self)
         fit = sample.fit()
         shocks = np.vecdot(sample.residuals(fit), sample.scheme.weights(fit)[0, :, None])
@@ -113,6 +146,7 @@ class PanelVar:
                 f"Panel VAR ({specification.estimator}"
                 f"{', bias-corrected' if self.bias_corrected else ''}), "
                 f"lags: {specification.lags}, detrending: {specification.detrend}",
+                f"Shock: {self.shocked} ({specification.identification.method})",
                 f"Terms: {', '.join([specification.deterministic, *specification.exogenous])}",
                 f"Units: {len(self.coverage)}, observations: {self.observations}",
                 *(f"Excluded: {first} to {last}" for first, last in specification.exclude),
@@ -172,8 +206,12 @@ def estimate_less_bias(
         "last": [str(grid.periods[row][-1]) for row in design.usable],
         "observations": design.counts,
     }
+    if sample.scheme.normalised != sample.scheme.shocked:
+        units = {names[0]: "its own units", **units}
+    responses = labelled_responses(values[0], names, units, covariance[0])
+    first_stage_f = None if sample.proxy is None else proxy_f(sample, uncorrected)
     return PanelVar(
-        responses=labelled_responses(values[0], names, units, covariance[0]),
+        responses=responses,
         coefficients=pd.DataFrame(
             mean_coefficients(fit.slopes[0]).reshape(-1, len(names)), index=rows, columns=names
         ),
@@ -187,18 +225,9 @@ def estimate_less_bias(
         bias=bias,
         bias_share=0.0 if bias is None else _share_of(bias, uncorrected.slopes[0] - fit.slopes[0]),
         auxiliary=aligned(auxiliary, panel),
-        warnings=_idle_exogenous(sample, specification.exogenous),
+        warnings=sample.warnings + weakness(sample, fit, responses, first_stage_f),
+        first_stage_f=first_stage_f,
     )
-
-
-def _idle_exogenous(sample: Sample, names: tuple[str, ...]) -> tuple[str, ...]:
-    idle = len(names) - sample.design.terms.common_rank
-    which = names[0] if len(names) == 1 else f"{idle} of {', '.join(names)}"
-    message = (
-        f"Among the exogenous series, {which} can change nothing: in the sample it is constant, "
-        "or a combination of the other terms."
-    )
-    return (message,) if idle else ()
 
 
 def _share_of(whole: np.ndarray, part: np.ndarray) -> float:

@@ -63,11 +63,11 @@ def _influence(var: PanelVar) -> tuple[np.ndarray, pd.DataFrame, pd.DataFrame]:
 def _require_alike(first: PanelVar, second: PanelVar) -> None:
     for var in (first, second):
         chosen = var.specification
-        plain = chosen.estimator == "pooled" and chosen.identification.method == "recursive"
+        plain = chosen.estimator == "pooled" and var.is_rule
         if not plain or var.bias_corrected:
             raise InputError(
-                "The joint covariance of two VARs is known for the pooled estimator and recursive "
-                "identification, without a bias correction. Estimate both in that way."
+                "The joint covariance of two VARs is known for the pooled estimator and a shock "
+                "that is its variable's own residual, without a bias correction. Estimate both so."
             )
     if len(first.responses.values) != len(second.responses.values):
         raise InputError("The two VARs have different horizons: estimate both with the same.")

@@ -5,7 +5,7 @@ regression, [y_{t-p}, ..., y_{t-1}, y_t]: p + 1 neighbouring periods, so a slice
 A *group* is the units that share coefficients: all of them, or each alone under mean-group.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided, sliding_window_view
@@ -93,6 +93,14 @@ class Design:
 
 
 @dataclass(frozen=True, eq=False)
+class ProxyMoments:
+    """Sums over the rows, with the instrument z taken net of the VAR's regressors."""
+
+    cross: np.ndarray  # (draws, groups, K): of z u
+    squares: np.ndarray  # (draws, groups): of z²
+
+
+@dataclass(frozen=True, eq=False)
 class ReducedForm:
     """y_t = fixed terms + [y_{t-p}, ..., y_{t-1}] @ slopes + u_t, for each draw and group."""
 
@@ -103,6 +111,7 @@ class ReducedForm:
     observations: np.ndarray  # (groups,)
     freedom: np.ndarray  # (groups,)
     omega: np.ndarray | None = None  # (draws, units, units): GLS's covariance across units
+    proxy: ProxyMoments | None = None
 
     def fixed_part(self, design: Design) -> np.ndarray:
         """What the constants, trends and exogenous series add: (draws, units, periods, K)."""
@@ -111,12 +120,39 @@ class ReducedForm:
         return design.terms.basis @ (self.loadings[..., lagged:] - explained)
 
 
-def fit_panels(panels: np.ndarray, design: Design, estimator: str = "pooled") -> ReducedForm:
-    gram, loadings = design.moments(panels)
-    if estimator == "mean-group":
-        return solve_separately(gram, loadings, design)
-    pooled = solve_pooled(gram, loadings, design)
-    return _gls(panels, design, pooled) if estimator == "gls" else pooled
+def fit_panels(
+    panels: np.ndarray, design: Design, estimator: str = "pooled", proxy: np.ndarray | None = None
+) -> ReducedForm:
+    """`proxy` (draws, units, periods) is NaN outside the regression and where it is missing."""
+    solve = solve_separately if estimator == "mean-group" else solve_pooled
+    fit = solve(*design.moments(panels), design)
+    moments = None if proxy is None else _proxy_moments(panels, design, fit, centred(proxy))
+    return replace(_gls(panels, design, fit) if estimator == "gls" else fit, proxy=moments)
+
+
+def centred(proxy: np.ndarray) -> np.ndarray:
+    """Less each unit's mean over the periods that it has, and 0 in the others."""
+    known = ~np.isnan(proxy)
+    filled = np.where(known, proxy, 0)
+    means = filled.sum(axis=-1, keepdims=True) / known.sum(axis=-1, keepdims=True).clip(min=1)
+    return (filled - means) * known
+
+
+def _proxy_moments(
+    panels: np.ndarray, design: Design, fit: ReducedForm, proxy: np.ndarray
+) -> ProxyMoments:
+    draws, groups, lagged, _ = fit.slopes.shape
+    ahead = sliding_window_view(
+        np.pad(proxy, ((0, 0), (0, 0), (0, design.lags))), proxy.shape[2], 2
+    )
+    cross = (ahead[:, :, ::-1].copy() @ panels).reshape(*proxy.shape[:2], -1)
+    own = design.terms.basis.mT @ proxy[..., None]
+    explained = own.mT @ (design.terms.shared(own) if groups == 1 else own)
+    cross = (cross - (own.mT @ fit.loadings)[:, :, 0]).reshape(draws, groups, -1, cross.shape[-1])
+    lags, now = np.split(cross.sum(axis=2, keepdims=True), [lagged], axis=-1)
+    squares = (np.vecdot(proxy, proxy) - explained[..., 0, 0]).reshape(draws, groups, -1).sum(-1)
+    squares -= (lags @ _solve(fit.gram[..., :lagged, :lagged], lags.mT))[..., 0, 0]
+    return ProxyMoments((now - lags @ fit.slopes)[:, :, 0], squares)
 
 
 def solve_separately(gram: np.ndarray, loadings: np.ndarray, design: Design) -> ReducedForm:

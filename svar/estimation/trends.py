@@ -34,10 +34,11 @@ class Trend:
     """One detrending method on one pattern of gaps.
 
     Batches are (draws, units, periods, variables), and hold 0 where a value does not exist.
+    The first `spared` variables keep their trend.
     """
 
-    def __init__(self, grid: Grid, method: str) -> None:
-        self.method = method
+    def __init__(self, grid: Grid, method: str, spared: int = 0) -> None:
+        self.method, self.spared = method, spared
         year = periods_per_year(grid.periods)
         self.smoothing = QUARTERLY_SMOOTHING * (year / 4) ** 4  # Ravn and Uhlig (2002)
         self.lags = np.arange(2 * year, 3 * year)
@@ -48,12 +49,18 @@ class Trend:
             for lag in self.lags:
                 self.defined[:, :lag] = False
                 self.defined[:, lag:] &= self.observed[:, :-lag]
+            self.defined[..., :spared] = self.observed[..., :spared]
         self._require_length(grid)
         if method in POLYNOMIAL_TERMS:
             self._basis = _polynomial_basis(self.observed, POLYNOMIAL_TERMS[method])
         self.cycles = self.remove(self.levels[None])[0]
 
     def remove(self, levels: np.ndarray) -> np.ndarray:
+        cycles = self._cycles(levels)
+        cycles[..., : self.spared] = levels[..., : self.spared]
+        return cycles
+
+    def _cycles(self, levels: np.ndarray) -> np.ndarray:
         if self.method == "hp":
             return _hp_cycles(levels, self.observed, self.smoothing)
         if self.method == "hamilton":
@@ -68,6 +75,7 @@ class Trend:
             return cycles + (self.levels - self.cycles)
         # Hamilton's trend is a forecast from the series' own past, so it moves with the cycle.
         slopes = _hamilton(self.levels[None], self.defined, self.lags)[1][0]
+        slopes[:, : self.spared] = 0
         change = cycles - self.cycles
         for period in range(self.lags[-1], change.shape[2]):
             forecast = np.einsum("bnlk,nkl->bnk", change[:, :, period - self.lags], slopes)

@@ -1,23 +1,54 @@
 """Which method identifies the shock."""
 
+import math
 from dataclasses import dataclass
+from numbers import Real
 
-from svar.errors import require_choice
-from svar.identification.recursive import Recursive
-from svar.identification.scheme import Scheme
-
-SCHEMES = {"recursive": Recursive}
+from svar.errors import InputError, require_choice
+from svar.identification.methods import IDENTIFICATIONS
+from svar.inference.methods import BAND_METHODS
 
 
 @dataclass(frozen=True)
 class Identification:
-    """The assumption that tells the shock from the other errors."""
+    """The assumption that tells the shock to the variable `shock` (by default the first).
+
+    - "recursive": within the period it moves no earlier column, and no later column moves it;
+    - "blanchard-perotti": spending `g` reacts to nothing within the period, and taxes `t` react
+      to output `y` with the `tax_elasticity`;
+    - "proxy": the `instrument`, an auxiliary series, is correlated with this shock and no other;
+    - "internal": the `instrument` is the VAR's first variable, and the shock is its residual.
+    """
 
     method: str = "recursive"
+    shock: str | None = None
+    instrument: str | None = None
+    tax_elasticity: float | None = None
 
     def __post_init__(self) -> None:
-        require_choice("identification", self.method, tuple(SCHEMES))
+        require_choice("identification", self.method, tuple(IDENTIFICATIONS))
+        for role, name in (("shock", self.shock), ("instrument", self.instrument)):
+            if name is not None and not isinstance(name, str):
+                raise InputError(f"{role} must be the name of one series, not {name!r}.")
+        if self.instrumented and self.instrument is None:
+            raise InputError(f"The {self.method} method needs an instrument: name its series.")
+        value = self.tax_elasticity
+        is_number = isinstance(value, Real) and not isinstance(value, bool)
+        if value is not None and not (is_number and math.isfinite(value)):
+            raise InputError(f"tax_elasticity must be a number, such as 2.08, not {value!r}.")
 
+    @property
+    def instrumented(self) -> bool:
+        """Whether the method uses the instrument."""
+        return self.method in ("proxy", "internal")
 
-def scheme_for(identification: Identification) -> Scheme:
-    return SCHEMES[identification.method]()
+    @property
+    def band_method(self) -> str:
+        """The recommended bootstrap."""
+        return "block" if self.method == "proxy" else "date"
+
+    @property
+    def band_methods(self) -> tuple[str, ...]:
+        """The valid ways to make a band. A proxy must be resampled along with the residuals."""
+        invalid = ("parametric", "wild") if self.method == "proxy" else ()
+        return tuple(name for name in BAND_METHODS if name not in invalid)

@@ -1,20 +1,18 @@
-"""Identification by timing: no other shock moves the first variable within the period."""
+"""Identification by timing, in the order of the columns."""
 
 import numpy as np
 
-from svar.estimation.kernel import ReducedForm
-from svar.identification.scheme import Scheme
+from svar.identification.choice import Identification
+from svar.identification.combination import Combination
 
 
-class Recursive(Scheme):
-    """b = Σ[:, 0] / Σ[0, 0], with covariance (Σ / Σ[0, 0] - bb') / n."""
+class Recursive(Combination):
+    """The shocked variable's residual, net of the earlier columns': a column of Cholesky's factor.
 
-    shocked = 0
+    For the first variable, b = Σ[:, 0] / Σ[0, 0], with covariance (Σ / Σ[0, 0] - bb') / n.
+    """
 
-    def impact(self, fit: ReducedForm) -> np.ndarray:
-        return fit.sigma[..., 0] / fit.sigma[..., :1, 0]
-
-    def impact_covariance(self, fit: ReducedForm) -> np.ndarray:
-        impact = self.impact(fit)
-        spread = fit.sigma / fit.sigma[..., :1, :1] - impact[..., None] * impact[..., None, :]
-        return spread / fit.observations[:, None, None]
+    def __init__(self, identification: Identification, variables: tuple[str, ...]) -> None:
+        super().__init__(identification, variables)
+        self.combination = np.eye(len(variables))[self.shocked]
+        self.earlier = tuple(range(self.shocked))

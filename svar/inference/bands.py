@@ -1,16 +1,17 @@
 """Pointwise and simultaneous bands for responses, and for multipliers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from svar.errors import InputError, require_choice, require_level
+from svar.errors import require_choice, require_level
 from svar.estimation.estimate import PanelVar
-from svar.inference.bootstrap import Resampler, draw_responses
+from svar.inference.bootstrap import Resampler, correct_bias, draw_responses
 from svar.inference.draws import Draws
 from svar.inference.methods import BAND_METHODS
+from svar.multipliers import conversion, cumulative_ratios, require_discount
 from svar.responses import Responses, by_horizon, long_frame
 
 
@@ -20,8 +21,8 @@ class Bands:
 
     `lower` and `upper` hold one response with probability `level`; `joint_lower` and
     `joint_upper` hold a variable's whole path with that probability (sup-t). `ratio` is a
-    variable's cumulative response over the shocked variable's. Explosive draws stay in.
-    `bias_share` is the VAR's.
+    variable's cumulative response over the `shocked` variable's, both discounted by `discount` a
+    period; each draw has its own. Explosive draws stay in. `bias_share` is the VAR's.
     """
 
     method: str
@@ -39,6 +40,8 @@ class Bands:
     ratio: pd.DataFrame
     ratio_lower: pd.DataFrame
     ratio_upper: pd.DataFrame
+    shocked: str = ""
+    discount: float = 1.0
 
     def to_frame(self) -> pd.DataFrame:
         names = ("se", "lower", "upper", "joint_lower", "joint_upper")
@@ -48,27 +51,48 @@ class Bands:
         """Cumulative multipliers by horizon: multiplier, lower, upper.
 
         Responses are in percent, so the ratio is divided by `share`, the shocked variable's
-        level over `variable`'s: for output, the share of government spending in GDP.
+        level over `variable`'s: for output, the share of government spending in GDP, or 1 if
+        both are in one unit. For a shock to taxes, `t`, the multiplier is that of a cut.
         """
         require_choice("variable", variable, tuple(self.values.columns))
-        if share is None or not 0 < share < np.inf:
-            raise InputError(f"share must be positive, such as 0.19, not {share!r}.")
-        columns = {"multiplier": self.ratio, "lower": self.ratio_lower, "upper": self.ratio_upper}
-        return pd.DataFrame({name: table[variable] / share for name, table in columns.items()})
+        factor = conversion(self.shocked, share)
+        ends = (self.ratio_lower, self.ratio_upper)[:: 1 if factor > 0 else -1]
+        columns = dict(zip(("multiplier", "lower", "upper"), (self.ratio, *ends), strict=True))
+        return pd.DataFrame({name: table[variable] * factor for name, table in columns.items()})
 
 
-def bands(var: PanelVar, draws: Draws, *, method: str = "date", level: float = 0.95) -> Bands:
+def recommended_bands(
+    var: PanelVar, draws: Draws, *, level: float = 0.95, discount: float = 1.0
+) -> Bands:
+    """Kilian's (1998) bootstrap after bootstrap, by the identification's `band_method`.
+
+    The bands lie around the bias-corrected responses. Without the correction, bands for
+    persistent data cover far too seldom.
+    """
+    corrected = var if var.bias_corrected else correct_bias(var, draws)
+    return bands(corrected, draws, level=level, discount=discount)
+
+
+def bands(
+    var: PanelVar,
+    draws: Draws,
+    *,
+    method: str | None = None,
+    level: float = 0.95,
+    discount: float = 1.0,
+) -> Bands:
     """Percentile bands from one of `Bootstrap`'s methods, or normal bands by "delta".
 
     Draws are shifted so that their median is the estimate. Left alone they would carry the
     estimator's bias a second time, and in a large panel could miss the estimate altogether.
 
-    `bands(correct_bias(var, draws), draws)` is the recommended band: Kilian's (1998) bootstrap
-    after bootstrap, with that shift. Without the correction, bands for persistent data cover far
-    too seldom.
+    The default `method` is the identification's `band_method`; see also `recommended_bands`.
+    With a `discount` factor per period, multipliers are present values.
     """
     from scipy.special import ndtri
 
+    method = var.specification.identification.band_method if method is None else method
+    require_discount(discount)
     require_choice("band method", method, tuple(BAND_METHODS))
     require_level(level)
     values, tails = var.responses.values.to_numpy(), np.array([1 - level, 1 + level]) / 2
@@ -83,7 +107,7 @@ def bands(var: PanelVar, draws: Draws, *, method: str = "date", level: float = 0
         lower, upper = _percentiles(drawn, tails)
     shocked = var.sigma.columns.get_loc(var.shocked)
     joint_lower, joint_upper = _simultaneous(drawn, level)
-    ratio_lower, ratio_upper = _percentiles(_cumulative_ratios(drawn, shocked), tails)
+    ratio_lower, ratio_upper = _percentiles(cumulative_ratios(drawn, shocked, discount), tails)
     tables = (
         values,
         se,
@@ -92,21 +116,17 @@ def bands(var: PanelVar, draws: Draws, *, method: str = "date", level: float = 0
         np.minimum(joint_lower, lower),
         np.maximum(joint_upper, upper),
     )
-    ratios = (_cumulative_ratios(values, shocked), ratio_lower, ratio_upper)
+    ratios = (cumulative_ratios(values, shocked, discount), ratio_lower, ratio_upper)
     labelled = (by_horizon(table, var.sigma.columns) for table in (*tables, *ratios))
-    return Bands(
+    made = Bands(
         method, level, var.bias_corrected, var.bias_share, draws.count, explosive, *labelled
     )
+    return replace(made, shocked=var.shocked, discount=discount)
 
 
 def _percentiles(drawn: np.ndarray, tails: np.ndarray) -> np.ndarray:
     """At rank p (n + 1), below which a further draw falls with probability p for any n."""
     return np.quantile(drawn, tails, axis=0, method="weibull")
-
-
-def _cumulative_ratios(responses: np.ndarray, shocked: int) -> np.ndarray:
-    totals = responses.cumsum(axis=-2)
-    return totals / totals[..., [shocked]]
 
 
 def _simultaneous(drawn: np.ndarray, level: float) -> tuple[np.ndarray, np.ndarray]:

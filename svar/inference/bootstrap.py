@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
-from svar.errors import require_choice, require_count
+from svar.errors import InputError, require_choice, require_count
 from svar.estimation.dynamics import delta_covariance, impulse_responses, is_stable, without_bias
 from svar.estimation.estimate import (
     PanelVar,
@@ -18,12 +18,16 @@ from svar.estimation.estimate import (
     sample_of,
 )
 from svar.estimation.kernel import ReducedForm, fit_panels
+from svar.estimation.recursion import Recursion
 from svar.identification.scheme import Scheme
 from svar.inference.draws import CHUNK, Draws, batch_sizes, cache_batch
 from svar.inference.innovations import Innovations
 from svar.inference.methods import BOOTSTRAPS
 from svar.inference.restriction import impose, whole_path
 from svar.responses import Responses, labelled_responses
+
+# A batch of panels, and of their proxy if there is one.
+Drawn = tuple[np.ndarray, np.ndarray | None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +51,8 @@ class Bootstrap:
     - "wild": each date's residuals stay in place, times a random weight;
     - "block": runs of consecutive dates.
 
+    The default is the identification's `band_method`. A proxy is drawn along with the residuals.
+
     A bias-corrected VAR generates from its corrected slopes, and each re-estimate is corrected.
 
     `imposing` holds responses, by horizon from 0, that the draws are to have in truth: a null
@@ -55,7 +61,7 @@ class Bootstrap:
     """
 
     def __init__(
-        self, var: PanelVar, *, method: str = "date", imposing: pd.DataFrame | None = None
+        self, var: PanelVar, *, method: str | None = None, imposing: pd.DataFrame | None = None
     ) -> None:
         self._resampler = Resampler(var, method, imposing=imposing)
         self._units, self._horizons = var.responses.units, len(var.responses.values)
@@ -69,14 +75,20 @@ class Bootstrap:
         return labelled_responses(values, self._resampler.sample.grid.variables, self._units)
 
     def panels(self, rng: np.random.Generator, count: int) -> list[pd.DataFrame]:
-        """Panels like the one that was estimated, trends included."""
+        """Panels like the one that was estimated, trends included.
+
+        An instrument that identifies the shock is drawn too, and is their first column.
+        """
         sample = self._resampler.sample
-        observed = sample.trend.observed
-        return [
-            sample.grid.frame(np.where(observed, levels, np.nan), observed.any(axis=-1))
-            for cycles in self._resampler.cycles(rng, count)
-            for levels in sample.trend.restore(cycles)
-        ]
+        grid, observed, panels = sample.grid, sample.trend.observed, []
+        if sample.proxy is not None:
+            grid = replace(grid, variables=(str(sample.identification.instrument), *grid.variables))
+        for cycles, proxy in self._resampler.cycles(rng, count):
+            levels = np.where(observed, sample.trend.restore(cycles), np.nan)
+            if proxy is not None:
+                levels = np.concatenate([proxy[..., None], levels], axis=-1)
+            panels += [grid.frame(each, observed.any(axis=-1)) for each in levels]
+        return panels
 
     def reestimates(
         self, rng: np.random.Generator, count: int, *, horizons: int = 9
@@ -107,12 +119,19 @@ class Resampler:
     def __init__(
         self,
         var: PanelVar,
-        method: str,
+        method: str | None,
         *,
         detrend_again: bool = True,
         imposing: pd.DataFrame | None = None,
     ) -> None:
+        identification = var.specification.identification
+        method = identification.band_method if method is None else method
         require_choice("bootstrap method", method, BOOTSTRAPS)
+        if method not in identification.band_methods:
+            raise InputError(
+                f"The {method} bootstrap does not resample the instrument, so it cannot measure a "
+                f"proxy VAR's uncertainty. Use the {identification.band_method} bootstrap."
+            )
         self.sample, self.bias = sample_of(var), var.bias
         self.scheme, self.detrend_again = self.sample.scheme, detrend_again
         fit = self.sample.fit()
@@ -124,30 +143,23 @@ class Resampler:
             )
         self.innovations = Innovations(self.sample, self.process, errors, method)
 
-    def cycles(self, rng: np.random.Generator, count: int) -> Iterator[np.ndarray]:
+    def cycles(self, rng: np.random.Generator, count: int) -> Iterator[Drawn]:
         usable, actual = self.sample.design.usable, self.sample.trend.cycles
-        slopes = self.process.slopes[0]
-        lagged, variables = slopes.shape[1:]
+        recursion = Recursion(self.process.slopes[0], usable)
         fixed = np.where(usable[..., None], self.process.fixed_part(self.sample.design)[0], actual)
         for size in batch_sizes(count, cache_batch(actual.size)):
-            panels = self.innovations.draw(rng, size)
-            panels += fixed
-            # Draws run along the last axis, so that each step reads and writes whole rows.
-            series = panels.reshape(size, len(actual), -1).transpose(1, 2, 0).copy()
-            for period in np.flatnonzero(usable.any(axis=0)):
-                now = period * variables
-                active = slopes.mT * usable[:, period, None, None]
-                series[:, now : now + variables] += active @ series[:, now - lagged : now]
-            yield series.transpose(2, 0, 1).copy().reshape(panels.shape)
+            drawn = self.innovations.draw(rng, size)
+            proxy = None if self.sample.proxy is None else drawn[..., -1]
+            yield recursion.run(drawn[..., : actual.shape[-1]] + fixed), proxy
 
-    def detrended(self, rng: np.random.Generator, count: int) -> Iterator[np.ndarray]:
+    def detrended(self, rng: np.random.Generator, count: int) -> Iterator[Drawn]:
         trend = self.sample.trend
-        for cycles in self.cycles(rng, count):
-            yield trend.remove(trend.restore(cycles)) if self.detrend_again else cycles
+        for cycles, proxy in self.cycles(rng, count):
+            yield trend.remove(trend.restore(cycles)) if self.detrend_again else cycles, proxy
 
     def fits(self, rng: np.random.Generator, count: int) -> Iterator[ReducedForm]:
-        for panels in self.detrended(rng, count):
-            fit = fit_panels(panels, self.sample.design, self.sample.estimator)
+        for panels, proxy in self.detrended(rng, count):
+            fit = fit_panels(panels, self.sample.design, self.sample.estimator, proxy)
             yield without_bias(fit, self.bias)
 
 

@@ -4,8 +4,9 @@ import sys
 import zlib
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, as_completed
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
+from itertools import count
 from typing import Any, TypeVar
 
 import numpy as np
@@ -78,6 +79,22 @@ class Draws:
         tasks = enumerate(batch_sizes(self.count, chunk))
         seeded = partial(_seeded, work, self.seed, zlib.crc32(stream.encode()))
         return self.workers.map(seeded, tasks)
+
+
+def in_passes(draws: Draws, passes: int) -> Draws:
+    """The same draws, with several passes over them reported as one stretch of progress."""
+    report = draws.workers.progress
+    if report is None:
+        return draws
+    begun, current = count(), 0
+
+    def progress(done: int, total: int) -> None:
+        nonlocal current
+        if not done:
+            current = next(begun)
+        report(100 * current + 100 * done // total, 100 * passes)
+
+    return replace(draws, workers=replace(draws.workers, progress=progress))
 
 
 def batch_sizes(total: int, most: int) -> list[int]:

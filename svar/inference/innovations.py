@@ -4,14 +4,18 @@ import math
 
 import numpy as np
 
-from svar.estimation.kernel import ReducedForm
+from svar.errors import EstimationError
+from svar.estimation.kernel import ReducedForm, centred
 from svar.estimation.sample import Sample
 
 _GOLDEN = (1 + math.sqrt(5)) / 2
 _SMALLEST_POOL = 20
+_ATTEMPTS = 200
 
 
 class Innovations:
+    """A proxy is resampled along with the errors, as one more column, NaN where it is missing."""
+
     def __init__(self, sample: Sample, fit: ReducedForm, errors: np.ndarray, method: str) -> None:
         self.method, self.usable = method, sample.design.usable
         self.counts = sample.design.counts
@@ -23,8 +27,29 @@ class Innovations:
         inflation = np.sqrt(fit.observations / fit.freedom)
         self.errors = errors * self.usable[..., None] * inflation[:, None, None]
         self._pools = _date_pools(self.usable)
+        self.variables, self.groups = errors.shape[-1], len(fit.observations)
+        self.with_proxy = sample.proxy is not None
+        if sample.proxy is not None:
+            proxy = np.where(np.isnan(sample.proxy), np.nan, centred(sample.proxy))
+            self.errors = np.dstack([self.errors, proxy])
 
     def draw(self, rng: np.random.Generator, count: int) -> np.ndarray:
+        """A draw whose proxy is constant has no estimate, and is made again."""
+        drawn = self._draw(rng, count)
+        if not self.with_proxy:
+            return drawn
+        for _ in range(_ATTEMPTS):
+            varies = np.fmax.reduce(drawn[..., -1], axis=2) > np.fmin.reduce(drawn[..., -1], axis=2)
+            constant = ~varies.reshape(count, self.groups, -1).any(axis=2).all(axis=1)
+            if not constant.any():
+                return drawn
+            drawn[constant] = self._draw(rng, int(constant.sum()))
+        raise EstimationError(
+            "The instrument has too few events to resample: nearly every draw misses all of some "
+            "unit's. Use the pooled estimator, or the delta method's bands."
+        )
+
+    def _draw(self, rng: np.random.Generator, count: int) -> np.ndarray:
         if self.method == "parametric":
             return self._gaussian(rng, count)
         if self.method == "wild":
@@ -60,16 +85,24 @@ class Innovations:
         chosen = np.tile(np.arange(periods), (count, 1))
         means, in_place = np.zeros_like(self.errors), self.usable.sum(axis=0) > 0
         for dates in self._pools:
-            length = math.ceil(len(dates) ** (1 / 3)) if self.method == "block" else 1
+            length = self._block_length(len(dates))
             starts = rng.integers(len(dates), size=(count, -(-periods // length), 1))
             runs = (starts + np.arange(length)).reshape(count, -1)[:, dates]
             chosen[:, dates] = dates[runs % len(dates)]
             # Left in, a pool's mean would be a step in each unit's intercept.
-            means[:, dates] = self.errors[:, dates].mean(axis=1, keepdims=True)
+            own = np.s_[:, dates, : self.variables]
+            means[own] = self.errors[own].mean(axis=1, keepdims=True)
             in_place[dates] = False
         drawn = _take(self.errors - means, chosen[:, None] + periods * np.arange(units)[:, None])
         drawn[:, :, in_place] *= _wild_weights(rng, count, int(in_place.sum()))
         return drawn
+
+    def _block_length(self, dates: int) -> int:
+        if self.method != "block":
+            return 1
+        if self.with_proxy:  # Jentsch and Lunsford's (2019) rule, but at least five blocks.
+            return max(min(round(5.03 * dates**0.25), dates // 5), 1)
+        return math.ceil(dates ** (1 / 3))
 
 
 def _take(errors: np.ndarray, cells: np.ndarray) -> np.ndarray:

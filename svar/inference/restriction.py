@@ -47,4 +47,7 @@ def impose(
     loading = (wanted[0] - scheme.impact(fit))[..., None, :]
     mixing = np.eye(variables) + scheme.weights(fit)[..., None] * loading
     restricted = replace(without_bias(fit, -change), sigma=mixing.mT @ fit.sigma @ mixing)
+    if fit.proxy is not None:
+        cross = (fit.proxy.cross[..., None, :] @ mixing)[..., 0, :]
+        restricted = replace(restricted, proxy=replace(fit.proxy, cross=cross))
     return restricted, errors @ mixing[0]

@@ -1,4 +1,4 @@
-"""A method that the library does not know reaches every result through the one seam."""
+"""Every result follows the scheme: here, one whose shocked variable is not the first."""
 
 from dataclasses import replace
 
@@ -7,23 +7,7 @@ import pandas as pd
 import pytest
 
 import svar
-from svar.identification import choice
-from svar.identification.recursive import Recursive
 from tests.svar.panels import simulate
-
-
-class SecondFirst(Recursive):
-    """By timing, as if the first two columns were swapped."""
-
-    shocked = 1
-
-    def impact(self, fit):
-        return fit.sigma[..., 1] / fit.sigma[..., 1:2, 1]
-
-    def impact_covariance(self, fit):
-        impact = self.impact(fit)
-        spread = fit.sigma / fit.sigma[..., 1:2, 1:2] - impact[..., None] * impact[..., None, :]
-        return spread / fit.observations[:, None, None]
 
 
 def reestimate(var, **options):
@@ -44,6 +28,8 @@ RESULTS = {
     "nickell": lambda var: svar.nickell_check(var, DRAWS).table.pivot(
         index="horizon", columns="variable", values="median"
     ),
+    "history": svar.historical_contribution,
+    "one-step": lambda var: svar.project(var, DRAWS).multipliers,
     "redrawn rule": lambda var: reestimate(var).first_equation,
     "imposed": lambda var: (
         reestimate(var, imposing=var.responses.values.iloc[:3] ** 2).responses.values
@@ -52,14 +38,13 @@ RESULTS = {
 
 
 @pytest.mark.parametrize("name", RESULTS)
-def test_every_result_follows_the_scheme(name, monkeypatch):
-    monkeypatch.setitem(choice.SCHEMES, "second", SecondFirst)
+def test_every_result_follows_the_scheme(name):
     panel, usual = simulate(), svar.Specification(lags=2)
     first, second, *rest = panel.columns
-    other = replace(usual, identification=svar.Identification("second"))
+    other = replace(usual, identification=svar.Identification("blanchard-perotti", first))
     pd.testing.assert_frame_equal(
-        RESULTS[name](svar.estimate(panel, other)),
-        RESULTS[name](svar.estimate(panel[[second, first, *rest]], usual)),
+        RESULTS[name](svar.estimate(panel[[second, first, *rest]], other)),
+        RESULTS[name](svar.estimate(panel, usual)),
         check_like=True,
         atol=1e-9,
     )

@@ -45,14 +45,16 @@ def test_the_actual_residuals_rebuild_the_actual_panel(estimator, monkeypatch):
     resampler = Resampler(estimate(ragged(), Specification(2, estimator=estimator)), "date")
     actual = resampler.sample.residuals(resampler.process)
     monkeypatch.setattr(resampler.innovations, "draw", lambda rng, count: actual[None])
-    assert_allclose(next(resampler.cycles(None, 1))[0], resampler.sample.trend.cycles, atol=1e-10)
+    assert_allclose(
+        next(resampler.cycles(None, 1))[0][0], resampler.sample.trend.cycles, atol=1e-10
+    )
 
 
 def test_hamiltons_trend_follows_the_drawn_cycle():
     panel = simulate(1, 90).cumsum()
     specification = Specification(lags=1, detrend="hamilton")
     resampler = Resampler(estimate(panel, specification), "date")
-    cycles = next(resampler.cycles(default_rng(0), 1))
+    cycles, _ = next(resampler.cycles(default_rng(0), 1))
     levels = resampler.sample.trend.restore(cycles)[0, 0, :, 0]
 
     def regressors(series):

@@ -1,0 +1,42 @@
+"""Whether an instrument overlaps the sample, and varies in it, enough to identify anything."""
+
+import numpy as np
+
+from svar.errors import InputError
+
+# Dates count, not rows: countries' errors are correlated, and an instrument is often common.
+FEWEST_DATES, FEW_DATES, FEW_EVENTS = 10, 40, 10
+
+
+def check_coverage(
+    name: str, values: np.ndarray, rows: np.ndarray, where: str = ""
+) -> tuple[str, ...]:
+    """Warnings about the instrument's `values` on the `rows` of the sample, both (units, periods).
+
+    One that cannot be used is refused.
+    """
+    covered = rows & ~np.isnan(values)
+    dates, total = int(covered.any(axis=0).sum()), int(rows.any(axis=0).sum())
+    overlap = f"The instrument {name} covers only {dates} of the sample's {total} periods{where}"
+    if dates < FEWEST_DATES:
+        raise InputError(
+            f"{overlap}, and at least {FEWEST_DATES} are needed. Choose a sample that it covers. "
+            "If a blank means that nothing happened, write 0."
+        )
+    known = np.where(covered, values, np.nan)[covered.any(axis=1)]
+    departures = np.abs(known - np.nanmedian(known, axis=1, keepdims=True))
+    events = int((departures > 1e-12 * np.nanmax(np.abs(known))).any(axis=0).sum())
+    if not events:
+        raise InputError(
+            f"The instrument {name} is constant over time in the sample{where}, so it identifies "
+            "nothing. Check its definition, or choose a sample in which it varies."
+        )
+    warnings = []
+    if dates < total and (dates < FEW_DATES or 4 * dates < total):
+        warnings.append(f"{overlap}: the shock is identified from those alone.")
+    if events < FEW_EVENTS:
+        warnings.append(
+            f"The instrument {name} departs from its usual value in only {events} of {dates} "
+            f"periods{where}. So few events make standard errors and bands unreliable."
+        )
+    return tuple(warnings)

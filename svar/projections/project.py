@@ -1,0 +1,178 @@
+"""Local projections as an estimator: responses, one-step multipliers, and both by state."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from svar.errors import InputError, require_level
+from svar.estimation.estimate import PanelVar, sample_of
+from svar.estimation.sample import Sample
+from svar.identification.coverage import FEW_DATES, check_coverage
+from svar.identification.methods import OUTPUT, WEAK_F
+from svar.inference.draws import Draws
+from svar.multipliers import conversion, require_discount
+from svar.projections.check import as_projected
+from svar.projections.percentile_t import replicate
+from svar.projections.regressions import Projector, Question, state_sizes
+from svar.projections.tables import Tabulator
+
+
+@dataclass(frozen=True, eq=False)
+class Projections:
+    """`state` in the tables is "all", and with a state also "1" and "0".
+
+    - `irf`: state, variable, horizon, response, se, lower, upper; per unit of `normalised`.
+    - `multipliers`: state, horizon, multiplier, se, lower, upper, first_stage_f, the
+      Anderson–Rubin set, and observations. The set runs from ar_lower to ar_upper, which may be
+      infinite, less the stretch from ar_gap_lower to ar_gap_upper, which are NaN if there is none.
+    - `response_differences` and `multiplier_differences`, state 1 less state 0: (variable,)
+      horizon, difference, se, p_value.
+
+    `draws` is 0 where bands and tests are the normal distribution's.
+    """
+
+    irf: pd.DataFrame
+    multipliers: pd.DataFrame
+    response_differences: pd.DataFrame
+    multiplier_differences: pd.DataFrame
+    shocked: str
+    normalised: str
+    instrument: str | None
+    state: str | None
+    units: dict[str, str]
+    level: float
+    discount: float
+    draws: int
+    bias_corrected: bool
+    warnings: tuple[str, ...]
+
+
+def project(
+    var: PanelVar,
+    draws: Draws | None = None,
+    *,
+    state: str | None = None,
+    share: float = 1.0,
+    discount: float = 1.0,
+    level: float = 0.95,
+    bias_correct: bool = False,
+) -> Projections:
+    """Pooled local projections on the data, lags, terms, horizons and identification of `var`.
+
+    The multiplier at h is two-stage least squares of output `y`, summed over 0 to h with a
+    `discount` factor per period, on the shocked variable summed likewise. It is divided by `share`,
+    the shocked variable's level over output's; for taxes, `t`, it is that of a cut. `state` names
+    an auxiliary series from 0 to 1, known before the shock, that interacts every regressor.
+
+    Errors are Driscoll and Kraay's. With `draws`, bands are percentile-t, and the Anderson–Rubin
+    cut-offs and the p-values are the bootstrap's. `bias_correct` then takes the draws' median
+    error out of the responses; the bands allow for it either way.
+    """
+    require_level(level)
+    require_discount(discount)
+    factor = conversion(var.shocked, share)
+    if bias_correct and draws is None:
+        raise InputError("The projections' bias is measured by the bootstrap: give draws.")
+    identification = as_projected(var.specification.identification)
+    sample = sample_of(var, estimator="pooled", identification=identification)
+    names, own = sample.grid.variables, list(var.panel.columns)
+    shown = [names.index(name) for name in own]
+    has_multiplier = OUTPUT in own and var.shocked != OUTPUT
+    numerator = names.index(OUTPUT if has_multiplier else var.shocked)
+    questions = [Question(sample.scheme.normalised, numerator, len(var.responses.values), discount)]
+    if state is not None:
+        _require_state(sample, state)
+        questions.append(replace(questions[0], state=state))
+    ahead = sample.trend.defined[..., shown].all(axis=-1)
+    projectors = [Projector(sample, question, ahead) for question in questions]
+    warnings = list(sample.warnings)
+    for projector in projectors:
+        if not projector.terms:
+            raise InputError(projector.limit)
+        if projector.limit:
+            warnings.append(f"{projector.limit} Later horizons are left out.")
+    if state is not None:
+        warnings += _thin_states(projectors[1], state)
+
+    tabulators = [Tabulator(projector, level) for projector in projectors]
+    if draws is not None:
+        process = var.reestimate(estimator="pooled", identification=identification)
+        reached = [replace(each.question, horizons=len(each.terms)) for each in projectors]
+        for tabulator, drawn in zip(tabulators, replicate(process, reached, draws), strict=True):
+            warnings += tabulator.calibrate(drawn, bias_correct)
+    multipliers = pd.concat([each.multipliers(factor) for each in tabulators], ignore_index=True)
+    differences = tabulators[-1].multiplier_differences(factor)
+    if not has_multiplier:
+        multipliers, differences = multipliers.iloc[:0], differences.iloc[:0]
+    instrument = identification.instrument if identification.instrumented else None
+    warnings += _weak_horizons(multipliers, instrument, var.shocked)
+    return Projections(
+        irf=pd.concat([each.responses(own) for each in tabulators], ignore_index=True),
+        multipliers=multipliers,
+        response_differences=tabulators[-1].response_differences(own),
+        multiplier_differences=differences,
+        shocked=var.shocked,
+        normalised=names[sample.scheme.normalised],
+        instrument=instrument,
+        state=state,
+        units={name: var.responses.units[name] for name in own},
+        level=level,
+        discount=discount,
+        draws=draws.count if draws else 0,
+        bias_corrected=bias_correct,
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
+
+
+def _require_state(sample: Sample, name: str) -> None:
+    values = sample.grid.series(name, "state")[sample.design.usable]
+    values = values[~np.isnan(values)]
+    if not len(values):
+        raise InputError(f"The state {name} is missing in every period of the regression.")
+    low, high = values.min(), values.max()
+    if low < 0 or high > 1:
+        raise InputError(
+            f"The state {name} runs from {low:g} to {high:g}, and must lie between 0 and 1. "
+            "Define it by a comparison, such as whether last period's unemployment was high."
+        )
+    if low == high:
+        raise InputError(
+            f"The state {name} is {low:g} throughout the sample, so there is nothing to compare. "
+            "Change its threshold, or the sample."
+        )
+
+
+def _thin_states(projector: Projector, name: str) -> list[str]:
+    sample, rows, warnings = projector.sample, projector.terms[0].rows, []
+    for position, (label, (_, dates)) in enumerate(state_sizes(projector.weights, rows).items()):
+        if dates < FEW_DATES:
+            warnings.append(
+                f"The state {name} is {label} in only {dates:.0f} periods, so its estimates and "
+                "the test of the difference are unreliable."
+            )
+        if sample.identification.instrumented:
+            within = rows & (projector.weights[..., position] > 0)
+            instrument, where = sample.grid.variables[0], f" where {name} is {label}"
+            warnings += check_coverage(instrument, sample.grid.values[..., 0], within, where)
+    return warnings
+
+
+def _weak_horizons(multipliers: pd.DataFrame, instrument: str | None, shocked: str) -> list[str]:
+    weak = multipliers[multipliers["first_stage_f"] < WEAK_F]
+    if weak.empty:
+        return []
+    places = [
+        _runs(part["horizon"].to_numpy()) + ("" if state == "all" else f" in state {state}")
+        for state, part in weak.groupby("state", sort=False)
+    ]
+    return [
+        f"{instrument or 'The shock'} is a weak instrument for the sum of {shocked}, with an F "
+        f"below {WEAK_F}, at horizons {'; '.join(places)}. There, rely on the Anderson–Rubin set "
+        "and not on the multiplier's band or a test of its difference."
+    ]
+
+
+def _runs(horizons: np.ndarray) -> str:
+    runs = np.split(horizons, np.flatnonzero(np.diff(horizons) > 1) + 1)
+    return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)

@@ -1,0 +1,51 @@
+"""What the regressions of all horizons estimate, and how precisely."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from svar.projections.regressions import Horizon
+
+
+@dataclass(frozen=True, eq=False)
+class Statistics:
+    """`values` and `se` are (draws, horizons, S, K + 1): each variable's response, then the ratio
+    that makes the multiplier. With two states a third row holds their difference.
+
+    The other two are (draws, horizons, S), without that row: the variance of the logarithm of the
+    ratio's first stage, which is one over its F, and its covariance with the ratio.
+    """
+
+    values: np.ndarray
+    se: np.ndarray
+    first_stage_variance: np.ndarray
+    first_stage_covariance: np.ndarray
+
+    def studentised(self, truth: np.ndarray) -> np.ndarray:
+        """(values - truth) / se, and 0 for what is known by construction."""
+        return np.divide(self.values - truth, self.se, np.zeros_like(self.se), where=self.se > 0)
+
+    def anderson_rubin(self, ratio: np.ndarray) -> np.ndarray:
+        """The statistic that the instrument does not move Σ y - `ratio` × Σ g."""
+        states = self.first_stage_variance.shape[-1]
+        miss, se = ratio - self.values[..., :states, -1], self.se[..., :states, -1]
+        variance = (
+            se**2 - 2 * miss * self.first_stage_covariance + miss**2 * self.first_stage_variance
+        )
+        return np.divide(miss**2, variance, np.zeros_like(miss), where=variance > 0)
+
+
+def summarise(horizons: Iterable[Horizon]) -> Statistics:
+    parts = []
+    for each in horizons:
+        values = np.concatenate([each.responses.values, each.multiplier.values], axis=2)
+        scores = np.concatenate([each.responses.scores, each.multiplier.scores], axis=2)
+        if values.shape[1] == 2:
+            values, scores = (np.hstack([x, x[:, :1] - x[:, 1:]]) for x in (values, scores))
+        first = each.first_stage[:, :, 0]
+        variance, covariance = (
+            np.vecdot(first, x) for x in (first, each.multiplier.scores[:, :, 0])
+        )
+        parts.append((values, np.sqrt(np.vecdot(scores, scores)), variance, covariance))
+    return Statistics(*(np.stack(part, axis=1) for part in zip(*parts, strict=True)))
