@@ -13,6 +13,7 @@ from model.estimation.match import FitOptions
 from model.language.dynare.export import to_dynare
 from model.language.economy import Economy, Parameter, Shock
 from model.language.printing import equation_lines
+from model.language.spending_rule import under_rule
 from model.language.terms import (
     Equations,
     Symbols,
@@ -103,4 +104,5 @@ __all__ = [
     "study_contenders",
     "to_dynare",
     "trace_mechanism",
+    "under_rule",
 ]

@@ -11,6 +11,7 @@ from .diagnostics.history import historical_contribution
 from .diagnostics.lag_test import LagTest, lag_test
 from .diagnostics.monte_carlo import SimulatedResponses, simulated_responses
 from .diagnostics.nickell import NickellCheck, nickell_check
+from .diagnostics.recommended import Headline, headline
 from .diagnostics.state_space import StateSpace
 from .diagnostics.summaries import half_life, variance_shares
 from .diagnostics.var_checks import VarChecks, check_var
@@ -38,6 +39,7 @@ __all__ = [
     "Draws",
     "EstimationError",
     "ForesightTest",
+    "Headline",
     "Identification",
     "InputError",
     "LagTest",
@@ -63,6 +65,7 @@ __all__ = [
     "estimate",
     "foresight_test",
     "half_life",
+    "headline",
     "historical_contribution",
     "joint_responses",
     "lag_test",

@@ -15,3 +15,11 @@ def shared():
     if not (SHARED / "reference").is_dir():
         pytest.skip("needs the reference data in ../shared, which is not part of the project")
     return SHARED
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _one_process():
+    """Tests that want worker processes ask for them."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("pipeline.workspace.executors.default_jobs", lambda: 1)
+        yield

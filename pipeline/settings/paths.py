@@ -13,7 +13,7 @@ _PATHS = ("data", "store", "fit.economy", "fit.target", "fit.covariance", "repli
 def names_a_file(name: str, value: str) -> bool:
     """Whether a setting holds a path: `data` and `fit.economy` also take names."""
     if name == "fit.economy":
-        return value.lower().endswith((".py", ".mod"))
+        return value.lower().endswith((".py", ".mod", ".dyn"))
     if name == "data":
         return value not in ("", "sample", "latest") and not Store.is_id(value)
     return name in _PATHS

@@ -64,7 +64,7 @@ def _label(rival: Rival, settings: Settings) -> str:
 
 
 def _contender(rival: Rival, settings: Settings, fitted: Fitted) -> model.Contender:
-    """The fitted economy keeps the choices under [fit], as far as the rival does not change them."""
+    """The fitted economy keeps those choices under [fit] that the rival does not change."""
     chosen, fit = settings.fit, fitted.fit
     same = rival.economy in (None, chosen.economy)
     observables = rival.observables or (chosen.observables if same else {})

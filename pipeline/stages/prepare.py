@@ -40,9 +40,8 @@ def run(job: Job) -> Outcome:
     specification = svar.Specification(detrend=settings.detrend, exclude=exclude)
     detrended = svar.detrend(variables.frame, specification)
     if detrended.isna().all(axis=None):
-        raise UsageError(
-            f"--exclude leaves no {'year' if annual else 'quarter'} of the sample. Give a shorter window."
-        )
+        period = "year" if annual else "quarter"
+        raise UsageError(f"--exclude leaves no {period} of the sample. Give a shorter window.")
 
     sources = previous = changes = None
     if source.vintage:

@@ -131,7 +131,8 @@ def _share(
     if published := job.study.published:
         warnings.append(
             "The data has no levels, so the multiplier takes spending to be "
-            f"{published.government_share:.0%} of GDP, as the paper does. Give your own with {flag}."
+            f"{published.government_share:.0%} of GDP, as the paper does. "
+            f"Give your own with {flag}."
         )
         return published.government_share
     warnings.append(

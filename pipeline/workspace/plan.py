@@ -65,7 +65,7 @@ class Plan:
 
     def basis(self, stage: str, records: Mapping[str, Record]) -> dict[str, Any]:
         """Everything that the stage's results depend on, as a flat table to compare."""
-        basis = {"version": product_version()}
+        basis: dict[str, Any] = {"version": product_version()}
         basis |= {
             name: with_paths(name, self._values[name], lambda path: Path(path).name)
             for name in self._names(stage)
@@ -134,7 +134,7 @@ class Plan:
         return [name for name in FIELDS if name in declared or name.split(".")[0] in declared]
 
     def _files(self, stage: str) -> dict[str, Path]:
-        files = {}
+        files: dict[str, Path] = {}
         for name in self._names(stage):
             paths = self.source.paths if name == "data" else paths_in(name, self._values[name])
             files |= {f"{name} {k}" if k > 1 else name: x for k, x in enumerate(paths, start=1)}

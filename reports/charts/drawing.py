@@ -23,7 +23,7 @@ FORMATS = ("pdf", "png")
 # The lines of these labels have the same look in every figure.
 ESTIMATE = "Estimate"
 TREND = "Trend"
-Panels = Sequence[LinePanel | RegionPanel] | Sequence[RangePanel]
+Panels = Sequence[LinePanel | RegionPanel | RangePanel]
 
 # Inches. Margins and label positions are fixed: finding them costs more than the drawing itself.
 _WIDTH = 6.3

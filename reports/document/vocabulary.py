@@ -39,7 +39,7 @@ IDENTIFICATIONS = {
 _SYMBOLS = {"theta_c": "θᶜ", "theta_g": "θᵍ", "rho": "ρ", "omega": "ω", "xi": "ξ", "eta": "η"}
 # Each method in a phrase, and as the appendix explains it.
 _RESIDUAL = "Each country’s series is regressed on {}, and the residual is kept.".format
-_HP = "the filter of Hodrick and Prescott (1997), with a smoothing parameter of 1,600 (6.25 for annual data)"
+_HP = "the filter of Hodrick and Prescott (1997), with λ = 1,600, or 6.25 for annual data"
 _PAST = "a constant and its own values of a year, beginning two years earlier (Hamilton, 2018)"
 TRENDS = {
     "quadratic": ("a quadratic trend", _RESIDUAL("a constant, time and time squared")),

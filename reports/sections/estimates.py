@@ -30,6 +30,7 @@ from reports.document.numbers import (
     listed,
     p_clause,
     plain,
+    sentence,
     short_of_one,
     with_error,
 )

@@ -27,7 +27,7 @@ def front_page(results: Results) -> list[Block]:
     sentences = [_responses(results, evidence), _differences(results, evidence.words)]
     return [
         Paragraph(
-            *([strong(lead), " "] if lead else []),
+            strong(lead and f"{lead} "),
             " ".join(filter(None, sentences)),
             *(_model(results, results.fit) if results.fit else ()),
         ),
@@ -46,7 +46,7 @@ def _multiplier(results: Results, words: Vocabulary) -> str:
     impact, *_, two, four = words.years
     wanted = (two, four) if words.instrument else (impact, two)  # News moves little at once.
     horizons = dict.fromkeys(min(horizon, path.index[-1]) for horizon in wanted)
-    clauses = []
+    clauses: list[str] = []
     for horizon in horizons:
         value, band = quoted(path.loc[horizon])
         clauses.append(f"{value} {words.over(horizon)} ({'' if clauses else '95% band '}{band})")
@@ -55,7 +55,7 @@ def _multiplier(results: Results, words: Vocabulary) -> str:
 
 def _responses(results: Results, evidence: Evidence) -> str:
     """Only what is significant is stated as a finding."""
-    words, moves, doubtful = evidence.words, [], []
+    words, moves, doubtful = evidence.words, list[str](), list[str]()
     names = [words.policy] * bool(words.instrument) + evidence.findings(results.study)
     for name in names[:_MOST_FINDINGS]:
         spans = [

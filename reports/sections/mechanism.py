@@ -65,8 +65,8 @@ def _variants(
         for variant, why in mechanism.failures.items()
     ]
     note = (
-        "Responses to a shock of the measured size. Each variant changes one thing and keeps the other parameters at "
-        "their estimates."
+        "Responses to a shock of the measured size. Each variant changes one thing and keeps the "
+        "other parameters at their estimates."
     )
     note += " The counterpart of the paper’s Figure 2." * (study.published is not None)
     title = "The mechanism: markups, wages, and variants of the model"

@@ -87,8 +87,8 @@ def _bands(bands: Bands) -> Paragraph:
         f"The bootstrap resamples {_RESAMPLING.get(bands.method, 'the errors')}, and each draw is "
         "detrended and estimated as the data was. The slopes’ mean error over the draws is taken "
         "out of the estimate and out of each of a second set of draws, as far as the VAR stays "
-        "stable (Kilian, 1998). Bands are percentiles of those, shifted so that their median is the "
-        "estimate. Multipliers are formed in each draw before their percentiles are taken, and "
+        "stable (Kilian, 1998). Bands are percentiles of those, shifted so that their median is "
+        "the estimate. Multipliers are formed in each draw before their percentiles are taken, and "
         "treat shares of GDP as known.",
     )
 

@@ -32,7 +32,7 @@ def parameter_section(words: Vocabulary, inference: ParameterInference) -> Secti
                 "A standard error takes the distance to be a parabola and ignores the "
                 "parameters’ bounds. ",
                 see("intervals"),
-                f" sets other {percent(inference.level)} intervals beside it. "
+                f" sets other {percent(inference.level)} intervals beside it. ",
                 _recommendation(inference),
             ),
             _intervals(inference),

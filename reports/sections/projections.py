@@ -109,6 +109,7 @@ def state_panels(
 
 def _multipliers(results: Results, words: Vocabulary, found: Projections) -> Table:
     rows: list[tuple[str, ...]] = []
+    numbers: tuple[str, ...]
     for state, part in found.multipliers.groupby("state", sort=False):
         group = STATES[state].format(found.state)
         for _, row in part[part["horizon"].isin(list(words.years))].iterrows():

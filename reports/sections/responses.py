@@ -169,8 +169,9 @@ def _values(
 def _pooling(evidence: Evidence, headline: Headline) -> Section:
     assert headline.pooling
     words, test = evidence.words, headline.pooling
+    verdict = "rejects" if headline.pooling_rejected else "does not reject"
     text = (
-        f"A bootstrap likelihood-ratio test {'rejects' if headline.pooling_rejected else 'does not reject'} "
+        f"A bootstrap likelihood-ratio test {verdict} "
         f"equal slopes in all countries at the 5% level ({p_clause(test.p_value)}, "
         f"{counted(test.draws, 'draw')})."
     )

@@ -25,7 +25,7 @@ def series_figure(results: Results) -> Figure:
 def series_appendix(results: Results) -> list[Section]:
     if in_one_figure(results):
         return []
-    words, figures = Vocabulary.of(results), []
+    words, figures = Vocabulary.of(results), list[Figure]()
     for name, panels in _panels(results).items():
         for start in range(0, len(panels), _MOST_PANELS):
             title = f"{words.title(name)}{', continued' * bool(start)}"
@@ -78,7 +78,7 @@ def _panels(results: Results) -> dict[str, list[LinePanel]]:
                     "",
                     labels[1] if len(countries) > 1 else "",
                     shaded=tuple(_window(lines.index, *ends) for ends in exclude),
-                    marks=_splices(results, country, name, lines.index),
+                    marks=_marks(results, country, name, lines.index),
                 )
             )
     return found
@@ -91,19 +91,18 @@ def _window(periods: pd.PeriodIndex, first: str, last: str) -> tuple[float, floa
     return left, right
 
 
-def _splices(
-    results: Results, country: str, name: str, periods: pd.PeriodIndex
-) -> tuple[float, ...]:
-    sources = results.provenance.sources
-    if sources is None:
-        return ()
-    own = sources[
-        (sources["country"] == country)
-        & sources["column"].isin(results.variables.columns.get(name, ()))
-    ]
-    starts = own.sort_values("first").groupby("column")["first"].apply(lambda first: first.iloc[1:])
-    joins = pd.PeriodIndex(starts.unique(), freq=periods.freq)
-    return tuple(positions(joins[(joins > periods[0]) & (joins <= periods[-1])]))
+def _marks(results: Results, country: str, name: str, periods: pd.PeriodIndex) -> tuple[float, ...]:
+    """Where a column behind the series changes its source, and the ends of doubtful stretches."""
+    sources, warned, dates = results.provenance.sources, results.variables.marks, []
+    if sources is not None:
+        behind = sources["column"].isin(results.variables.columns.get(name, ()))
+        own = sources[behind & (sources["country"] == country)].sort_values("first")
+        dates += list(own["first"][own["column"].duplicated()])
+    if warned is not None:
+        own = warned[(warned["country"] == country) & (warned["variable"] == name)]
+        dates += [*own["first"], *own["last"]]
+    marked = pd.PeriodIndex(sorted(set(map(str, dates))), freq=periods.freq)
+    return tuple(positions(marked[(marked >= periods[0]) & (marked <= periods[-1])]))
 
 
 def _note(results: Results) -> str:
@@ -116,4 +115,6 @@ def _note(results: Results) -> str:
         parts.append("Grey stretches are left out")
     if results.provenance.sources is not None:
         parts.append("A dotted line marks a change of source")
+    if results.variables.marks is not None and not results.variables.marks.empty:
+        parts.append("Dotted lines enclose a stretch that a warning names")
     return ". ".join(parts) + "."

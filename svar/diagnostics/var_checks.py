@@ -43,11 +43,11 @@ class VarChecks:
     failures: dict[str, str]
 
 
-def check_var(var: PanelVar, draws: Draws, *, government_share: float) -> VarChecks:
+def check_var(var: PanelVar, draws: Draws, *, government_share: float | None) -> VarChecks:
     """Bands of every valid kind, tests of the lags and of pooling, and what the shock explains.
 
     Only the band called "bias-corrected" is corrected, whether or not `var` is.
-    `government_share` is the shocked variable's share of output.
+    `government_share` is the shocked variable's share of output; None gives no multipliers.
     """
     plain = var.reestimate() if var.bias_corrected else var
 
@@ -71,7 +71,7 @@ def check_var(var: PanelVar, draws: Draws, *, government_share: float) -> VarChe
         if band := attempt(f"{name} band", partial(kind, draws)):
             made[name] = band
     multipliers = pd.DataFrame(columns=["band", "horizon", "multiplier", "lower", "upper"])
-    if made and "y" in var.sigma:
+    if made and government_share is not None and "y" in var.sigma:
         tables = {k: band.multipliers("y", share=government_share) for k, band in made.items()}
         multipliers = pd.concat(tables, names=["band"]).reset_index()
     longest = max(_LONGEST_LAG, var.specification.lags)

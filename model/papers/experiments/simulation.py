@@ -60,7 +60,7 @@ def simulate_fit(
             "and a second variable independently, so a VAR on its data would be singular."
         )
     shares = moments(solution, smoothing=None).variance_shares
-    sizes = {name: solution._number(shock.sd) for name, shock in economy.shocks.items()}
+    sizes = {name: solution._linear.size(shock.sd) for name, shock in economy.shocks.items()}
     shocks = pd.DataFrame(
         {"sd": sizes, "variance_share": shares.loc["y" if "y" in variables else variables[-1]]}
     )

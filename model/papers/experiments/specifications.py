@@ -47,7 +47,7 @@ def compare_specifications(
     var: PanelVar,
     draws: Draws,
     *,
-    government_share: float | pd.Series,
+    government_share: float | pd.Series | None,
     economy: Economy | None = None,
     fit: Fit | None = None,
     extra: Sequence[str] = (),
@@ -59,14 +59,15 @@ def compare_specifications(
     The alternatives are the other estimators, lags, trends and weights, the bias correction, the
     sample with nothing excluded or with the `pandemic` window excluded, the VAR without its
     `extra` variables, and each country left out and alone. `government_share` is spending over
-    GDP, by country if a Series. `draws` is for the bias correction, and its workers run the rows.
+    GDP, by country if a Series, or None for no multipliers.
+    `draws` is for the bias correction, and its workers run the rows.
     """
     if (economy is None) != (fit is None):
         raise InputError("Give both the economy and its fit, or neither.")
     if economy and fit:
         require_fitted(economy, fit, var)
-    shares = pd.Series(government_share, index=_countries(var.panel).unique())
-    if not shares.between(0, 1, inclusive="neither").all():
+    shares = pd.Series(government_share, index=_countries(var.panel).unique(), dtype=float)
+    if government_share is not None and not shares.between(0, 1, inclusive="right").all():
         raise InputError("government_share must lie between 0 and 1 for every country of the VAR.")
 
     rows = [_Alternative("Baseline", "baseline", var, fit=fit)]
@@ -175,9 +176,10 @@ def _countries(panel: pd.DataFrame) -> pd.Index:
 
 def _summary(row: _Alternative, shares: pd.Series) -> dict[str, object]:
     var, multiplier, se = row.var, np.nan, np.nan
-    if var and "y" in var.sigma:
+    if var and "y" in var.sigma and var.normalised == var.shocked:
         share = shares[_countries(var.panel)].mean()
         multiplier, se = (x.at[0, "y"] / share for x in (var.responses.values, var.responses.se))
+        multiplier *= -1 if var.shocked == "t" else 1  # That of a cut.
     return {
         "specification": row.name,
         "group": row.group,
