@@ -11,16 +11,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from model.errors import NotConverged
-from model.estimation.search import (
-    Function,
-    Minimum,
-    attempt,
-    central_differences,
-    multistart,
-    search,
-    span,
-    units_of,
-)
+from model.estimation.descent import Function, Minimum, Stop, attempt
+from model.estimation.search import central_differences, multistart, search, span, units_of
 from svar import EstimationError, InputError
 
 Weights = Literal["efficient", "diagonal", "identity"]
@@ -28,6 +20,8 @@ Weights = Literal["efficient", "diagonal", "identity"]
 # Relative to the largest: eigenvalues of a correlation matrix, and singular values of a Jacobian.
 _SINGULAR_BELOW = 1e-12
 _UNIDENTIFIED_BELOW = 1e-7
+# A search this close to a minimum already found, in each parameter's own size, is bound for it.
+_SAME_WITHIN = 0.01
 # Past this condition number a VAR's covariance is too rough to invert: in simulated panels the
 # test then rejects a true model in 20% of samples and more.
 ILL_CONDITIONED = 3e7
@@ -91,13 +85,15 @@ def minimum_distance(
     starts: Sequence[Mapping[str, float]],
     weights: Weights = "efficient",
     slopes: Callable[[dict[str, float]], ArrayLike] | None = None,
+    margins: Callable[[dict[str, float]], ArrayLike] | None = None,
 ) -> Estimate:
     """Choose the parameters in `bounds` that bring `predict` closest to `target`.
 
     W is the inverse of `covariance`, of its diagonal, or the identity. Standard errors are the
     sandwich (J'WJ)⁻¹ J'W V W J (J'WJ)⁻¹, which is (52) under efficient weights; without a
     covariance there are none. `predict` raises `Unsolvable` where it has no answer.
-    `slopes` gives its Jacobian, a column per parameter, and only saves time.
+    `slopes` gives its Jacobian, a column per parameter, and `margins` are numbers of which one
+    falls to zero where it ceases to have an answer. Both only save time.
     """
     names = list(bounds)
     require_enough(len(target), len(names))
@@ -123,8 +119,9 @@ def minimum_distance(
         units=units,
         size=size,
         jacobian=on_arrays(lambda values: whiten @ slopes(values)) if slopes else None,
+        margins=on_arrays(margins) if margins else None,
     )
-    best, record = _best_of(descend, names, starts)
+    best, record = _best_of(lambda at, stop: descend(at, stop=stop), names, starts, units)
     fitted = prediction(best.point)
     jacobian = attempt(on_arrays(slopes), best.point) if slopes else None
     # One-sided differences cannot tell a direction that is nearly flat from one that is flat.
@@ -227,13 +224,14 @@ def _factorise(covariance: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.nda
 
 
 def _best_of(
-    descend: Callable[[np.ndarray], Minimum],
+    descend: Callable[[np.ndarray, Stop], Minimum],
     names: list[str],
     starts: Sequence[Mapping[str, float]],
+    units: np.ndarray,
 ) -> tuple[Minimum, pd.DataFrame]:
     ends, rows, refusal = [], [], "No starting point was given."
     points = (np.array([start[name] for name in names], dtype=float) for start in starts)
-    for start, end in multistart(descend, points):
+    for start, end in multistart(descend, points, same=_SAME_WITHIN * units):
         if isinstance(end, Minimum):
             ends.append(end)
             outcome = "converged" if end.converged else "not converged"

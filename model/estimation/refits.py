@@ -83,6 +83,8 @@ def _fit_one(surface: Surface, floors: np.ndarray, stable: bool) -> Refit:
     best, statistics = surface.minimum(), []
     for position, (truth, floor) in enumerate(zip(surface.estimate, floors, strict=True)):
         held = Held(position, truth)
-        end = surface.least_at(held, best.point[None], enough=best.distance + floor)
+        end = surface.least_at(
+            held, np.array([best.point, surface.estimate]), enough=best.distance + floor
+        )
         statistics.append(max(end.distance - best.distance, floor) if end else np.inf)
     return Refit(best.point, best.flags, best.distance, np.array(statistics), stable)

@@ -1,6 +1,7 @@
 """A fit's distance as a function of its parameters, searched quickly from known good points."""
 
 import copy
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
@@ -8,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from model.errors import NotConverged
+from model.estimation.descent import Minimum, Stop, attempt
 from model.estimation.distance import whitener
 from model.estimation.fit import Fit
 from model.estimation.match import Match, spread
-from model.estimation.search import Minimum, attempt, multistart, search, units_of
+from model.estimation.search import multistart, search, units_of
 from model.language.economy import Economy
 from model.language.spending_rule import under_rule
 
@@ -19,6 +21,8 @@ from model.language.spending_rule import under_rule
 _TOLERANCE = 2e-4
 # A start is new if it lies this share of some parameter's span from every point visited.
 _APART = 0.3
+# A search this close to a minimum already found is bound for it.
+_SAME = 0.05
 
 
 class Held(NamedTuple):
@@ -36,8 +40,8 @@ class Surface:
     """
 
     def __init__(self, economy: Economy, fit: Fit) -> None:
-        self._economy, self._fit = economy, fit
-        self.match = self._match(fit.rule)
+        self._fit = fit
+        self.match = Match(under_rule(economy, fit.rule), fit.target, fit.shock, fit.options)
         self.names, self.spans = list(self.match.bounds), self.match.spans
         self.lower, self.upper = np.array(list(self.match.bounds.values()), dtype=float).T
         self.units = units_of(self.spans)
@@ -58,7 +62,7 @@ class Surface:
     ) -> "Surface":
         """The distance from another target under another spending rule, with the same anchors."""
         other = copy.copy(self)
-        other.match, other.goal, other.covariance = self._match(rule), goal, covariance
+        other.match, other.goal, other.covariance = self.match.under(rule), goal, covariance
         other.whiten = whitener(covariance, self._fit.estimate.weights, len(goal))
         return other
 
@@ -106,10 +110,18 @@ class Surface:
         if held:
             starts[:, held.position] = held.value
         starts = np.unique(starts, axis=0)
-        heights = np.array([self._distance(start) for start in starts])
+        heights = np.array([self.distance(start) for start in starts])
+        if heights.min() < enough:
+            return Minimum(starts[heights.argmin()], heights.min(), False, (), stopped=True)
         order = [k for k in heights.argsort() if np.isfinite(heights[k])]
-        ends, apart = [], _APART * np.ptp(self.spans, axis=1)
-        found = multistart(lambda at: self._descend(at, held, _TOLERANCE), starts[order], apart)
+        ends, widths = [], np.ptp(self.spans, axis=1)
+        found = multistart(
+            lambda at, stop: self._descend(at, held, _TOLERANCE, stop),
+            starts[order],
+            same=_SAME * widths,
+            apart=_APART * widths,
+            enough=enough,
+        )
         for end in islice((end for _, end in found if isinstance(end, Minimum)), searches):
             ends.append(end)
             if end.distance < enough:
@@ -118,6 +130,10 @@ class Surface:
 
     def least_at(self, held: Held, near: np.ndarray, *, enough: float = 0) -> Minimum | None:
         """The least distance with one parameter held, from the points `near` and the anchors."""
+        if enough:
+            found = self.least(near, searches=1, held=held, enough=enough)
+            if found and found.distance < enough:
+                return found
         found = self.least(np.vstack([near, self.anchors]), searches=2, held=held, enough=enough)
         if found is None:
             # Only a corner of the other parameters' box may be solvable.
@@ -126,14 +142,12 @@ class Surface:
             found = self.least(scattered, searches=2, held=held)
         return found
 
-    def _match(self, rule: pd.DataFrame | None) -> Match:
-        fit = self._fit
-        return Match(under_rule(self._economy, rule), fit.target, fit.shock, fit.options)
-
-    def _descend(self, start: np.ndarray, held: Held | None, tolerance: float) -> Minimum:
+    def _descend(
+        self, start: np.ndarray, held: Held | None, tolerance: float, stop: Stop | None = None
+    ) -> Minimum:
         free = [k for k in range(len(start)) if not held or k != held.position]
         if not free:
-            return Minimum(start, self._distance(start), True, ())
+            return Minimum(start, self.distance(start), True, ())
         names = [self.names[k] for k in free]
 
         def whole(moved: np.ndarray) -> np.ndarray:
@@ -149,13 +163,15 @@ class Surface:
             jacobian=lambda moved: (
                 self.whiten @ self.match.jacobian(self._named(whole(moved)), names)
             ),
+            margins=lambda moved: self.match.margins(self._named(whole(moved))),
             units=self.units[free],
             size=float(np.linalg.norm(self.whiten @ self.goal)),
             tolerance=tolerance,
+            stop=(lambda moved, distance: stop(whole(moved), distance)) if stop else None,
         )
-        return Minimum(whole(end.point), end.distance, end.converged, end.flags)
+        return replace(end, point=whole(end.point))
 
-    def _distance(self, point: np.ndarray) -> float:
+    def distance(self, point: np.ndarray) -> float:
         miss = attempt(self.residuals, point)
         return np.inf if miss is None else float(miss @ miss)
 
