@@ -33,6 +33,7 @@ def run(job: Job) -> Outcome:
         tables["multipliers.csv"] = found.multipliers(share=estimated.share)
         path = found.bands.multipliers("y", share=estimated.share)
         horizon = min(2 * estimated.var.periods_per_year, len(path)) - 1
+        horizon *= estimated.var.normalised != "t"  # Summed revenue soon comes near zero.
         value, lower, upper = path.loc[horizon]
         summary = [f"multiplier to horizon {horizon}: {value:.2f} ({lower:.2f} to {upper:.2f})"]
     if found.mean_group:

@@ -41,12 +41,14 @@ def run(job: Job) -> Outcome:
         tables["multiplier_differences.csv"] = found.multiplier_differences
     if methods:
         tables["methods.csv"] = methods.table
+    # Without these the projections are only a check, and their cautions do not concern the answer.
+    asked_for = found.instrument or found.state
     return Outcome(
         summary=_summary(found, 2 * var.periods_per_year - 1),
         result=Projected(found, methods),
         tables=tables,
-        notes=methods.warnings if methods else (),
-        warnings=found.warnings,
+        notes=[*(() if asked_for else found.warnings), *(methods.warnings if methods else ())],
+        warnings=found.warnings if asked_for else (),
     )
 
 

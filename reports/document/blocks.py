@@ -68,6 +68,7 @@ class Column:
     title: str
     group: str = ""
     width: float | None = None
+    centred: bool = False
 
 
 @dataclass(frozen=True)

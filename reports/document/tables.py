@@ -28,6 +28,7 @@ _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "†": r"\dag{}",
     "‡": r"\ddag{}",
     "§": r"\S{}",
+    "¶": r"\P{}",
 }
 _MATH = {MINUS: "-", "±": r"\pm", "×": r"\times", "≤": r"\le", "≥": r"\ge", "≈": r"\approx"}
 _MATH |= {"∞": r"\infty", "′": "'", "→": r"\to", "√": r"\surd", "∂": r"\partial"}

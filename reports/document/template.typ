@@ -83,9 +83,7 @@
   } else { () }
   table(
     columns: it.columns.enumerate().map(((k, column)) => {
-      if column.width != none { column.width * 1fr } else if prose or k == 0 { auto } else if (
-        column.title == ""
-      ) { auto } else { 1fr }
+      if column.width != none { column.width * 1fr } else if prose or k == 0 { auto } else { 1fr }
     }),
     align: it.columns.enumerate().map(((k, column)) => if k == 0 or column.width != none { left } else if column.numeric { right } else if prose { left } else { center }),
     stroke: none,
@@ -115,12 +113,16 @@
   [#figure(whole, kind: kind, caption: it.title)#label(it.name)]
 }
 
-#let blocks(all, level: 1) = for it in all {
+#let blocks(all, level: 1) = for (k, it) in all.enumerate() {
   if it.kind == "section" {
     [#heading(level: level, it.title)#label(it.name)]
     blocks(it.blocks, level: level + 1)
   } else if it.kind == "paragraph" {
-    par(spans(it))
+    // A line or two that only lead to an exhibit go to its page with it.
+    let next = all.at(k + 1, default: (kind: none))
+    let short = it.spans.map(span => span.at(1).len()).sum(default: 0) < 300
+    let leads = next.kind == "equation" or short and next.kind in ("figure", "table")
+    block(sticky: leads, width: 100%, par(spans(it)))
   } else if it.kind == "bullets" {
     list(..it.items.map(spans))
   } else if it.kind == "notice" {

@@ -89,7 +89,7 @@ def _encode_table(table: Table) -> dict[str, Any]:
     rows = [row[table.grouped :] for row in table.rows]
     whole = [row for row in rows if len(row) == len(columns)]
     tails = [
-        None if column.width else _longest_tail([row[k] for row in whole])
+        None if column.width or column.centred else _longest_tail([row[k] for row in whole])
         for k, column in enumerate(columns)
     ]
     parts = groupby(table.rows, lambda row: row[0] if table.grouped else "")

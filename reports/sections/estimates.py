@@ -221,8 +221,9 @@ def model_section(results: Results, fit: Fit) -> Section:
             ),
             _rule_table(words, fit.rule),
         ]
-    if results.model_warnings:
-        items = [Paragraph(with_symbols(sentence(text))) for text in results.model_warnings]
+    elsewhere = results.simulation.warnings if results.simulation else ()
+    if warnings := [text for text in results.model_warnings if text not in elsewhere]:
+        items = [Paragraph(with_symbols(sentence(text))) for text in warnings]
         blocks.append(Notice("Read with care", items))
     return Section("model", "The estimated model", blocks)
 

@@ -12,7 +12,7 @@ from reports.results import Results
 from reports.sections.changes import what_moved
 from reports.sections.estimates import signs_matched
 from reports.sections.evidence import Evidence
-from reports.sections.headline import is_weak, multiplier_table, paths, quoted
+from reports.sections.headline import is_weak, multiplier_table, paths, per_first_cut, quoted
 from reports.sections.identification import assumption
 
 # Characters of warnings that page 1 has room for; the rest are in the appendix.
@@ -45,12 +45,18 @@ def _multiplier(results: Results, words: Vocabulary) -> str:
         return ""
     impact, *_, two, four = words.years
     wanted = (two, four) if words.instrument else (impact, two)  # News moves little at once.
-    horizons = dict.fromkeys(min(horizon, path.index[-1]) for horizon in wanted)
+    meaning, when = words.multiplier, words.over
+    if (first_cut := per_first_cut(results)) is not None:
+        path, meaning = first_cut, f"{meaning} at first"
     clauses: list[str] = []
-    for horizon in horizons:
+    for horizon in dict.fromkeys(min(horizon, path.index[-1]) for horizon in wanted):
         value, band = quoted(path.loc[horizon])
-        clauses.append(f"{value} {words.over(horizon)} ({'' if clauses else '95% band '}{band})")
-    return f"The multiplier, {words.multiplier}, is {listed(clauses)}."
+        span = when(horizon) if first_cut is None else when(horizon).replace("over", "after")
+        if path.loc[horizon].get("unbounded"):
+            clauses.append(f"not determined {span}")
+        else:
+            clauses.append(f"{value} {span} ({'' if '(' in str(clauses) else '95% band '}{band})")
+    return f"The multiplier, {meaning}, is {listed(clauses)}."
 
 
 def _responses(results: Results, evidence: Evidence) -> str:

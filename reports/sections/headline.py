@@ -4,18 +4,21 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from reports.document.blocks import Column, Table
-from reports.document.numbers import MISSING, capitalised, decimals_for, fixed, percent, plain
+from reports.document.numbers import MISSING, capitalised, fixed, percent, plain
 from reports.document.vocabulary import Vocabulary
 from reports.results import Results
-from svar import WEAK_F, Bands
+from reports.sections.evidence import Evidence
+from svar import WEAK_F, Bands, PanelVar
 
 WEAK_NOTE = (
     "§ The instrument is weak at this horizon, so this is the set of Anderson and Rubin (1949), "
     "which allows for that."
 )
+_UNBOUNDED_NOTE = "¶ The summed change in {} may be zero, so the ratio says little."
 STATES = {"all": "whole sample", "1": "{} = 1", "0": "{} = 0"}
 
 
@@ -26,6 +29,7 @@ def paths(results: Results) -> dict[str, pd.DataFrame]:
         return {}
     bands = headline.bands if headline else results.bands
     own = _of(bands, share) if bands else _on_impact(results, share)
+    own = own.assign(unbounded=_may_not_move(var)[: len(own)])
     found = {"VAR": own}
     if headline and headline.mean_group:
         found = {
@@ -40,6 +44,34 @@ def paths(results: Results) -> dict[str, pd.DataFrame]:
     if results.previous and results.previous.bands and var.shocked in results.previous.bands.values:
         found["Last vintage"] = _of(results.previous.bands, share)
     return found
+
+
+def _may_not_move(var: PanelVar) -> np.ndarray:
+    """By horizon, whether the fiscal variable's sum lies within two standard errors of zero.
+
+    A ratio to it can then take any value (Fieller), whatever the percentiles of its draws say.
+    """
+    values, covariance = var.responses.values[var.shocked], var.responses.covariance
+    assert covariance is not None
+    labels = [f"{var.shocked}.{horizon}" for horizon in values.index]
+    variances = covariance.loc[labels, labels].to_numpy().cumsum(axis=0).cumsum(axis=1).diagonal()
+    return values.cumsum().to_numpy() ** 2 < 4 * variances
+
+
+def per_first_cut(results: Results) -> pd.DataFrame | None:
+    """For a tax shock: output in each period, for each unit by which taxes are cut at first.
+
+    Revenue recovers with output, so its sum, and the cumulative multiplier, may soon mean little.
+    """
+    share, var, evidence = results.government_share, results.var, Evidence.best(results)
+    if share is None or var.normalised != "t":
+        return None
+    ends = {
+        "multiplier": evidence.responses.values,
+        "lower": evidence.upper,
+        "upper": evidence.lower,
+    }
+    return pd.DataFrame({name: -table["y"] / share for name, table in ends.items()})
 
 
 def _of(bands: Bands, share: float) -> pd.DataFrame:
@@ -77,8 +109,10 @@ def is_weak(row: Mapping[str, Any]) -> bool:
 
 def quoted(row: Mapping[str, Any]) -> tuple[str, str]:
     """A multiplier and its band, or under a weak instrument the set that allows for it."""
-    decimals = min(2, max(1, decimals_for((row["upper"] - row["lower"]) / 2)))
+    decimals = 2 if row["upper"] - row["lower"] < 10 else 1
     value = fixed(row["multiplier"], decimals)
+    if row.get("unbounded"):
+        return value, "unbounded¶"
     if not is_weak(row):
         return value, f"{fixed(row['lower'], decimals)} to {fixed(row['upper'], decimals)}"
     pieces = [(row["ar_lower"], row["ar_upper"])]
@@ -94,18 +128,15 @@ def _piece(lower: float, upper: float, decimals: int) -> str:
     return f"≥ {low}" if math.isinf(upper) else f"{low} to {fixed(upper, decimals)}"
 
 
-def cells(path: pd.DataFrame, horizons: Iterable[int]) -> list[str]:
-    """An estimate and its band for each horizon."""
-    pairs = (quoted(path.loc[h]) if h in path.index else (MISSING, "") for h in horizons)
-    return [cell for pair in pairs for cell in pair]
+def two_rows(label: str, path: pd.DataFrame, horizons: Iterable[int]) -> list[tuple[str, ...]]:
+    """The estimates at these horizons, over their bands."""
+    pairs = [quoted(path.loc[h]) if h in path.index else (MISSING, "") for h in horizons]
+    values, bands = zip(*pairs, strict=True)
+    return [(label, *values), ("\N{EM SPACE}95% band", *bands)]
 
 
-def span_columns(words: Vocabulary, horizons: Iterable[int], level: float = 0.95) -> list[Column]:
-    return [
-        Column(title, capitalised(words.years[horizon]))
-        for horizon in horizons
-        for title in ("", f"{percent(level)} band")
-    ]
+def span_columns(words: Vocabulary, horizons: Iterable[int]) -> list[Column]:
+    return [Column(capitalised(words.years[horizon]), centred=True) for horizon in horizons]
 
 
 def definition(results: Results) -> str:
@@ -125,13 +156,20 @@ def multiplier_table(results: Results) -> Table | None:
     horizons = [h for h in words.years if any(h in path.index for path in found.values())]
     if not horizons:
         return None
-    rows = [(label, *cells(path, horizons)) for label, path in found.items()]
-    weak = any("§" in cell for row in rows for cell in row)
+    rows = [row for label, path in found.items() for row in two_rows(label, path, horizons)]
+    notes = [definition(results)]
+    if (first_cut := per_first_cut(results)) is not None:
+        rows += two_rows("Not summed", first_cut, horizons)
+        notes.append(
+            f"“Not summed” is output in the span’s last {words.period}, for each unit of the first cut."
+        )
+    marks = {"§": WEAK_NOTE, "¶": _UNBOUNDED_NOTE.format(words.name(words.policy))}
+    notes += [note for mark, note in marks.items() if any(mark in x for row in rows for x in row)]
     kind = "Present-value" if results.discount != 1 else "Cumulative"
     return Table(
         "multipliers",
         f"{kind} multipliers",
         [Column("Estimate"), *span_columns(words, horizons)],
         rows,
-        f"{definition(results)} {WEAK_NOTE * weak}".strip(),
+        " ".join(notes),
     )

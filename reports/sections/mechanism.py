@@ -2,14 +2,12 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from model import LinePanel, Mechanism, Study
 from reports.charts.drawing import ESTIMATE
 from reports.charts.responses import response_panels, unit_label
 from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, see
-from reports.document.numbers import capitalised, counted, fixed, listed, plain, sentence
-from reports.document.vocabulary import Vocabulary, amount, parameter_symbol
+from reports.document.numbers import capitalised, counted, fixed, plain, sentence
+from reports.document.vocabulary import Vocabulary, parameter_symbol
 from reports.results import Results
 from reports.sections.responses import units_note
 from svar import Responses
@@ -34,17 +32,6 @@ def mechanism_sections(results: Results, mechanism: Mechanism) -> list[Section]:
     return sections
 
 
-def _impacts(words: Vocabulary, responses: Responses, variables: tuple[str, ...]) -> str:
-    clauses = []
-    for name in variables:
-        if name in responses.values:
-            # What the model rules out comes back as rounding error.
-            value = round(responses.values.at[0, name], 9)
-            size = f" by {amount(plain(abs(value), 2), responses.units[name])}" if value else ""
-            clauses.append(words.movement(name, int(np.sign(value))) + size)
-    return listed(clauses)
-
-
 def _label(mechanism: Mechanism, variant: str) -> str:
     changes = mechanism.changes.get(variant, {})
     values = [
@@ -59,8 +46,7 @@ def _variants(
     words: Vocabulary, mechanism: Mechanism, panels: list[LinePanel], study: Study
 ) -> list[Block]:
     watched = study.watched
-    sentences = [""]
-    sentences += [
+    sentences = [
         f"With {_label(mechanism, variant)} the model cannot be solved. {sentence(why)}"
         for variant, why in mechanism.failures.items()
     ]
@@ -76,7 +62,7 @@ def _variants(
             " looks inside the estimated model, and ",
             see("variants"),
             " gives the responses on impact.",
-            " ".join(sentences),
+            *(f" {text}" for text in sentences),
         ),
         _variant_table(words, mechanism, _INSIDE + watched),
         Figure("mechanism", title, panels, note),
@@ -137,22 +123,28 @@ def _announced(results: Results, mechanism: Mechanism) -> Section:
     usual = [name for name in (*results.study.variables, "wage") if name in estimated.values]
     lines = {"Unexpected": estimated.values}
     lines |= {
-        f"{capitalised(counted(ahead, 'quarter'))} ahead": path for ahead, path in paths.items()
+        f"{capitalised(counted(ahead, words.period))} ahead": path for ahead, path in paths.items()
     }
     panels = response_panels(
         words, lines, estimated.units, variables=usual or estimated.values.columns[:6]
     )
-    reactions = " ".join(
-        f"On news of a shock {counted(ahead, 'quarter')} ahead, {moves}."
-        for ahead, path in paths.items()
-        if (moves := _impacts(words, Responses(path, estimated.units), ("c", "wage")))
+    names = list(usual or estimated.values.columns[:6])
+    impacts = Table(
+        "announced_impacts",
+        "The model’s responses when the news arrives",
+        [Column("Known"), *(Column(words.title(name)) for name in names)],
+        [(label, *(fixed(path.at[0, x], 3) for x in names)) for label, path in lines.items()],
+        units_note(words, Responses(estimated.values[names], estimated.units)),
     )
     blocks: list[Block] = [
         Paragraph(
             "The VAR measures shocks that come as a surprise. ",
             see("announced"),
-            f" shows what the model predicts when the shock is known in advance. {reactions}",
+            " and ",
+            see("announced_impacts"),
+            " show what the model predicts when the shock is known in advance.",
         ),
+        impacts,
         Figure(
             "announced",
             "The model’s responses to an announced shock",
@@ -161,4 +153,4 @@ def _announced(results: Results, mechanism: Mechanism) -> Section:
             f"as many {words.period}s later as the legend says.",
         ),
     ]
-    return Section("news", "Announced spending", blocks)
+    return Section("news", f"An announced {words.kind} shock", blocks)

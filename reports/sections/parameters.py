@@ -9,7 +9,6 @@ from reports.document.blocks import Block, Column, Figure, Paragraph, Section, T
 from reports.document.numbers import (
     capitalised,
     counted,
-    decimals_for,
     fixed,
     how_many,
     interval,
@@ -17,6 +16,7 @@ from reports.document.numbers import (
     p_clause,
     percent,
     sentence,
+    with_error,
 )
 from reports.document.vocabulary import Vocabulary, parameter_symbol
 
@@ -38,7 +38,7 @@ def parameter_section(words: Vocabulary, inference: ParameterInference) -> Secti
             _intervals(inference),
         ]
     if inference.refits:
-        blocks.append(Paragraph(_refits(inference.refits)))
+        blocks += [Paragraph(_refits(inference.refits)), _refit_table(inference.refits)]
     blocks += [
         Paragraph(
             see("profiles"),
@@ -107,27 +107,21 @@ def _refits(refits: Refits) -> str:
         if refits.method == "whole chain"
         else "draw the target around the fitted responses and repeat the fit"
     )
-    errors = listed(
-        f"{fixed(se, decimals_for(se))} for {parameter_symbol(name)}"
-        for name, se in refits.table["se"].items()
-        if math.isfinite(se)
-    )
-    flagged = listed(
-        f"{parameter_symbol(name)} in {count:,}"
-        for name, count in refits.table["flagged"].items()
-        if count
-    )
     sentences = [f"In {counted(refits.draws, 'draw')} we {what}."]
     if refits.failed:
         failed = how_many(refits.failed, refits.draws)
         sentences.append(f"The fit fails in {failed}, which are left out.")
-    if errors:
-        sentences.append(f"The standard deviation of the estimates is {errors}.")
-    if flagged:
-        sentences.append(
-            f"Some draws end on a bound, at the edge of determinacy or unidentified: {flagged}."
-        )
     return " ".join([*sentences, bootstrap_verdict(refits)])
+
+
+def _refit_table(refits: Refits) -> Table:
+    rows = [
+        (parameter_symbol(name), *with_error(row["median"], row["se"]), f"{row['flagged']:,.0f}")
+        for name, row in refits.table.iterrows()
+    ]
+    columns = [*map(Column, ("Parameter", "Median", "Standard deviation", "Draws flagged"))]
+    note = "A draw is flagged if it ends on a bound, at the edge of determinacy or unidentified."
+    return Table("refits", "The estimates over the bootstrap’s draws", columns, rows, note)
 
 
 def _profiles(inference: ParameterInference) -> Figure:

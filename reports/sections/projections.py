@@ -24,11 +24,11 @@ from reports.sections.evidence import Evidence
 from reports.sections.headline import (
     STATES,
     WEAK_NOTE,
-    cells,
     definition,
     is_weak,
     quoted,
     span_columns,
+    two_rows,
 )
 from svar import WEAK_F, MultiplierTable, Projections
 
@@ -44,11 +44,12 @@ def projections_section(results: Results, found: Projections) -> Section:
     evidence = Evidence.best(results)
     words = evidence.words
     on = f"the instrument {found.instrument}" if found.instrument else "the shock"
-    band = (
-        "Bands are percentile-t, from " + counted(found.draws, "draw")
-        if found.draws
-        else "Bands are normal"
-    )
+    band = "Bands are normal"
+    if found.draws:
+        band = (
+            f"Bands are percentile-t, from {counted(found.draws, 'draw')}. They allow for the "
+            "estimate’s bias, and so need not be centred on it"
+        )
     title = f"{'Multipliers, and local' if results.methods else 'Local'} projections"
     panels = state_panels(words, found, ["all"], evidence.variables)
     if not found.instrument or found.normalised == results.var.normalised:
@@ -178,7 +179,11 @@ def _drawn(row: pd.Series) -> tuple[float, float, float]:
 def _every_method(results: Results, words: Vocabulary, methods: MultiplierTable) -> Section:
     found = by_method(methods)
     horizons = [h for h in words.years if any(h in path.index for path in found.values())]
-    rows = [(how, capitalised(by), *cells(path, horizons)) for (how, by), path in found.items()]
+    rows = [
+        (how, *row)
+        for (how, by), path in found.items()
+        for row in two_rows(capitalised(by), path, horizons)
+    ]
     weak = any("§" in cell for row in rows for cell in row)
     columns = [Column("Identification"), Column("Estimator"), *span_columns(words, horizons)]
     note = (

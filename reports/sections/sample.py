@@ -62,7 +62,8 @@ def _definitions(results: Results) -> Table:
     chosen, state = var.specification, results.projections and results.projections.state
     roles = dict.fromkeys(variables.formulas, "A step towards another series")
     roles |= {
-        name: words.title(name) if words.title(name) != name else "In the VAR" for name in var.panel
+        name: words.title(name) if words.title(name) != name else "In the VAR"
+        for name in variables.frame
     }
     roles |= dict.fromkeys(chosen.exogenous, "Exogenous")
     roles |= {
