@@ -17,7 +17,7 @@ from data.files.values import Findings, Series, read_series
 from data.variables.definitions import Definitions
 from data.variables.formulas import PERIOD, as_written
 from data.variables.recipe import Recipe, extra_names, write_recipe
-from data.wording import closest, listing, quoted
+from data.wording import listing, quoted
 
 
 def read_panel(
@@ -88,7 +88,7 @@ def _choose_tables(
         )
         tables += chosen
         found.notes += book.notes(chosen)
-        found.warnings += book.warnings
+        found.warnings += book.warnings + book.lost_countries(chosen)
         if len(books) > 1 and not any(t in own for t in chosen for own in holders.values()):
             found.notes.append(f"{book.name} holds none of the study's columns.")
     return tables
@@ -136,7 +136,7 @@ def _check_missing(
     for name in missing:
         if mention := recipe.mention(name):
             others = (series for series in definitions.series if series != name)
-            guess = closest(name, [*columns.titles_of(every), *others])
+            guess = columns.likely_header(name, [*columns.titles_of(every), *others])
             guess = PERIOD if name in LABELS[1:] else guess
             hint = (
                 f"Did you mean {guess if guess == PERIOD else as_written(guess)}?" if guess else ""

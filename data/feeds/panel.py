@@ -12,7 +12,7 @@ from data.feeds import series
 from data.feeds.catalogue import FeedSettings, us_sources
 from data.feeds.columns import GDP, Country, kind_of
 from data.feeds.kept import keep_lost_column, keep_lost_history, stored_stretches
-from data.feeds.series import Absent, SourceError, is_in_steps
+from data.feeds.series import Absent, SourceError
 from data.feeds.supply import Supply, this_quarter
 from data.vintages import FLOWS
 from data.vintages.store import Vintage
@@ -165,7 +165,9 @@ def _extrapolate_population(country: Country) -> None:
     quarters = pd.period_range(last + 1, min(end, last + _LONGEST_EXTRAPOLATION))
     growth = (people.values[last] / people.values[last - 4]) ** 0.25
     added = people.values[last] * growth ** np.arange(1, len(quarters) + 1)
-    if is_in_steps(people.values.iloc[-8:]):  # go on in steps, which are smoothed all together
+    if series.is_in_steps(
+        people.values.iloc[-8:]
+    ):  # go on in steps, which are smoothed all together
         years, quarter = np.divmod(np.arange(len(quarters)), 4)
         added = people.values.to_numpy()[quarter - 4] * growth ** (4 * (years + 1))
     people.values = pd.concat([people.values, pd.Series(added, index=quarters)])

@@ -170,7 +170,7 @@ def _remedy(missing: list[str], spare: list[str]) -> str:
     if missing == ["country"]:
         return 'Name it in [file] columns.country or, for one country, set [file] country = "USA".'
     for name in missing:
-        if guess := _guess(name, spare):
+        if guess := likely_header(name, spare):
             return f"If {quoted(guess)} is {name}, set [file] columns.{name} = {_whole(guess)}."
     first = next((name for name in missing if name not in LABELS), missing[-1])
     return f'Add it, or name the file\'s own header, as in [file] columns.{first} = "...".'
@@ -186,7 +186,7 @@ def _contradicts(name: str, title: str) -> bool:
     return (name.endswith("_real") or name == "reer") and nominal and not real
 
 
-def _guess(name: str, titles: list[str]) -> str | None:
+def likely_header(name: str, titles: list[str]) -> str | None:
     """A header that may be `name`: one with the same subject, and at the same prices."""
     if name in LEVELS:
         subject = name.partition("_")[0][:3]

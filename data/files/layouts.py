@@ -14,13 +14,14 @@ from data.quarters import read_quarters
 from data.wording import fold, listing, quoted
 
 _FEWEST_PERIODS_ACROSS = 4
+_FRED_UNITS = ("lin", "chg", "ch1", "pch", "pc1", "pca", "cch", "cca", "log")
 
 
 def read_layout(sheet: Sheet, names: Names) -> FileTable:
-    at, titles = find_header(sheet, names)
-    above, body = sheet.rows[:at], sheet.rows[at + 1 :]
     if pairs := _fred_pairs(sheet):
         return pairs
+    at, titles = find_header(sheet, names)
+    above, body = sheet.rows[:at], sheet.rows[at + 1 :]
     body = _selected(body, titles, sheet, names)
     finder = LabelFinder(titles, body, names)
     where = sheet.source + (f", row {sheet.rows[at][0]}" if sheet.rows[at][0] else "")
@@ -94,23 +95,22 @@ def _periods_across(table: FileTable, body: list[Row], named: list[int]) -> tupl
 
 def _fred_pairs(sheet: Sheet) -> FileTable | None:
     """FRED's add-in: a date and a value column per series, under its ID, units and description."""
-    for at, (_, cells) in enumerate(sheet.rows[:20]):
+    for at, (number, cells) in enumerate(sheet.rows[:20]):
         keys = [fold(text_of(cell)) for cell in cells]
-        dates = [n for n in range(len(keys)) if keys[n : n + 2] == ["date", "value"]]
-        if at >= 2 and dates and len(keys) - keys.count("") == 2 * len(dates):
-            break
-    else:
-        return None
-    table = FileTable(sheet, f"{sheet.source}, row {sheet.rows[at][0]}", [], {}, [], "pairs")
-    for n in dates:
-        about = [text_of(row[n]) for _, row in sheet.rows[:at] if row[n:] and row[n] != ""]
-        if len(about) < 2 or " " in about[0]:
-            return None
-        rows = [(line, row[n : n + 2]) for line, row in sheet.rows[at + 1 :]]
-        rows = [row for row in rows if row[1].count("") < len(row[1])]
-        block = Block(replace(sheet, delimiter=None), rows, ["date", about[0]], {"quarter": 0})
-        table.titles.append(about[0])
-        table.columns.append(FileColumn((about[0], *about[4:5]), block, 1))
-        if about[1] in ("chg", "ch1", "pch", "pc1", "pca", "cch", "cca", "log"):
-            table.notes.append(f"{about[0]} is no level: FRED transformed it ({about[1]}).")
-    return table
+        table = FileTable(sheet, f"{sheet.source}, row {number}", [], {}, [], "pairs")
+        for n in (n for n in range(len(keys)) if keys[n : n + 2] == ["date", "value"]):
+            above = [text_of(row[n]) for _, row in sheet.rows[:at] if row[n:] and row[n] != ""]
+            units = next((k for k, text in enumerate(above) if text.lower() in _FRED_UNITS), 0)
+            if not units:
+                continue
+            name, code, description = above[units - 1], above[units], above[units + 3 : units + 4]
+            rows = [(line, row[n : n + 2]) for line, row in sheet.rows[at + 1 :]]
+            rows = [row for row in rows if row[1].count("") < len(row[1])]
+            block = Block(replace(sheet, delimiter=None), rows, ["date", name], {"quarter": 0})
+            table.titles.append(name)
+            table.columns.append(FileColumn((name, *description), block, 1))
+            if code.lower() != "lin":
+                table.notes.append(f"{name} is no level: FRED transformed it ({code}).")
+        if table.columns:
+            return table
+    return None

@@ -54,6 +54,15 @@ class Book:
             f"{listing(names)} {'was' if len(read) == 1 else 'were'} read ([file] sheet)."
         ]
 
+    def lost_countries(self, read: list[FileTable]) -> list[str]:
+        """Warn of sheets that are a country's, and give the study nothing."""
+        countries = {table.sheet.name for table in self.tables}
+        countries |= set(filter(is_country, self._sheet_names)) if self.by_country else set()
+        lost = sorted(countries - {table.sheet.name for table in read})
+        names = listing([*map(quoted, lost)])
+        message = f"{self.name}: sheets without data for the study's columns are left out: {names}."
+        return [message] if self.by_country and lost else []
+
     def _take_countries_from_sheets(self, stated: str | None) -> bool:
         own = {table: _sole_country(table) for table in self.tables}
         known = [country for country in own.values() if country]

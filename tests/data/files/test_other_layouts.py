@@ -128,6 +128,12 @@ def test_a_sheet_that_is_no_country_is_pointed_out(tmp_path):
     assert build(path, sheet="USA").frame.equals(clean().loc[["USA"]])
 
 
+def test_a_country_whose_sheet_is_empty_is_not_lost_in_silence(tmp_path):
+    sheets = {name: rows_of(x.iloc[:, 1:]) for name, x in levels().groupby("country")}
+    warnings = build(as_workbook(sheets | {"Canada": sheets["USA"][:1]}, tmp_path)).warnings
+    assert says(warnings, "left out", '"Canada"')
+
+
 def test_the_study_chooses_among_sheets(tmp_path):
     x = levels()
     sheets = {
@@ -145,7 +151,8 @@ def test_the_study_chooses_among_sheets(tmp_path):
 def test_the_pairs_of_freds_add_in_have_their_own_dates(tmp_path):
     quarters, months = (pd.date_range("1975", "1977-12", freq=step) for step in ("QS", "MS"))
     series = {"GDP": pd.Series(range(1, 13), quarters), "FF": pd.Series(range(30), months[6:])}
-    path = as_workbook({"Data": layouts.fred_add_in(series)}, tmp_path)
+    rows = [["My title"], *([*row, "my sums"] for row in layouts.fred_add_in(series))]
+    path = as_workbook({"Data": rows}, tmp_path)
     frame = build(path, study=study(a="GDP", b="`About FF`"), country="USA").frame
     assert frame.to_numpy().tolist() == [[3 + n, 1 + 3 * n] for n in range(10)]
 

@@ -136,6 +136,7 @@ def test_levels_headed_as_variables(files, unit):
 def test_a_hint_never_offers_another_concept(files, name, title):
     frame = levels().rename(columns={name: title})
     assert "If " not in files.refuses(frame, f"missing column {name}")
+    assert "Did you mean" not in files.refuses(frame, study=study(x=name))
     assert says(files.build(columns={name: title}).warnings, title, "says otherwise")
 
 
