@@ -47,7 +47,8 @@ def read_panel(
     found = Findings()
     tables = _choose_tables(books, recipe, {n: holders(n) for n in recipe.columns}, found)
     columns.check_select(tables, names)
-    matched = {table: columns.match(table, recipe.columns, names) for table in tables}
+    faults = found.faults if any(book.by_country for book in books) else None
+    matched = {table: columns.match(table, recipe.columns, names, faults) for table in tables}
     held = {name for own_columns in matched.values() for name in own_columns}
     columns.check_mapping(
         tables, names, {*held, *(n for t in tables for n in t.labels if t.labels[n])}
@@ -97,7 +98,9 @@ def _choose_tables(
 def _check_names(
     recipe: Recipe, definitions: Definitions, tables: list[FileTable], names: Names
 ) -> None:
-    """Stop where a name could mean either of two things."""
+    """Stop where a name could mean either of two things, or none means a column."""
+    if not recipe.columns:
+        raise DataError("No variable uses a column of the data. Name one in a [series] formula.")
     titles = columns.titles_of(tables)
     investment = recipe.endogenous.get("i")
     asked_for = investment and investment.origin == "built-in" and not recipe.optional

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 
+@functools.lru_cache(maxsize=8192)
 def tidy(text: str) -> str:
     """One form for text that looks the same: accents composed, spaces single, no control codes."""
     text = " ".join(unicodedata.normalize("NFC", text).split())

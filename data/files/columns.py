@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 from data.errors import DataError
 from data.files.blocks import FileColumn, FileTable
+from data.files.faults import Fault
 from data.files.long import unlike_countries
 from data.files.names import LONG_LABELS, Names
 from data.files.options import KNOWN_COLUMNS, LABELS, LEVELS
@@ -12,14 +13,20 @@ from data.wording import closest, fold, listing, quoted
 
 _REAL = r"\b(real|volumes?|vol|chained|constant|deflated|rgdp|rgov|rcons)\b"
 _NOMINAL = r"\b(nominal|nom|current (prices?|lcu|us|dollars)|ngdp|ngov|ncons|neer)\b"
+_MOST_SLIPS = 4  # a file that lacks more columns is of another kind
 
 
 def candidates(name: str, table: FileTable, names: Names) -> list[FileColumn]:
     return [table.columns[n] for n in names.find(name, [column.names for column in table.columns])]
 
 
-def match(table: FileTable, wanted: Collection[str], names: Names) -> dict[str, FileColumn]:
-    """Those of the wanted columns that the table has."""
+def match(
+    table: FileTable, wanted: Collection[str], names: Names, faults: list[Fault] | None
+) -> dict[str, FileColumn]:
+    """Those of the wanted columns that the table has.
+
+    With `faults`, a repeated column in a country's own table stops only a sample that includes it.
+    """
     for name, positions in table.labels.items():
         if len(positions) > 1:
             raise _repeated(table, name, {n: table.titles[n] for n in positions})
@@ -28,7 +35,11 @@ def match(table: FileTable, wanted: Collection[str], names: Names) -> dict[str, 
     for name in wanted:
         found = candidates(name, table, names)
         if len(found) > 1 and table.layout == "wide":
-            raise _repeated(table, name, {column.position: column.title for column in found})
+            error = _repeated(table, name, {column.position: column.title for column in found})
+            if faults is None or not table.country:
+                raise error
+            faults.append(Fault(str(error), 0, table.country, None, name))
+            del found[1:]
         if len(found) > 1:
             raise _in_several_forms(table, name, found)
         for column in found:
@@ -53,10 +64,13 @@ def _in_several_forms(table: FileTable, name: str, found: list[FileColumn]) -> D
     first = found[0]
     choice = ", ".join(f"{_key(title)} = {quoted(cell)}" for title, cell in first.variant.items())
     by_select = f"[file] select = {{ {choice} }} for the whole file, or " if choice else ""
+    titles = [
+        _whole(c.title) + "".join(f" ({n})" for n in c.names[1:2] if not choice) for c in found
+    ]
     differing = f", which differ in {', '.join(first.variant)}" if choice else ""
     return DataError(
         f"{table.sheet.source} holds {name} as {len(found)} series{differing}: "
-        f"{listing([_whole(column.title) for column in found])}. Choose with {by_select}"
+        f"{listing(titles)}. Choose with {by_select}"
         f"[file] columns.{_key(name)} = {_whole(first.title)}."
     )
 
@@ -81,7 +95,7 @@ def remarks(
     notes = [
         f"Column {quoted(titles[0])} was read as {name}."
         for name, titles in read.items()
-        if fold(name) not in map(fold, titles) and name not in names.options.columns
+        if fold(name) != fold(titles[0]) and name not in names.options.columns
     ]
     if unused := [quoted(c.title) for c in table.columns if c not in matched.values()]:
         notes.append(f"Columns not used: {listing(unused)}.")
@@ -169,7 +183,7 @@ def if_long(table: FileTable, names: Names) -> str:
 def _remedy(missing: list[str], spare: list[str]) -> str:
     if missing == ["country"]:
         return 'Name it in [file] columns.country or, for one country, set [file] country = "USA".'
-    for name in missing:
+    for name in missing if len(missing) <= _MOST_SLIPS else ():
         if guess := likely_header(name, spare):
             return f"If {quoted(guess)} is {name}, set [file] columns.{name} = {_whole(guess)}."
     first = next((name for name in missing if name not in LABELS), missing[-1])

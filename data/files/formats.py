@@ -27,7 +27,11 @@ Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
 def sources_in(given: Source | Sequence[Source]) -> list[Source]:
-    sources = [given] if isinstance(given, str | os.PathLike | pd.DataFrame) else list(given)
+    sources = list(given) if isinstance(given, list | tuple) else [given]
+    if others := [s for s in sources if not isinstance(s, str | os.PathLike | pd.DataFrame)]:
+        raise DataError(
+            f"Give a path, a DataFrame or a list of them, not a {type(others[0]).__name__}."
+        )
     if not sources:
         raise DataError("The list of data files is empty. Name at least one.")
     return sources

@@ -54,11 +54,13 @@ def long_columns(
         table.warnings.append(
             f"{table.sheet.source}: rows that name no variable were passed over: {listing(lost)}."
         )
+    # Among plain labels, "GDP: linked series" is one more, and not the code GDP.
+    split = split_code if all(map(split_code, by_variable)) else lambda _: ()
     columns = []
     for name, rows in by_variable.items():
         cells = [name, *(_cell(rows[0], n) for n in naming[1:])]
         cells += [] if variable else [titles[n] for n in value]
-        called = [*dict.fromkeys(part for cell in cells for part in split_code(cell) or [cell])]
+        called = [*dict.fromkeys(part for cell in cells for part in split(cell) or [cell])]
         called = list(filter(None, called))
         dimensions = _dimensions(block, rows, others)
         for key, own in _grouped(rows, dimensions).items():
@@ -66,7 +68,9 @@ def long_columns(
             qualified = [f"{title} ({suffix})" for title in called] if key else []
             variant = {titles[n]: cell for n, cell in zip(dimensions, key, strict=True)}
             part = replace(block, rows=own)
-            columns.append(FileColumn((*qualified, *called, name), part, position, variant))
+            columns.append(
+                FileColumn((*dict.fromkeys([*qualified, *called, name]),), part, position, variant)
+            )
     return columns
 
 
@@ -110,7 +114,8 @@ def _dimensions(block: Block, rows: list[Row], candidates: list[int]) -> list[in
     Units split it even where their periods do not overlap. Any other column does only if it tells
     apart rows of the same period.
     """
-    if len(rows) == 1:
+    candidates = [n for n in candidates if len({tuple(row[n : n + 1]) for _, row in rows}) > 1]
+    if not candidates:
         return []
     country = [block.labels["country"]] if "country" in block.labels else []
     valued = [row for row in rows if _cell(row, block.labels.get("quarter", 0))] or rows

@@ -134,6 +134,19 @@ def test_a_country_whose_sheet_is_empty_is_not_lost_in_silence(tmp_path):
     assert says(warnings, "left out", '"Canada"')
 
 
+def test_a_repeated_column_stops_only_its_own_country(tmp_path):
+    sheets = {name: rows_of(x.iloc[:, 1:]) for name, x in levels().groupby("country")}
+    sheets["CIV"] = [[*row, row[-1]] for row in sheets["CIV"]]
+    path = as_workbook(sheets, tmp_path)
+    assert says(refusal(path), 'sheet "CIV"', "all stand for reer")
+    assert build(path, countries=["USA"]).frame.equals(clean().loc[["USA"]])
+
+
+def test_a_label_with_a_colon_is_no_code(files):
+    names = {"gdp_real": "GDP (constant)", "gdp_nominal": "GDP (current)", "reer": "GDP: linked"}
+    files.refuses(layouts.across(levels()).replace(names), "GDP as 2 series", study=study(x="GDP"))
+
+
 def test_the_study_chooses_among_sheets(tmp_path):
     x = levels()
     sheets = {
@@ -164,6 +177,8 @@ def test_files_that_disagree(tmp_path):
     places = ('b.csv, row 4, column "reer"', 'a.csv, row 4, column "reer"')
     assert says(refusal([first, second]), *places)
     assert says(refusal([]), "list of data files is empty")
+    assert says(refusal(levels().reer), "not a Series")
+    assert says(refusal(first, study=study(x="period")), "No variable uses a column")
 
 
 def test_a_data_frame_gets_the_checks_of_a_file():
