@@ -17,7 +17,7 @@ from data.files.values import Findings, Series, read_series
 from data.variables.definitions import Definitions
 from data.variables.formulas import PERIOD, as_written
 from data.variables.recipe import Recipe, extra_names, write_recipe
-from data.wording import closest, listing, quoted
+from data.wording import listing, quoted
 
 
 def read_panel(
@@ -47,7 +47,8 @@ def read_panel(
     found = Findings()
     tables = _choose_tables(books, recipe, {n: holders(n) for n in recipe.columns}, found)
     columns.check_select(tables, names)
-    matched = {table: columns.match(table, recipe.columns, names) for table in tables}
+    faults = found.faults if any(book.by_country for book in books) else None
+    matched = {table: columns.match(table, recipe.columns, names, faults) for table in tables}
     held = {name for own_columns in matched.values() for name in own_columns}
     columns.check_mapping(
         tables, names, {*held, *(n for t in tables for n in t.labels if t.labels[n])}
@@ -88,7 +89,7 @@ def _choose_tables(
         )
         tables += chosen
         found.notes += book.notes(chosen)
-        found.warnings += book.warnings
+        found.warnings += book.warnings + book.lost_countries(chosen)
         if len(books) > 1 and not any(t in own for t in chosen for own in holders.values()):
             found.notes.append(f"{book.name} holds none of the study's columns.")
     return tables
@@ -97,7 +98,9 @@ def _choose_tables(
 def _check_names(
     recipe: Recipe, definitions: Definitions, tables: list[FileTable], names: Names
 ) -> None:
-    """Stop where a name could mean either of two things."""
+    """Stop where a name could mean either of two things, or none means a column."""
+    if not recipe.columns:
+        raise DataError("No variable uses a column of the data. Name one in a [series] formula.")
     titles = columns.titles_of(tables)
     investment = recipe.endogenous.get("i")
     asked_for = investment and investment.origin == "built-in" and not recipe.optional
@@ -136,7 +139,7 @@ def _check_missing(
     for name in missing:
         if mention := recipe.mention(name):
             others = (series for series in definitions.series if series != name)
-            guess = closest(name, [*columns.titles_of(every), *others])
+            guess = columns.likely_header(name, [*columns.titles_of(every), *others])
             guess = PERIOD if name in LABELS[1:] else guess
             hint = (
                 f"Did you mean {guess if guess == PERIOD else as_written(guess)}?" if guess else ""

@@ -128,6 +128,25 @@ def test_a_sheet_that_is_no_country_is_pointed_out(tmp_path):
     assert build(path, sheet="USA").frame.equals(clean().loc[["USA"]])
 
 
+def test_a_country_whose_sheet_is_empty_is_not_lost_in_silence(tmp_path):
+    sheets = {name: rows_of(x.iloc[:, 1:]) for name, x in levels().groupby("country")}
+    warnings = build(as_workbook(sheets | {"Canada": sheets["USA"][:1]}, tmp_path)).warnings
+    assert says(warnings, "left out", '"Canada"')
+
+
+def test_a_repeated_column_stops_only_its_own_country(tmp_path):
+    sheets = {name: rows_of(x.iloc[:, 1:]) for name, x in levels().groupby("country")}
+    sheets["CIV"] = [[*row, row[-1]] for row in sheets["CIV"]]
+    path = as_workbook(sheets, tmp_path)
+    assert says(refusal(path), 'sheet "CIV"', "all stand for reer")
+    assert build(path, countries=["USA"]).frame.equals(clean().loc[["USA"]])
+
+
+def test_a_label_with_a_colon_is_no_code(files):
+    names = {"gdp_real": "GDP (constant)", "gdp_nominal": "GDP (current)", "reer": "GDP: linked"}
+    files.refuses(layouts.across(levels()).replace(names), "GDP as 2 series", study=study(x="GDP"))
+
+
 def test_the_study_chooses_among_sheets(tmp_path):
     x = levels()
     sheets = {
@@ -145,7 +164,8 @@ def test_the_study_chooses_among_sheets(tmp_path):
 def test_the_pairs_of_freds_add_in_have_their_own_dates(tmp_path):
     quarters, months = (pd.date_range("1975", "1977-12", freq=step) for step in ("QS", "MS"))
     series = {"GDP": pd.Series(range(1, 13), quarters), "FF": pd.Series(range(30), months[6:])}
-    path = as_workbook({"Data": layouts.fred_add_in(series)}, tmp_path)
+    rows = [["My title"], *([*row, "my sums"] for row in layouts.fred_add_in(series))]
+    path = as_workbook({"Data": rows}, tmp_path)
     frame = build(path, study=study(a="GDP", b="`About FF`"), country="USA").frame
     assert frame.to_numpy().tolist() == [[3 + n, 1 + 3 * n] for n in range(10)]
 
@@ -157,6 +177,8 @@ def test_files_that_disagree(tmp_path):
     places = ('b.csv, row 4, column "reer"', 'a.csv, row 4, column "reer"')
     assert says(refusal([first, second]), *places)
     assert says(refusal([]), "list of data files is empty")
+    assert says(refusal(levels().reer), "not a Series")
+    assert says(refusal(first, study=study(x="period")), "No variable uses a column")
 
 
 def test_a_data_frame_gets_the_checks_of_a_file():
