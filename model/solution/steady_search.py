@@ -3,9 +3,12 @@
 An equation holds when its miss is small beside the terms that make it up, in whatever units.
 """
 
+import math
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cached_property, lru_cache
+from functools import cached_property
+from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 import sympy
@@ -13,15 +16,9 @@ from scipy.linalg import lstsq
 from scipy.optimize import least_squares
 
 from model.errors import NoSteadyState
-from model.language.symbolic import (
-    BREAKDOWNS,
-    Innovation,
-    System,
-    compile_at_steady_state,
-    magnitude,
-    steady_name,
-)
-from model.solution.derivatives import RESIDUAL_TOLERANCE, Compiled
+from model.language.compiling import BREAKDOWNS, Compiled, compile_at_steady_state
+from model.language.symbolic import Innovation, System, magnitude, steady_name
+from model.solution.derivatives import RESIDUAL_TOLERANCE
 
 _ITERATIONS = 60
 _EXACT = 1e-15
@@ -73,7 +70,7 @@ class Statics:
         start, count = self._point(values), len(self.unknown)
         sizes = self._evaluate(start)[2]
         if not np.isfinite(sizes).all():
-            raise NoSteadyState("the equations cannot be evaluated at the guess for it")
+            raise NoSteadyState(f"the guess for it leaves {self._broken(values)}; mend the guess")
         given = start[count:]
 
         def misses(x: np.ndarray, weights: np.ndarray) -> np.ndarray:
@@ -157,6 +154,18 @@ class Statics:
             return "the equations, which cannot be evaluated there"
         return f"the equation {self.labels[row]!r} ({left[row]:.10g} against {right[row]:.10g})"
 
+    def _broken(self, values: Mapping[str, float]) -> str:
+        for label, residual in zip(self.labels, self._residuals, strict=True):
+            names = sorted({steady_name(s) for s in residual.free_symbols} & set(self._names))
+            with suppress(*BREAKDOWNS):
+                if math.isfinite(
+                    compile_at_steady_state(names, [residual])(values[x] for x in names)[0]
+                ):
+                    continue
+            at = ", ".join(f"{x} = {values[x]:.6g}" for x in names if x in self.unknown)
+            return f"the equation {label!r} without a finite, real value{at and f' at {at}'}"
+        return "the equations without a finite value"
+
     def _point(self, values: Mapping[str, float]) -> np.ndarray:
         try:
             return np.array([float(values[name]) for name in self._names])
@@ -205,11 +214,11 @@ class Statics:
 
     @cached_property
     def _slopes(self) -> Compiled:
-        slopes = [self._residuals[row].diff(symbol) for row, _, symbol in self._dates]
-        return compile_at_steady_state(self._names, slopes)
-
-
-statics = lru_cache(maxsize=64)(Statics)
+        gradients = [
+            (self._residuals[row], [symbol for _, _, symbol in dates])
+            for row, dates in groupby(self._dates, itemgetter(0))
+        ]
+        return compile_at_steady_state(self._names, [], gradients)
 
 
 def _reciprocal(sizes: np.ndarray) -> np.ndarray:
