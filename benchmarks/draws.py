@@ -1,5 +1,6 @@
-"""One Monte Carlo draw (512 quarters, 6 variables, 4 lags, 21 responses) against statsmodels."""
+"""A draw (512 quarters, 6 variables, 4 lags, 21 responses) against tsecon and statsmodels."""
 
+import os
 from functools import partial
 from typing import Any
 
@@ -15,6 +16,7 @@ from svar.diagnostics.monte_carlo import BLOCK
 
 PERIODS, VARIABLES, LAGS, HORIZONS = 512, 6, 4, 21
 DRAWS, PEER_DRAWS, ROUNDS = 10_000, 100, 5
+BAND_DRAWS = 5_000
 NAMES = tuple("abcdef")
 STATES = VARIABLES * LAGS
 
@@ -67,8 +69,70 @@ def describe_bound(seconds: float) -> str:
     )
 
 
-def main() -> None:
-    sample = persistent_sample()
+def compare_bands(ours: svar.Bands, theirs: dict[str, Any]) -> str:
+    """tsecon's shock is one standard deviation, so its bands also carry the error in that size."""
+    point, se, lower, upper = (
+        np.array(theirs[k])[..., 0] for k in ("point", "se", "lower", "upper")
+    )
+    size, values = point[0, 0], ours.values.to_numpy()
+    gap = np.abs(values - point / size).max()
+    widths = (upper - lower) / size
+    expected = np.hypot((ours.upper - ours.lower).to_numpy(), values * widths[0, 0])
+    by_width = np.abs(widths / expected - 1).max()
+    by_se = np.abs(se / np.hypot(size * ours.se.to_numpy(), values * se[0, 0]) - 1).max()
+    # The Monte Carlo errors of a normal's standard deviation and of its central 95%, as shares.
+    error = np.sqrt(1 / ours.draws + 1 / theirs["n_boot"])
+    if not (gap < 1e-9 and by_se < 4.5 * 0.71 * error and by_width < 4.5 * 0.96 * error):
+        raise SystemExit(f"The answers differ: {gap:.1e}, se {by_se:.1%}, widths {by_width:.1%}.")
+    return (
+        f"The estimates differ from tsecon's by {gap:.0e}, the {values.size} standard errors by at "
+        f"most {by_se:.1%} and the bands' widths by at most {by_width:.1%}, within Monte Carlo "
+        "error. tsecon gives the responses to all six shocks; we give one shock's, with "
+        "simultaneous bands, multipliers and each draw's stability."
+    )
+
+
+def bootstrap(sample: np.ndarray) -> None:
+    os.environ["RAYON_NUM_THREADS"] = "1"
+    try:
+        import tsecon
+    except ImportError:
+        raise SystemExit('The peer tsecon is missing: run pip install ".[bench]".') from None
+
+    def estimate() -> svar.PanelVar:
+        specification = svar.Specification(lags=LAGS, detrend="none")
+        return svar.estimate(pd.DataFrame(sample, columns=NAMES), specification, horizons=HORIZONS)
+
+    def rust(**options: Any) -> dict[str, Any]:
+        options |= {"method": "bootstrap", "alpha": 0.05, "n_boot": BAND_DRAWS}
+        return tsecon.var_irf_bands(sample, lags=LAGS, horizon=HORIZONS - 1, **options)
+
+    def python() -> Any:
+        return VAR(sample).fit(LAGS).irf_errband_mc(orth=True, repl=PEER_DRAWS, steps=HORIZONS - 1)
+
+    draws = svar.Draws(BAND_DRAWS)
+    runs = {
+        "tsecon `var_irf_bands`": rust,
+        "statsmodels `irf_errband_mc` (normal errors)": python,
+        "ours, residual bootstrap": lambda: svar.bands(estimate(), draws, method="residual"),
+        "tsecon, bias-corrected": partial(rust, bias_correct=True),
+        "ours, bias-corrected (recommended)": lambda: svar.recommended_bands(estimate(), draws),
+    }
+    with threadpool_limits(1):
+        rounds = [[timed(run) for run in runs.values()] for _ in range(ROUNDS)]
+    counts = [PEER_DRAWS if run is python else BAND_DRAWS for run in runs.values()]
+    seconds = np.min([[taken for taken, _ in row] for row in rounds], axis=0) / counts
+    agreement = compare_bands(rounds[0][2][1], rounds[0][0][1])
+    print("| Estimate and bands, one core | Draws | µs a draw | Times ours |")
+    print("|---|--:|--:|--:|")
+    for name, count, taken, ours in zip(
+        runs, counts, seconds, seconds[[2, 2, 2, 4, 4]], strict=True
+    ):
+        print(f"| {name} | {count:,} | {taken * 1e6:,.0f} | {taken / ours:.1f} |")
+    print(f"\nBest of {ROUNDS} rounds. {agreement}\n")
+
+
+def monte_carlo(sample: np.ndarray) -> None:
     peer = VAR(sample).fit(LAGS)
     process = companion_form(peer)
 
@@ -122,4 +186,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    bootstrap(persistent_sample())
+    monte_carlo(persistent_sample())

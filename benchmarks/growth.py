@@ -1,4 +1,4 @@
-"""Time and memory of the bootstrap and the Monte Carlo at ten times the size, on one core."""
+"""Time and memory of the bootstrap, projections and the Monte Carlo at ten times the size."""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,22 +11,26 @@ import svar
 from benchmarks.measure import peak_megabytes, timed
 
 DRAWS, COUNTRIES, QUARTERS, VARIABLES = 1_000, 4, 124, 5
+PROJECTED = 100
 Case = tuple[str, int, int, int, Callable[[], Any]]
 
 
-def bootstrap(draws: int, countries: int, quarters: int) -> Case:
+def estimated(countries: int, quarters: int) -> svar.PanelVar:
     series = np.random.default_rng(0).standard_normal((countries, quarters, VARIABLES))
     for quarter in range(1, quarters):
         series[:, quarter] += 0.9 * series[:, quarter - 1]
     index = pd.MultiIndex.from_product([range(countries), range(quarters)])
-    var = svar.estimate(pd.DataFrame(series.reshape(-1, VARIABLES), index, list("abcde")))
-    return (
-        "bootstrap bands",
-        draws,
-        countries,
-        quarters,
-        partial(svar.bands, var, svar.Draws(draws)),
-    )
+    return svar.estimate(pd.DataFrame(series.reshape(-1, VARIABLES), index, list("gycde")))
+
+
+def bootstrap(draws: int, countries: int, quarters: int) -> Case:
+    work = partial(svar.bands, estimated(countries, quarters), svar.Draws(draws))
+    return "bootstrap bands", draws, countries, quarters, work
+
+
+def projections(draws: int, countries: int, quarters: int) -> Case:
+    work = partial(svar.project, estimated(countries, quarters), svar.Draws(draws))
+    return "projections, percentile-t", draws, countries, quarters, work
 
 
 def monte_carlo(draws: int, quarters: int) -> Case:
@@ -50,6 +54,12 @@ def main() -> None:
             bootstrap(DRAWS, 10 * COUNTRIES, QUARTERS),
             bootstrap(DRAWS, COUNTRIES, 10 * QUARTERS),
             bootstrap(10_000, 22, 180),
+        ],
+        [
+            projections(PROJECTED, COUNTRIES, QUARTERS),
+            projections(10 * PROJECTED, COUNTRIES, QUARTERS),
+            projections(PROJECTED, 10 * COUNTRIES, QUARTERS),
+            projections(PROJECTED, COUNTRIES, 10 * QUARTERS),
         ],
         [monte_carlo(DRAWS, 512), monte_carlo(10 * DRAWS, 512), monte_carlo(DRAWS, 5_120)],
     ]

@@ -22,8 +22,10 @@ def require_discount(discount: float) -> None:
 
 
 def cumulative_ratios(responses: np.ndarray, shocked: int, discount: float) -> np.ndarray:
-    """Σ β^h r_h over the shocked variable's, up to each horizon of (..., horizons, K)."""
-    totals = responses * discount ** np.arange(responses.shape[-2])[:, None]
-    np.cumsum(totals, axis=-2, out=totals)
-    totals /= totals[..., [shocked]]
+    """Σ β^h r_h over the shocked variable's, up to each horizon of (horizons, K, ...)."""
+    totals = responses.copy()
+    for horizon in range(1, len(totals)):
+        totals[horizon] *= discount**horizon
+        totals[horizon] += totals[horizon - 1]
+    totals /= totals[:, [shocked]]
     return totals

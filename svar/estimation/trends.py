@@ -69,6 +69,10 @@ class Trend:
         series -= series @ self._basis @ self._basis.mT
         return series.transpose(2, 0, 3, 1)
 
+    def again(self, cycles: np.ndarray) -> np.ndarray:
+        """What `remove` makes of the restored levels; a polynomial need not be put back."""
+        return self.remove(cycles if self.method in POLYNOMIAL_TERMS else self.restore(cycles))
+
     def restore(self, cycles: np.ndarray) -> np.ndarray:
         """The levels that have the sample's trend and these cycles."""
         if self.method != "hamilton":

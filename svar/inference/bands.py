@@ -98,16 +98,24 @@ def bands(
     values, tails = var.responses.values.to_numpy(), np.array([1 - level, 1 + level]) / 2
     if method == "delta":
         drawn, explosive = _normal_draws(var.responses, draws), 0
+    else:
+        drawn, explosive = draw_responses(Resampler(var, method), len(values), draws, method)
+    # With the draws along the last axis, one fast sort serves every statistic.
+    paths = np.moveaxis(drawn, 0, -1).copy()
+    ordered = np.sort(paths)
+    if method == "delta":
         se = var.responses.se.to_numpy()
         lower, upper = values + ndtri(tails)[:, None, None] * se
     else:
-        drawn, explosive = draw_responses(Resampler(var, method), len(values), draws, method)
-        drawn += values - np.median(drawn, axis=0)
-        se = drawn.std(axis=0)
-        lower, upper = _percentiles(drawn, tails)
+        shift = (values - _percentile(ordered, 0.5))[..., None]
+        paths += shift
+        ordered += shift
+        se = ordered.std(axis=-1)
+        lower, upper = (_percentile(ordered, tail) for tail in tails)
     shocked = var.sigma.columns.get_loc(var.shocked)
-    joint_lower, joint_upper = _simultaneous(drawn, level)
-    ratio_lower, ratio_upper = _percentiles(cumulative_ratios(drawn, shocked, discount), tails)
+    joint_lower, joint_upper = _simultaneous(paths, ordered, level)
+    ratios = cumulative_ratios(paths, shocked, discount)
+    ratios.sort()
     tables = (
         values,
         se,
@@ -115,36 +123,50 @@ def bands(
         upper,
         np.minimum(joint_lower, lower),
         np.maximum(joint_upper, upper),
+        cumulative_ratios(values, shocked, discount),
+        *(_percentile(ratios, tail) for tail in tails),
     )
-    ratios = (cumulative_ratios(values, shocked, discount), ratio_lower, ratio_upper)
-    labelled = (by_horizon(table, var.sigma.columns) for table in (*tables, *ratios))
+    labelled = (by_horizon(table, var.sigma.columns) for table in tables)
     made = Bands(
         method, level, var.bias_corrected, var.bias_share, draws.count, explosive, *labelled
     )
     return replace(made, shocked=var.shocked, discount=discount)
 
 
-def _percentiles(drawn: np.ndarray, tails: np.ndarray) -> np.ndarray:
+def _percentile(ordered: np.ndarray, share: float) -> np.ndarray:
     """At rank p (n + 1), below which a further draw falls with probability p for any n."""
-    return np.quantile(drawn, tails, axis=0, method="weibull")
+    count = ordered.shape[-1]
+    rank = np.clip(share * (count + 1) - 1, 0, count - 1)
+    below, above = ordered[..., int(rank)], ordered[..., int(np.ceil(rank))]
+    return below + (rank % 1) * (above - below)
 
 
-def _simultaneous(drawn: np.ndarray, level: float) -> tuple[np.ndarray, np.ndarray]:
-    """The narrowest band of equal tails at each horizon that holds `level` of the whole paths."""
-    count = len(drawn)
-    lower, upper = np.empty((2, *drawn.shape[1:]))
-    for variable in range(drawn.shape[-1]):
-        paths = drawn[..., variable].T
-        ordered = np.sort(paths, axis=1)
+def _simultaneous(
+    paths: np.ndarray, ordered: np.ndarray, level: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The narrowest band of equal tails at each horizon that holds `level` of the whole paths.
+
+    `paths` is (horizons, K, draws), and `ordered` the same with the draws sorted.
+    """
+    count = paths.shape[-1]
+    # No band is narrower than the pointwise one, so only the draws beyond that need a rank.
+    reach = min(int((1 - level) * count / 2) + 2, count - 1)
+    outer = (paths < ordered[..., [reach]]) | (paths > ordered[..., [-1 - reach]])
+    lower, upper = np.empty((2, *paths.shape[:2]))
+    for variable in range(paths.shape[1]):
         # A path's depth: the fewest draws that lie level with it or beyond it, at any horizon.
-        depth = np.full(count, count)
-        for row, path in zip(ordered, paths, strict=True):
-            below, above = row.searchsorted(path, "right"), count - row.searchsorted(path, "left")
-            depth = np.minimum(depth, np.minimum(below, above))
+        depth = np.full(count, reach + 1)
+        for row, path, beyond in zip(
+            *(x[:, variable] for x in (ordered, paths, outer)), strict=True
+        ):
+            which = np.flatnonzero(beyond)
+            below = row.searchsorted(path[which], "right")
+            above = count - row.searchsorted(path[which], "left")
+            depth[which] = np.minimum(depth[which], np.minimum(below, above))
         # One step further out, because a new path does not count itself.
         rank = max(int(np.quantile(depth, 1 - level, method="lower")) - 2, 0)
         rank = min(rank, (count - 1) // 2)
-        lower[:, variable], upper[:, variable] = ordered[:, rank], ordered[:, -1 - rank]
+        lower[:, variable], upper[:, variable] = ordered[:, variable, [rank, -1 - rank]].T
     return lower, upper
 
 

@@ -19,6 +19,7 @@ from svar.estimation.estimate import (
 )
 from svar.estimation.kernel import ReducedForm, fit_panels
 from svar.estimation.recursion import Recursion
+from svar.estimation.trends import POLYNOMIAL_TERMS
 from svar.identification.scheme import Scheme
 from svar.inference.draws import CHUNK, Draws, batch_sizes, cache_batch
 from svar.inference.innovations import Innovations
@@ -150,12 +151,16 @@ class Resampler:
         for size in batch_sizes(count, cache_batch(actual.size)):
             drawn = self.innovations.draw(rng, size)
             proxy = None if self.sample.proxy is None else drawn[..., -1]
-            yield recursion.run(drawn[..., : actual.shape[-1]] + fixed), proxy
+            inputs = np.ascontiguousarray(drawn[..., : actual.shape[-1]])
+            inputs += fixed
+            yield recursion.run(inputs), proxy
 
     def detrended(self, rng: np.random.Generator, count: int) -> Iterator[Drawn]:
         trend = self.sample.trend
+        # A trend that the regression's own terms span makes no difference to any estimate.
+        spanned = POLYNOMIAL_TERMS.get(trend.method, np.inf) <= self.sample.design.terms.split
         for cycles, proxy in self.cycles(rng, count):
-            yield trend.remove(trend.restore(cycles)) if self.detrend_again else cycles, proxy
+            yield trend.again(cycles) if self.detrend_again and not spanned else cycles, proxy
 
     def fits(self, rng: np.random.Generator, count: int) -> Iterator[ReducedForm]:
         for panels, proxy in self.detrended(rng, count):

@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.stats import norm
 
 from svar import Draws, InputError, Specification, bands, estimate
-from svar.inference.bands import _simultaneous
+from svar.inference.bands import _percentile, _simultaneous
 from tests.svar.panels import simulate
 
 
@@ -27,9 +29,20 @@ def test_simultaneous_bands_are_sidaks_for_independent_horizons_and_pointwise_fo
     drawn = np.random.default_rng(0).standard_normal((40_000, 9, 2))
     drawn[:, :, 1] = drawn[:, :1, 1]
     drawn[:, 0] = 1  # a response fixed by construction takes no part
-    lower, upper = _simultaneous(drawn, 0.9)
+    paths = np.moveaxis(drawn, 0, -1)
+    lower, upper = _simultaneous(paths, np.sort(paths), 0.9)
     expected = norm.ppf([(1 + 0.9 ** (1 / 8)) / 2, 0.95])
     assert_allclose((upper - lower)[1:].mean(axis=0) / 2, expected, atol=0.03)
+
+
+@given(st.integers(1, 200), st.floats(0.5, 0.999))
+def test_ranking_only_the_tails_gives_the_band_of_all_the_ranks(count, level):
+    paths = np.random.default_rng(count).standard_normal((4, 1, count)).cumsum(axis=0)
+    ordered, ranks = np.sort(paths), paths.argsort().argsort() + 1
+    depth = np.minimum(ranks, count + 1 - ranks).min(axis=0)
+    rank = max(np.quantile(depth, 1 - level, method="lower") - 2, 0)
+    assert_allclose(_simultaneous(paths, ordered, level)[0], ordered[..., rank])
+    assert_allclose(_percentile(ordered, level), np.quantile(paths, level, -1, method="weibull"))
 
 
 def test_multiplier_bands_transform_each_draw(var):
