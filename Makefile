@@ -26,6 +26,8 @@ bench: $(VENV)/tools.installed
 
 bench-coverage: $(VENV)/tools.installed
 	"$(BIN)/python" -m benchmarks.coverage
+	"$(BIN)/python" -m benchmarks.comparison
+	"$(BIN)/python" -m benchmarks.conditioning
 
 $(VENV)/product.installed: pyproject.toml constraints.txt
 	"$(PYTHON)" -m venv "$(VENV)"

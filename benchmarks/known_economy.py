@@ -1,4 +1,4 @@
-"""Panels from a VAR whose responses and spending rule are exactly those of `two-country`."""
+"""Panels whose true responses and parameters are known."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,10 +8,11 @@ import pandas as pd
 from scipy.linalg import solve_discrete_lyapunov
 
 import model
+from model.papers.experiments.capital import calibrate_shocks
 
 ECONOMY = model.ECONOMIES["two-country"]
 VARIABLES = ["g", "y", "c", "nxy", "e"]
-LAGS, HORIZONS, QUARTERS, BURN_IN = 4, 9, 124, 400
+LAGS, QUARTERS, BURN_IN = 4, 124, 400
 # Round figures of the size found in the quarterly data of the paper's countries.
 ERROR_SD = np.array([1.3, 0.7, 0.7, 0.6, 2.8])
 OUTPUT_WITH_CONSUMPTION = 0.5
@@ -20,9 +21,14 @@ OWN_LAGS = {"y": [0.92], "c": [0.9], "nxy": [0.85], "e": [1.1, -0.18]}
 
 @dataclass(frozen=True)
 class Design:
-    """`correlation` is between countries' errors, `scales` their sizes, and `tails` Student's
+    """A VAR whose responses and spending rule are exactly those of `two-country`.
+
+    That holds for the first `horizons` quarters.
+    `correlation` is between countries' errors, `scales` their sizes, and `tails` Student's
     degrees of freedom (None for normal errors). `late` countries lack the first half of the
-    sample, and in the second half all errors are `calm` times their size."""
+    sample, and in the second half all errors are `calm` times their size. `memory` multiplies the
+    spending rule and the other variables' own lags.
+    """
 
     name: str
     theta_c: float
@@ -33,6 +39,9 @@ class Design:
     tails: int | None = None
     late: int = 0
     calm: float = 1
+    memory: float = 1
+    horizons: int = 9
+    economy = ECONOMY
 
     @property
     def truth(self) -> dict[str, float]:
@@ -40,8 +49,9 @@ class Design:
 
     @cached_property
     def responses(self) -> np.ndarray:
-        solution = model.solve(ECONOMY, self.truth)
-        return solution.responses("g", horizons=HORIZONS).values[VARIABLES].to_numpy()
+        rule = {k: self.memory * x for k, x in ECONOMY.defaults.items() if k.startswith("rule_")}
+        solution = model.solve(ECONOMY, self.truth | rule)
+        return solution.responses("g", horizons=self.horizons).values[VARIABLES].to_numpy()
 
     @cached_property
     def loading(self) -> np.ndarray:
@@ -61,12 +71,12 @@ class Design:
             slopes[0, :, column] = [ECONOMY.defaults[f"rule_{name}_{k + 1}"] for k in range(LAGS)]
             for lag, coefficient in enumerate(OWN_LAGS.get(name, [])):
                 slopes[column, lag, column] = coefficient
-        slopes = slopes.reshape(5, -1)
+        slopes = self.memory * slopes.reshape(5, -1)
         companion, errors = np.eye(5 * LAGS, k=-5), np.zeros((5 * LAGS, 5 * LAGS))
         companion[:5], errors[:5, :5] = slopes, self.loading @ self.loading.T
         factor = np.linalg.cholesky(solve_discrete_lyapunov(companion, errors))
         path = np.vstack([np.zeros((LAGS, 5)), self.responses])
-        histories = np.array([path[h : h + LAGS][::-1].ravel() for h in range(1, HORIZONS)])
+        histories = np.array([path[h : h + LAGS][::-1].ravel() for h in range(1, self.horizons)])
         misses = self.responses[1:] - histories @ slopes.T
         change = np.linalg.lstsq(np.linalg.solve(factor, histories.T).T, misses)[0]
         return slopes + np.linalg.solve(factor.T, change).T
@@ -80,6 +90,10 @@ class Design:
 
     def panel(self, rng: np.random.Generator) -> pd.DataFrame:
         """No trend is added: removing a quadratic gives the same cycles with or without one."""
+        return _frame(self.series(rng))
+
+    def series(self, rng: np.random.Generator) -> np.ndarray:
+        """Quarters by countries by variables."""
         countries, length = len(self.scales), BURN_IN + QUARTERS
         own = rng.standard_normal((length, countries, 5))
         common = rng.standard_normal((length, 1, 5))
@@ -90,14 +104,66 @@ class Design:
         series = shocks @ self.loading.T * np.array(self.scales)[:, None]
         for now in range(LAGS, length):
             series[now] += np.hstack(series[now - LAGS : now][::-1]) @ self.slopes.T
-        index = pd.MultiIndex.from_product(
-            [range(countries), pd.period_range("1975Q1", periods=QUARTERS, freq="Q")]
-        )
         series[: -QUARTERS // 2, : self.late] = np.nan
-        values = series[BURN_IN:].swapaxes(0, 1).reshape(-1, 5)
-        return pd.DataFrame(values, index, VARIABLES).dropna()
+        return series[BURN_IN:]
+
+
+@dataclass(frozen=True)
+class OwnSlopes:
+    """A country from each of several designs. The truth is the mean of their responses."""
+
+    name: str
+    countries: tuple[Design, ...]
+
+    def var_responses(self, horizons: int) -> np.ndarray:
+        return np.mean([each.var_responses(horizons) for each in self.countries], axis=0)
+
+    def panel(self, rng: np.random.Generator) -> pd.DataFrame:
+        return _frame(np.stack([each.series(rng)[:, 0] for each in self.countries], axis=1))
+
+
+class WithCapital:
+    """Four independent samples from `two-country-capital`, whose data follow no finite VAR."""
+
+    name = "The economy with capital"
+    economy = model.ECONOMIES["two-country-capital"]
+
+    @property
+    def truth(self) -> dict[str, float]:
+        return {name: self.economy.defaults[name] for name in self.economy.estimated}
+
+    def var_responses(self, horizons: int) -> np.ndarray:
+        values = model.solve(self.economy).responses("g", horizons=horizons).values
+        return values[VARIABLES].to_numpy()
+
+    def panel(self, rng: np.random.Generator) -> pd.DataFrame:
+        process = calibrate_shocks(self.economy, {}).state_space(VARIABLES)
+        step, loading = process.transition, process.loading
+        spread = solve_discrete_lyapunov(step, loading @ loading.T)
+        state = rng.multivariate_normal(np.zeros(len(step)), spread, 4, check_valid="ignore")
+        series = []
+        for shocks in rng.standard_normal((QUARTERS, 4, loading.shape[1])):
+            state = state @ step.T + shocks @ loading.T
+            series.append(state @ process.observation.T)
+        return _frame(np.array(series))
+
+
+def _frame(series: np.ndarray) -> pd.DataFrame:
+    quarters = pd.period_range("1975Q1", periods=QUARTERS, freq="Q")
+    index = pd.MultiIndex.from_product([range(series.shape[1]), quarters])
+    return pd.DataFrame(series.swapaxes(0, 1).reshape(-1, 5), index, VARIABLES).dropna()
 
 
 PAPER = Design("The paper's estimates", 0.52, 0.57, 0.9876)
 WEAK = Design("Weak habits", 0.3, 0.3, 0.8, scales=(1, 1.5, 0.7, 1), correlation=0.3, tails=6)
 RAGGED = replace(PAPER, name="Ragged and calming", correlation=0.5, late=2, calm=0.6)
+OWN_SLOPES = OwnSlopes(
+    "Each country's own slopes",
+    (
+        PAPER,
+        Design("", 0.3, 0.3, 0.8, memory=0.8),
+        Design("", 0.65, 0.4, 0.98, memory=0.9),
+        Design("", 0.4, 0.6, 0.9, memory=0.65),
+    ),
+)
+CAPITAL = WithCapital()
