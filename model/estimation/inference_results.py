@@ -11,8 +11,9 @@ class Refits:
 
     `method` is "whole chain" or "target". `table`, by parameter: the median and se of the draws
     that did not fail, and how many of them are `flagged` (on a bound, an edge, or unidentified).
-    `explosive` counts draws whose VAR is unstable; they stay in. `p_value` is the bootstrap's for
-    the test of overidentification, where there is one.
+    `explosive` counts draws whose VAR is unstable; they stay in. `p_value` is the share of draws,
+    in which the economy is true, that fit it no better than the data do. It describes the fit and
+    is no test: in simulated panels it is small too often.
     """
 
     method: str

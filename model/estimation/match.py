@@ -79,6 +79,8 @@ class Match:
         entries = [entry for entry in entries if entry not in self.exact]
         require_enough(len(entries), len(options.parameters or ()) or 1)
         self.labels = [f"{name}.{horizon}" for horizon, name in entries]
+        self._index = pd.Index(self.labels)
+        self._rows = target.stacked().index.get_indexer(self._index)
         self._positions = [h * len(observables) + observables.index(name) for h, name in entries]
         declared = {name: economy.parameter(name) for name in options.parameters or ()}
         self.bounds = {name: (each.lower, each.upper) for name, each in declared.items()}
@@ -95,11 +97,16 @@ class Match:
 
     def measured(self, responses: Responses) -> tuple[pd.Series, pd.DataFrame | None]:
         """The matched entries of the target, or of a draw of it, and their covariance."""
-        sized = self.normalisation.applied(responses) if self.normalisation else responses
-        covariance = sized.covariance
-        if covariance is not None:
-            covariance = covariance.loc[self.labels, self.labels]
-        return sized.stacked()[self.labels], covariance
+        values, spread = (
+            self.normalisation.resized(responses)
+            if self.normalisation
+            else (responses.values.to_numpy().ravel(), responses.covariance)
+        )
+        rows, index = self._rows, self._index
+        goal = pd.Series(values[rows], index, name="response")
+        if spread is None:
+            return goal, None
+        return goal, pd.DataFrame(np.asarray(spread)[np.ix_(rows, rows)], index, index)
 
     def predict(self, values: Mapping[str, float]) -> np.ndarray:
         path = self._solve(values)._path(self.shock, self.options.horizons)

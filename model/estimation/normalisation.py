@@ -1,6 +1,6 @@
 """The size of the shock: a target fixes it by one variable, and the economy is scaled to agree."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -31,21 +31,19 @@ class Normalisation:
             raise Unmoved(f"does not move {self.variable}{' on impact' * (self.horizons == 1)}")
         return float(self.level / total)
 
-    def applied(self, responses: Responses) -> Responses:
-        """`responses` at this size. The covariance allows for the error in their own size."""
-        own = responses.values[self.variable].to_numpy()
-        scale = self.scale(own, 0)
-        values = responses.values * scale
-        if responses.covariance is None:
-            return replace(responses, values=values)
-        labels = responses.covariance.index
-        summed = labels.isin([f"{self.variable}.{h}" for h in range(self.horizons)])
-        relative = values.to_numpy().ravel() / self.level
-        jacobian = scale * (np.eye(len(labels)) - np.outer(relative, summed))
-        covariance = jacobian @ responses.covariance.to_numpy() @ jacobian.T
-        return replace(
-            responses, values=values, covariance=pd.DataFrame(covariance, labels, labels)
+    def resized(self, responses: Responses) -> tuple[np.ndarray, np.ndarray | None]:
+        """The stacked responses at this size, and a covariance that allows for their own size's."""
+        values, column = (
+            responses.values.to_numpy(),
+            responses.values.columns.get_loc(self.variable),
         )
+        scale = self.scale(values[:, column], 0)
+        if responses.covariance is None:
+            return scale * values.ravel(), None
+        summed = np.zeros(values.shape)
+        summed[: self.horizons, column] = 1
+        jacobian = scale * (np.eye(values.size) - np.outer(scale * values / self.level, summed))
+        return scale * values.ravel(), jacobian @ responses.covariance.to_numpy() @ jacobian.T
 
 
 def exact_entries(target: Responses) -> pd.DataFrame:

@@ -97,9 +97,9 @@ def run_simulation(
     """The experiment alone; the caller adds where the parameters came from."""
     own = solution.responses(shock, horizons=horizons)
     units = {name: own.units[name] for name in variables}
-    true = Normalisation(variables[0], 1, 1.0).applied(
-        Responses(own.values[list(variables)], units)
-    )
+    values = own.values[list(variables)]
+    scale = Normalisation(variables[0], 1, 1.0).scale(values[variables[0]].to_numpy(), 0)
+    true = Responses(scale * values, units)
     simulated = simulated_responses(
         solution.state_space(variables),
         periods=periods,
