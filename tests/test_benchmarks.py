@@ -5,7 +5,7 @@ import pytest
 
 import svar
 from benchmarks import coverage, known_economy
-from benchmarks.known_economy import PAPER, WEAK
+from benchmarks.known_economy import CAPITAL, OWN_SLOPES, PAPER, WEAK
 
 
 @pytest.mark.parametrize("design", [PAPER, WEAK], ids=lambda design: design.name)
@@ -17,6 +17,14 @@ def test_a_long_panel_has_the_models_responses(design, monkeypatch):
     found = svar.bands(var, svar.Draws(64))
     np.testing.assert_allclose(design.var_responses(9), design.responses, atol=1e-12)
     assert ((found.values - design.responses).abs() <= 4 * found.se + 1e-12).all(axis=None)
+
+
+@pytest.mark.parametrize("design", [OWN_SLOPES, CAPITAL], ids=lambda design: design.name)
+def test_long_panels_of_the_harder_designs_have_their_stated_responses(design, monkeypatch):
+    monkeypatch.setattr(known_economy, "QUARTERS", 4000)
+    own = svar.Specification(detrend="none", estimator="mean-group")
+    found = svar.estimate(design.panel(np.random.default_rng(0)), own, horizons=9).responses
+    assert ((found.values - design.var_responses(9)).abs() <= 4 * found.se + 1e-12).all(axis=None)
 
 
 def test_a_band_around_another_truth_is_scored_as_a_miss(monkeypatch):
