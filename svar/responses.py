@@ -53,6 +53,9 @@ class Responses:
             frame["upper"] = frame["response"] + 2 * frame["se"]
         return frame
 
+    def _repr_html_(self) -> str:
+        return self.values._repr_html_()
+
 
 def _labels(variables: Iterable[str], horizons: Iterable[int]) -> list[str]:
     return [f"{variable}.{horizon}" for horizon in horizons for variable in variables]

@@ -1,5 +1,7 @@
+from functools import cache
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from hypothesis import settings
 
@@ -23,3 +25,17 @@ def _one_process():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("pipeline.workspace.executors.default_jobs", lambda: 1)
         yield
+
+
+@cache
+def _any_figure():
+    from model import LinePanel
+    from reports.charts.drawing import render
+
+    return render([LinePanel("", pd.DataFrame({"": [0.0, 1.0]}), "", "")])
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    """Drawing is slow, and is tested on its own."""
+    monkeypatch.setattr("reports.document.typeset.render", lambda panels: _any_figure())

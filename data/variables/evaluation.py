@@ -10,7 +10,7 @@ import pandas as pd
 from data.errors import DataError
 from data.files.panel import Panel
 from data.quarters import quarters_in
-from data.variables.formulas import PERIOD, Node, position
+from data.variables.formulas import PERIOD, Syntax, position
 from data.variables.recipe import Recipe, Step
 
 _ELEMENTWISE: dict[str, Callable[..., np.ndarray]] = {
@@ -107,7 +107,7 @@ class _Timeline:
     def _constant(self, values: float | np.ndarray) -> Computed:
         return Computed(np.full(len(self._ordinals), values, float), np.zeros_like(self._ordinals))
 
-    def _node(self, node: Node, step: Step) -> Computed:
+    def _node(self, node: Syntax, step: Step) -> Computed:
         if node.op == "number":
             return self._constant(node.number)
         if node.op == "name":
@@ -129,7 +129,7 @@ class _Timeline:
             return Computed(values, np.where(x.problems > 0, x.problems, problems))
         return self._elementwise(node.op, [x, *others], node, step)
 
-    def _elementwise(self, op: str, args: list[Computed], node: Node, step: Step) -> Computed:
+    def _elementwise(self, op: str, args: list[Computed], node: Syntax, step: Step) -> Computed:
         values = _ELEMENTWISE[op](*(arg.values for arg in args)).astype(float)
         missing = np.isnan(args[0].values) | np.isnan(args[-1].values)
         problems = np.where(args[0].problems > 0, args[0].problems, args[-1].problems)
@@ -142,7 +142,7 @@ class _Timeline:
         values[impossible], values[missing] = 1.0, np.nan
         return Computed(values, problems)
 
-    def _describe(self, problem: str, n: int, node: Node, step: Step) -> str:
+    def _describe(self, problem: str, n: int, node: Syntax, step: Step) -> str:
         period = pd.Period(ordinal=int(self._ordinals[n]), freq=self._panel.frequency)
         formula = position(step.name, step.formula, node.at) if step.origin == "own" else step.name
         sources = [step.inputs[name] for name in node.args[-1].names()]
@@ -163,7 +163,7 @@ class _Timeline:
         fitted.problems[:] = x.problems[known].max()
         return fitted
 
-    def _against_date(self, node: Node, step: Step) -> Computed:
+    def _against_date(self, node: Syntax, step: Step) -> Computed:
         """A year stands for all of its quarters: period <= "2005" runs to 2005Q4."""
         date = next(arg for arg in node.args if arg.op == "date")
         first, last = quarters_in(date.text)

@@ -43,16 +43,16 @@ _HINTS = {
 
 
 @dataclass(frozen=True)
-class Node:
+class Syntax:
     """`op` is an operator, a function, "neg", or a leaf: number, name, period or date."""
 
     op: str
-    args: tuple["Node", ...] = ()
+    args: tuple["Syntax", ...] = ()
     number: float = math.nan
     text: str = ""
     at: int = 0  # the character at which it begins, from 0
 
-    def walk(self) -> Iterator["Node"]:
+    def walk(self) -> Iterator["Syntax"]:
         yield self
         for arg in self.args:
             yield from arg.walk()
@@ -75,7 +75,7 @@ def position(name: str, formula: str, at: int) -> str:
     return f"[series] {name} = {quoted(formula)}, character {at + 1}"
 
 
-def parse(name: str, formula: str) -> Node:
+def parse(name: str, formula: str) -> Syntax:
     """The tree of the formula for the series `name`, or a DataError with the position."""
     if len(formula) > MAX_LENGTH:
         raise DataError(
@@ -89,7 +89,7 @@ class _FormulaParser:
     def __init__(self, name: str, formula: str) -> None:
         self._name, self._formula = name, formula
 
-    def tree(self) -> Node:
+    def tree(self) -> Syntax:
         masked = self._masked()
         if not masked.strip():
             raise self._error(0, "the formula is empty.")
@@ -138,29 +138,29 @@ class _FormulaParser:
         at = self._indent + node.col_offset
         return at, self._formula[at : self._indent + (node.end_col_offset or 0)]
 
-    def _node(self, node: ast.expr, depth: int) -> Node:
+    def _node(self, node: ast.expr, depth: int) -> Syntax:
         at, text = self._source(node)
         if depth > MAX_DEPTH:
             raise self._too_deep(at)
         match node:
             case ast.Name():
                 op = PERIOD if text == PERIOD else "name"
-                return Node(op, text=text.strip("`").strip(), at=at)
+                return Syntax(op, text=text.strip("`").strip(), at=at)
             case ast.Constant(value=str()):
                 problem = 'quotation marks are for a date, as in period >= "1975Q2". '
                 raise self._error(at, problem + _BACKTICKS)
             case ast.Constant(value=int() | float()) if math.isfinite(float(text)):
-                return Node("number", number=float(text), at=at)
+                return Syntax("number", number=float(text), at=at)
             case ast.UnaryOp(op=ast.UAdd()):
                 return self._node(node.operand, depth + 1)
             case ast.UnaryOp(op=ast.USub()):
                 inner = self._node(node.operand, depth + 1)
                 if inner.op == "number":
-                    return Node("number", number=-inner.number, at=at)
-                return Node("neg", (inner,), at=at)
+                    return Syntax("number", number=-inner.number, at=at)
+                return Syntax("neg", (inner,), at=at)
             case ast.BinOp() if type(node.op) in _ARITHMETIC:
                 args = (self._node(node.left, depth + 1), self._node(node.right, depth + 1))
-                return Node(_ARITHMETIC[type(node.op)], args, at=at)
+                return Syntax(_ARITHMETIC[type(node.op)], args, at=at)
             case ast.Compare():
                 return self._comparison(node, depth + len(node.ops))
             case ast.Call(func=ast.Name()):
@@ -168,7 +168,7 @@ class _FormulaParser:
         hint = "Write decimals with a point." if isinstance(node, ast.Tuple) else "See the manual."
         raise self._error(at, f"{quoted(text)} is not part of a formula. {hint}")
 
-    def _comparison(self, node: ast.Compare, depth: int) -> Node:
+    def _comparison(self, node: ast.Compare, depth: int) -> Syntax:
         """A chain such as a < b < c is the product of its links."""
         sides = [node.left, *node.comparators]
         if len(sides) > 3:
@@ -179,20 +179,20 @@ class _FormulaParser:
         links = []
         for op, left, right in zip(node.ops, sides, sides[1:], strict=False):
             args = (self._side(left, right, depth), self._side(right, left, depth))
-            links.append(Node(_COMPARISONS[type(op)], args, at=args[0].at))
-        return links[0] if len(links) == 1 else Node("*", tuple(links), at=links[0].at)
+            links.append(Syntax(_COMPARISONS[type(op)], args, at=args[0].at))
+        return links[0] if len(links) == 1 else Syntax("*", tuple(links), at=links[0].at)
 
-    def _side(self, side: ast.expr, other: ast.expr, depth: int) -> Node:
+    def _side(self, side: ast.expr, other: ast.expr, depth: int) -> Syntax:
         at, text = self._source(side)
         is_date = isinstance(side, ast.Constant) and (isinstance(side.value, str) or is_year(text))
         if not (is_date and self._source(other)[1] == PERIOD):
             return self._node(side, depth)
         try:
-            return Node("date", text=period_label(text.strip("\"'")), at=at)
+            return Syntax("date", text=period_label(text.strip("\"'")), at=at)
         except DataError as error:
             raise self._error(at, str(error)) from None
 
-    def _call(self, node: ast.Call, depth: int) -> Node:
+    def _call(self, node: ast.Call, depth: int) -> Syntax:
         at, function = self._source(node.func)
         if function not in FUNCTIONS:
             guess = "log" if function == "ln" else closest(function, FUNCTIONS)
@@ -201,7 +201,7 @@ class _FormulaParser:
         names = FUNCTIONS[function]
         given = dict(zip(names, node.args, strict=False))
         given |= {self._source(k)[1].partition("=")[0].strip(): k.value for k in node.keywords}
-        args = {"n": Node("number", number=1.0)} if function == "lag" else {}
+        args = {"n": Syntax("number", number=1.0)} if function == "lag" else {}
         args |= {name: self._node(arg, depth) for name, arg in given.items()}
         if args.keys() != set(names) or len(given) != len(node.args) + len(node.keywords):
             raise self._error(at, f"write {function}({', '.join(names)}).")
@@ -211,4 +211,4 @@ class _FormulaParser:
             ):
                 problem = f"{name} of {function} must be a whole number from {low} to {high}."
                 raise self._error(args[name].at, problem)
-        return Node(function, tuple(args[name] for name in names), at=at)
+        return Syntax(function, tuple(args[name] for name in names), at=at)

@@ -7,7 +7,7 @@ from typing import Literal
 from data.errors import DataError
 from data.files.options import INVESTMENT, LABELS, LEVELS, READY_BUILT, FileOptions, Transformation
 from data.variables.definitions import Definitions
-from data.variables.formulas import Node, as_written, parse, position
+from data.variables.formulas import Syntax, as_written, parse, position
 from data.wording import closest, fold, quoted
 
 # How a column enters: its formula, and that in words.
@@ -40,7 +40,7 @@ class Step:
 
     name: str
     formula: str
-    tree: Node
+    tree: Syntax
     inputs: dict[str, "Step | str"]
     origin: Origin
     columns: tuple[str, ...]
@@ -205,7 +205,7 @@ class _Resolver:
                 raise DataError(f"[file] transform has {quoted(name)}. Did you mean {guess}?")
 
 
-def _same_row(node: Node, inputs: dict[str, Step | str]) -> list[str]:
+def _same_row(node: Syntax, inputs: dict[str, Step | str]) -> list[str]:
     if node.op == "name":
         source = inputs[node.text]
         return [source] if isinstance(source, str) else list(source.same_row)

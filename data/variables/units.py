@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 from data.errors import DataError
-from data.variables.formulas import Node
+from data.variables.formulas import Syntax
 from data.variables.recipe import Recipe, Step
 
 PERCENT, OWN_UNITS, OF_TREND = "percent", "its own units", "percent of trend GDP"
@@ -37,13 +37,13 @@ class Forms:
             self.on_columns(step) or self._operations[step] & {"log", "diff", "lag", "where"}
         )
 
-    def _operations_in(self, node: Node, step: Step) -> set[str]:
+    def _operations_in(self, node: Syntax, step: Step) -> set[str]:
         if node.op == "name" and isinstance(source := step.inputs[node.text], Step):
             return self._operations[source]
         inner = {op for arg in node.args for op in self._operations_in(arg, step)}
         return inner - {"log"} if node.op == "exp" else inner | {node.op}
 
-    def _weight(self, node: Node, step: Step, leaf: str) -> float | None:
+    def _weight(self, node: Syntax, step: Step, leaf: str) -> float | None:
         if node.op == "name" and isinstance(source := step.inputs[node.text], Step):
             return self._weights[source, leaf]
         if node.op == leaf:

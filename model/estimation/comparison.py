@@ -78,6 +78,9 @@ class Comparison:
         ]
         return f"distance: {', '.join(parts)}"
 
+    def _repr_html_(self) -> str:
+        return self.table._repr_html_()
+
 
 def compare_economies(
     contenders: Mapping[str, Contender],

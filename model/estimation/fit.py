@@ -61,6 +61,9 @@ class Fit:
         count, distance = len(self.estimate.target), self.estimate.distance
         return f"{self.economy}: distance {distance:.2f} on {count} responses\n{table}"
 
+    def _repr_html_(self) -> str:
+        return self.estimate.table._repr_html_()
+
 
 def fit_responses(
     economy: Economy,

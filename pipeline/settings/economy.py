@@ -11,8 +11,12 @@ from pipeline.errors import UsageError
 from pipeline.settings.fields import Settings
 from pipeline.settings.paths import names_a_file
 
-# Ours, but as likely to be a user's name for something else.
-_AMBIGUOUS = {"e": "the real exchange rate", "i": "investment"}
+# Names of ours whose meaning, or unit, a user's formula does not show.
+_TAKEN_FOR = {
+    "e": "the real exchange rate, with a rise a depreciation",
+    "i": "investment",
+    "nxy": "the trade balance in points of GDP",
+}
 
 
 class NoFit(Exception):
@@ -77,7 +81,7 @@ def pair(
         unlike = [
             name
             for name in shared
-            if name not in weights and units[name] != economy.units.get(name, "percent")
+            if name not in (*weights, "nxy") and units[name] != economy.units.get(name, "percent")
         ]
         if not chosen.variables and (var.shocked in unlike or len(shared) - len(unlike) < 2):
             raise NoFit(
@@ -86,12 +90,21 @@ def pair(
             )
         warnings += [
             f"The fit takes your series {name} to be {meaning}. If it is not, rename it."
-            for name, meaning in _AMBIGUOUS.items()
+            for name, meaning in _TAKEN_FOR.items()
             if name in settings.series and name in shared and name not in unlike
         ]
     elif annual:
         warnings.append(
             f"The data is annual, so the fit takes a period of {economy.name} to be a year."
+        )
+    in_levels = [
+        name for name in chosen.variables or var.panel if economy.units.get(name) == "level"
+    ]
+    if in_levels and not chosen.observables:
+        warnings.append(
+            f"The fit matches {', '.join(in_levels)} by name, and in {economy.name} that is a change "
+            "in levels. If the data is in logs the estimates are wrong: give [fit] observables, "
+            f'such as {in_levels[0]} = "100 * log({in_levels[0]})".'
         )
     variables = chosen.variables
     if unlike and not variables:

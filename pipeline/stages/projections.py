@@ -47,7 +47,7 @@ def run(job: Job) -> Outcome:
         summary=_summary(found, 2 * var.periods_per_year - 1),
         result=Projected(found, methods),
         tables=tables,
-        notes=[*(() if asked_for else found.warnings), *(methods.warnings if methods else ())],
+        notes=() if asked_for else found.warnings,
         warnings=found.warnings if asked_for else (),
     )
 

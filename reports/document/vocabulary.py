@@ -89,7 +89,7 @@ class Vocabulary:
         name, unit = cls(own=own).name(var.shocked), var.responses.units[var.shocked]
         instrument = None if var.normalised == var.shocked else var.normalised
         if instrument:
-            shock = f"one unit of news about {name}"
+            shock = f"one unit of {cls(policy=var.shocked).kind} news"
         elif unit == "percent":
             shock = f"a 1% rise in {name}"
         elif unit.startswith("percent of "):

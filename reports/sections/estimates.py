@@ -58,12 +58,7 @@ _RULE_KNOWN = (
     "Where the responses come from a short sample and the model takes nothing from it, the χ² test "
     "can reject a true model far too often. "
 )
-_OTHERWISE = (
-    "The test also takes the VAR’s errors to be independent and of one size. The robustness stage "
-    "bootstraps it; on the VAR’s own responses, that allows for an estimated rule and for errors "
-    "that differ or move together across countries, though not for volatility that changes over "
-    "time."
-)
+_OTHERWISE = "The test also takes the VAR’s errors to be independent and of one size."
 
 
 def estimate_cells(row: pd.Series) -> tuple[str, str]:
@@ -142,8 +137,9 @@ def estimate_sentences(fit: Fit, study: Study, intervals: pd.DataFrame | None) -
         if len(names)
     ]
     sentences += [
-        f"The estimate of {parameter_symbol(name)} is {_FLAGS[flag]} and has no standard error."
-        for name, flag in table["flag"].items()
+        f"The estimate of {listed(map(parameter_symbol, part.index))} is {_FLAGS[flag]} and has "
+        "no standard error."
+        for flag, part in table.groupby("flag", sort=False)
         if flag
     ]
     if intervals is not None and not (found := intervals.dropna()).empty:
@@ -248,7 +244,7 @@ def _search(fit: Fit) -> str:
     return f"{text}; the next best local minimum is {plain(others.min())}."
 
 
-def signs_matched(fit: Fit) -> tuple[list[str], list[str]]:
+def _signs_matched(fit: Fit) -> tuple[list[str], list[str]]:
     """The matched variables whose impact the model gives the measured sign, and the others."""
     ours, theirs = fit.responses.values.iloc[0], fit.target.values.iloc[0]
     shared = [name for name in fit.options.variables or () if name != fit.options.shocked]
@@ -259,7 +255,7 @@ def signs_matched(fit: Fit) -> tuple[list[str], list[str]]:
 
 
 def _signs(words: Vocabulary, fit: Fit) -> str:
-    matched, missed = (listed(map(words.name, names)) for names in signs_matched(fit))
+    matched, missed = (listed(map(words.name, names)) for names in _signs_matched(fit))
     if not matched:
         return f"On impact the model misses the sign for {missed}. " if missed else ""
     return (

@@ -6,11 +6,18 @@ from model import Fit, LinePanel
 from reports.charts.drawing import ESTIMATE
 from reports.charts.responses import response_panels
 from reports.document.blocks import Block, Figure, Notice, Paragraph, Span, code, see, strong
-from reports.document.numbers import capitalised, counted, fixed, listed, p_clause, sentence
+from reports.document.numbers import (
+    capitalised,
+    counted,
+    fixed,
+    how_many,
+    listed,
+    p_clause,
+    sentence,
+)
 from reports.document.vocabulary import Vocabulary, economy_name, trend_and_lags
 from reports.results import Results
 from reports.sections.changes import what_moved
-from reports.sections.estimates import signs_matched
 from reports.sections.evidence import Evidence
 from reports.sections.headline import is_weak, multiplier_table, paths, per_first_cut, quoted
 from reports.sections.identification import assumption
@@ -106,22 +113,18 @@ def _differences(results: Results, words: Vocabulary) -> str:
 
 
 def _model(results: Results, fit: Fit) -> list[str | Span]:
-    own_target = results.provenance.own_target
-    matched, missed = signs_matched(fit)
-    count = len(matched) + len(missed)
-    clauses = []
-    if count and not fit.options.cumulative:
-        share = "every" if not missed else "no" if not matched else ""
-        clauses.append(
-            f"has the right sign on impact for {share} response"
-            if share
-            else f"has the right sign on impact for {len(matched)} of {count} responses"
-        )
-    if results.comparison and (rivals := _beaten(results)):
-        clauses.append(rivals)
+    own_target, estimate = results.provenance.own_target, fit.estimate
     target = f"the responses in {own_target}" if own_target else "these responses"
-    name = economy_name(fit.economy)
-    if not clauses:
+    name, clauses = economy_name(fit.economy), []
+    if fit.target.covariance is not None:
+        gaps = (fit.responses.stacked() - fit.target.stacked())[estimate.target.index].abs()
+        near = int(
+            (gaps**2 <= 4 * np.diag(fit.target.covariance.loc[gaps.index, gaps.index])).sum()
+        )
+        clauses.append(f"comes within two standard errors of {how_many(near, len(gaps))} matched")
+    if results.comparison:
+        clauses.append(_beaten(results))
+    if fit.target.covariance is None:
         return [f" The {name} is fitted to {target} in ", see("model"), "."]
     return [f" Fitted to {target}, the {name} {'; '.join(clauses)} (", see("model"), ")."]
 
@@ -130,7 +133,9 @@ def _beaten(results: Results) -> str:
     assert results.comparison
     table = results.comparison.table
     worse = list(table["economy"][table["p_value"] <= 0.05])
-    lead = f"of {counted(len(table), 'rival')}, “{results.comparison.best}” fits best"
+    lead = (
+        f"of {counted(len(table), 'economy', 'economies')}, “{results.comparison.best}” fits best"
+    )
     if np.isnan(table["p_value"]).all():
         return lead
     if not worse:
@@ -183,8 +188,10 @@ def _cautions(results: Results) -> list[Paragraph]:
     if caveat := results.provenance.caveat:
         prose, program, arguments = caveat.partition("deephabits ")
         items.append(Paragraph(prose, code(program + arguments)))
+    # The table's marks say this more plainly, and the section on projections has it in full.
+    marked = [x for x in results.projections.warnings if "weak" in x] if results.projections else []
     shown = 0
-    for warning in results.warnings:
+    for warning in (text for text in results.warnings if text not in marked):
         used += max(len(warning), 100)
         if shown and used > _WARNING_ROOM:
             break

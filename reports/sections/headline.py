@@ -14,11 +14,12 @@ from reports.results import Results
 from reports.sections.evidence import Evidence
 from svar import WEAK_F, Bands, PanelVar
 
-WEAK_NOTE = (
-    "§ The instrument is weak at this horizon, so this is the set of Anderson and Rubin (1949), "
-    "which allows for that."
-)
-_UNBOUNDED_NOTE = "¶ The summed change in {} may be zero, so the ratio says little."
+_MARKS = {
+    "§": "The instrument is weak at this horizon, so this is the set of Anderson and Rubin (1949), "
+    "which allows for that.",
+    "‡": "The instrument is weak, and this band does not allow for that.",
+    "¶": "The fiscal change may sum to zero over this span, so the ratio says little.",
+}
 STATES = {"all": "whole sample", "1": "{} = 1", "0": "{} = 0"}
 
 
@@ -114,7 +115,8 @@ def quoted(row: Mapping[str, Any]) -> tuple[str, str]:
     if row.get("unbounded"):
         return value, "unbounded¶"
     if not is_weak(row):
-        return value, f"{fixed(row['lower'], decimals)} to {fixed(row['upper'], decimals)}"
+        mark = "‡" * bool(row.get("first_stage_f", math.inf) < WEAK_F)
+        return value, f"{fixed(row['lower'], decimals)} to {fixed(row['upper'], decimals)}{mark}"
     pieces = [(row["ar_lower"], row["ar_upper"])]
     if not math.isnan(row["ar_gap_lower"]):
         pieces = [(row["ar_lower"], row["ar_gap_lower"]), (row["ar_gap_upper"], row["ar_upper"])]
@@ -139,6 +141,11 @@ def span_columns(words: Vocabulary, horizons: Iterable[int]) -> list[Column]:
     return [Column(capitalised(words.years[horizon]), centred=True) for horizon in horizons]
 
 
+def mark_notes(rows: Iterable[Iterable[str]]) -> str:
+    cells = "".join(cell for row in rows for cell in row)
+    return " ".join(f"{mark} {note}" for mark, note in _MARKS.items() if mark in cells)
+
+
 def definition(results: Results) -> str:
     words, share = Vocabulary.of(results), results.government_share
     text = f"A multiplier is {words.multiplier}, both summed over the span"
@@ -161,15 +168,15 @@ def multiplier_table(results: Results) -> Table | None:
     if (first_cut := per_first_cut(results)) is not None:
         rows += two_rows("Not summed", first_cut, horizons)
         notes.append(
-            f"“Not summed” is output in the span’s last {words.period}, for each unit of the first cut."
+            f"“Not summed” is output in the span’s last {words.period}, for each unit of the "
+            "first cut."
         )
-    marks = {"§": WEAK_NOTE, "¶": _UNBOUNDED_NOTE.format(words.name(words.policy))}
-    notes += [note for mark, note in marks.items() if any(mark in x for row in rows for x in row)]
+    notes.append(mark_notes(rows))
     kind = "Present-value" if results.discount != 1 else "Cumulative"
     return Table(
         "multipliers",
         f"{kind} multipliers",
         [Column("Estimate"), *span_columns(words, horizons)],
         rows,
-        " ".join(notes),
+        " ".join(notes).strip(),
     )

@@ -13,7 +13,6 @@ from reports.document.numbers import (
     how_many,
     interval,
     listed,
-    p_clause,
     percent,
     sentence,
     with_error,
@@ -65,11 +64,14 @@ def _recommendation(inference: ParameterInference) -> str:
     return f"We recommend the one named “{inference.recommended}”."
 
 
-def bootstrap_verdict(refits: Refits | None) -> str:
-    if refits is None or refits.p_value is None:
+def _distances(refits: Refits) -> str:
+    if refits.p_value is None:
         return ""
-    verdict = "rejects" if refits.p_value <= 0.05 else "does not reject"
-    return f"The bootstrap’s test {verdict} the model at the 5% level ({p_clause(refits.p_value)})."
+    return (
+        f"The model is true in these draws, and in {percent(refits.p_value)} of them the distance is "
+        "at least as large as ours. That describes the fit and is not a test: in simulated panels "
+        "this share is too often small."
+    )
 
 
 def _set(inference: ParameterInference, parameter: str, method: str, *, mark: str) -> str:
@@ -111,7 +113,7 @@ def _refits(refits: Refits) -> str:
     if refits.failed:
         failed = how_many(refits.failed, refits.draws)
         sentences.append(f"The fit fails in {failed}, which are left out.")
-    return " ".join([*sentences, bootstrap_verdict(refits)])
+    return " ".join([*sentences, _distances(refits)])
 
 
 def _refit_table(refits: Refits) -> Table:

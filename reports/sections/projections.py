@@ -8,7 +8,17 @@ import pandas as pd
 from model import LinePanel
 from reports.charts.ranges import RangePanel
 from reports.charts.responses import response_panels
-from reports.document.blocks import Block, Bullets, Column, Figure, Paragraph, Section, Table, see
+from reports.document.blocks import (
+    Block,
+    Bullets,
+    Column,
+    Figure,
+    Notice,
+    Paragraph,
+    Section,
+    Table,
+    see,
+)
 from reports.document.numbers import (
     MISSING,
     capitalised,
@@ -23,9 +33,9 @@ from reports.results import Results
 from reports.sections.evidence import Evidence
 from reports.sections.headline import (
     STATES,
-    WEAK_NOTE,
     definition,
     is_weak,
+    mark_notes,
     quoted,
     span_columns,
     two_rows,
@@ -90,6 +100,8 @@ def projections_section(results: Results, found: Projections) -> Section:
             ),
             _multipliers(results, words, found),
         ]
+    if (found.instrument or found.state) and found.warnings:
+        blocks.append(Notice("Read with care", [Paragraph(sentence(x)) for x in found.warnings]))
     if results.methods and not results.methods.table.empty:
         blocks.append(_every_method(results, words, results.methods))
     return Section("projected", title, blocks)
@@ -135,13 +147,12 @@ def _multipliers(results: Results, words: Vocabulary, found: Projections) -> Tab
         "(Driscoll and Kraay, 1998). F is the effective one of Montiel Olea and Pflueger (2013), "
         f"and is weak below {WEAK_F}."
     )
-    if any("§" in row[4] for row in rows):
-        note += f" {WEAK_NOTE}"
+    note = f"{note} {mark_notes(rows)}".strip()
     kept = slice(0 if found.state else 1, last)
     return Table(
         "projected_multipliers",
         "Multipliers from local projections",
-        [*map(Column, titles[kept])],
+        [Column(title, width=1 if title == band else None) for title in titles[kept]],
         [row[kept] for row in rows],
         note,
         grouped=bool(found.state),
@@ -184,11 +195,10 @@ def _every_method(results: Results, words: Vocabulary, methods: MultiplierTable)
         for (how, by), path in found.items()
         for row in two_rows(capitalised(by), path, horizons)
     ]
-    weak = any("§" in cell for row in rows for cell in row)
     columns = [Column("Identification"), Column("Estimator"), *span_columns(words, horizons)]
     note = (
         f"{definition(results)} Each VAR is corrected for bias. These bands come from fewer draws "
-        f"than those on page 1, and may differ from them a little. {WEAK_NOTE * weak}"
+        f"than those on page 1, and may differ from them a little. {mark_notes(rows)}"
     )
     blocks: list[Block] = [
         Paragraph(

@@ -37,6 +37,9 @@ class MultiplierTable:
     failures: dict[str, str]
     warnings: tuple[str, ...]
 
+    def _repr_html_(self) -> str:
+        return self.table._repr_html_()
+
 
 def compare_multipliers(
     var: PanelVar, draws: Draws, *, share: float = 1.0, discount: float = 1.0, level: float = 0.95

@@ -37,6 +37,9 @@ class Headline:
         tables = {name: each.multipliers("y", share=share) for name, each in both.items() if each}
         return pd.concat(tables, names=["estimate"]).reset_index()
 
+    def _repr_html_(self) -> str:
+        return self.bands._repr_html_()
+
 
 def headline(var: PanelVar, draws: Draws, *, discount: float = 1.0) -> Headline:
     """The recommended band, the test of pooling, and the mean group where that test rejects."""

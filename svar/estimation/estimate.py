@@ -156,6 +156,13 @@ class PanelVar:
             ]
         )
 
+    def _repr_html_(self) -> str:
+        return (
+            self.responses.to_frame()
+            .pivot(index="horizon", columns="variable", values=["response", "se"])
+            ._repr_html_()
+        )
+
 
 def sample_of(var: PanelVar, **changes: Any) -> Sample:
     """The arrays behind `var`, or behind its specification with `changes`."""

@@ -60,6 +60,11 @@ class Bands:
         columns = dict(zip(("multiplier", "lower", "upper"), (self.ratio, *ends), strict=True))
         return pd.DataFrame({name: table[variable] * factor for name, table in columns.items()})
 
+    def _repr_html_(self) -> str:
+        return pd.concat(
+            {"response": self.values, "lower": self.lower, "upper": self.upper}, axis=1
+        )._repr_html_()
+
 
 def recommended_bands(
     var: PanelVar, draws: Draws, *, level: float = 0.95, discount: float = 1.0

@@ -47,6 +47,9 @@ class Projections:
     bias_corrected: bool
     warnings: tuple[str, ...]
 
+    def _repr_html_(self) -> str:
+        return (self.irf if self.multipliers.empty else self.multipliers)._repr_html_()
+
 
 def project(
     var: PanelVar,

@@ -1,12 +1,7 @@
-from functools import cache
-
-import pandas as pd
 import pytest
 
 import pipeline
 import reports
-from model import LinePanel
-from reports.charts import drawing
 from reports.document import typeset
 from tests.reports.reading import pages
 
@@ -32,15 +27,9 @@ def results(sample_run):
     return sample_run[1]
 
 
-@cache
-def _any_figure():
-    return drawing.render([LinePanel("", pd.DataFrame({"": [0.0, 1.0]}), "", "")], ["pdf"])
-
-
 @pytest.fixture
-def read(monkeypatch):
-    """The pages of the PDF for some results. Drawing is slow, and is tested on its own."""
-    monkeypatch.setattr(typeset, "render", lambda panels: _any_figure())
+def read(no_figures):
+    """The pages of the PDF for some results."""
     return lambda results, first=None: pages(reports.build_report(results)["report.pdf"], first)
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from svar import Responses
+from svar import Headline, Responses
 
 PAPER = {"y": 0.1, "c": 0.08, "nxy": -0.05, "e": 0.33}
 
@@ -23,10 +23,26 @@ def responses(impacts, se, horizons=21):
 
 def with_var(results, impacts=PAPER, se=0.02, **changes):
     var = replace(results.var, responses=responses(impacts, se), **changes)
-    return replace(results, var=var, government_share=0.2)
+    return replace(results, var=var, government_share=0.2, headline=None, projections=None)
 
 
 def with_estimates(results, rows, **changes):
     table = pd.DataFrame(rows.values(), list(rows), ["estimate", "se", "flag"])
     estimate = replace(results.fit.estimate, table=table, **changes)
     return replace(results, fit=replace(results.fit, estimate=estimate))
+
+
+def with_band(results, below, above, **changes):
+    """A recommended band that reaches so far on each side of the VAR's responses."""
+    values = results.var.responses.values
+    ratio = values.cumsum().div(values["g"].cumsum(), axis=0)
+    bands = replace(
+        changes.pop("bands"),
+        values=values,
+        lower=values - below,
+        upper=values + above,
+        ratio=ratio,
+        ratio_lower=ratio - below,
+        ratio_upper=ratio + above,
+    )
+    return replace(results, headline=Headline(bands, **changes))

@@ -28,13 +28,15 @@ def trace_mechanism(economy: Economy, fit: Fit, *, study: Study = DEFAULT_STUDY)
     if len(known) < len(study.variants):
         known = [name for name in list(study.variants)[:1] if name in known]
     changes = {name: dict(study.variants[name]) for name in known}
+    # Not all of the fit's values: a parameter that follows another must go on following it.
+    chosen = fit.options.fixed | fit.estimate.table["estimate"].to_dict()
     changes = {k: v for k, v in changes.items() if fit.parameters | v != fit.parameters}
 
     match = Match(ruled, fit.target, fit.shock, fit.options)
     responses, failures = {"estimated": fit.responses}, {}
     for name, change in changes.items():
         try:
-            responses[name] = match.responses(solve(ruled, fit.parameters | change), horizons)
+            responses[name] = match.responses(solve(ruled, chosen | change), horizons)
         except (Unsolvable, InputError) as error:
             failures[name] = str(error)
 

@@ -107,7 +107,7 @@ def test_init_writes_the_defaults_and_every_example_is_valid(cli):
     cli("init")
     assert loaded(Path("deephabits.toml")) == Settings()
     text = Path("deephabits.toml").read_text(encoding="utf-8")
-    assert len(re.findall(r"(?m)^#\w+ = ", text)) == len(FIELDS)
+    assert len(re.findall(r"(?m)^#\w+ = ", text)) == len(FIELDS) + 1  # Two series.
     write(re.sub(r'(?m)^#(\w+ = (?!""))', r"\1", text), "all.toml")
     assert loaded(Path("all.toml")).fit.set == {"omega": 0.7}
     assert "exists already" in cli("init", status=2).err
@@ -118,7 +118,7 @@ def test_the_manual_lists_every_setting_and_flag():
     ours = [name for name in FIELDS if name.split(".")[0] not in ("file", "feeds")]
     wanted = [f"`{name.split('.')[-1]}`" for name in ours] + [f"[{name}]" for name in TABLES]
     assert [text for text in wanted if text not in page] == []
-    assert sorted(ALL) == sorted(ours)
+    assert set(ours) - set(ALL) == {"series", "fit.observables", "compare.economies"}
     assert len({flag_of(name) for name in ALL}) == len(ALL)
 
 

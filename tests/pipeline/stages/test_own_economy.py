@@ -75,7 +75,7 @@ def test_an_economy_with_one_shock_is_not_simulated(cli, own_economy):
     assert "does not apply" in cli("simulate --economy model.py --data sample").out
 
 
-def test_a_fit_that_fails_is_named_on_page_one(cli):
+def test_a_fit_that_fails_is_named_on_page_one(cli, no_figures):
     Path("model.py").write_text(ECONOMY.replace("p.rho * v.g", "(p.rho + 2) * v.g"), "utf-8")
     cli("run --economy model.py --data sample --draws 20", status=4)
     page = pages(Path("output/report.pdf").read_bytes(), 1)[0]

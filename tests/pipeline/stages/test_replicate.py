@@ -9,7 +9,7 @@ from pipeline.stages.replicate import _us_series
 from pipeline.workspace.job import load_result
 
 
-def test_the_scorecard_covers_five_papers_and_admits_what_it_cannot_explain(cli):
+def test_the_scorecard_covers_five_papers_and_admits_what_it_cannot_explain(cli, no_figures):
     cli("replicate --draws 50 --start 1975Q1 --end 2005Q4")
     table = pd.read_csv("output/replicate/scorecard.csv")
     assert " ".join(table) == "source item published computed tolerance verdict note kind"
@@ -28,6 +28,8 @@ def test_the_scorecard_covers_five_papers_and_admits_what_it_cannot_explain(cli)
     assert set(table["kind"]) == {"exact", "statistical", "sign", "input"}
     names = [figure.name for figure in scorecard.figures]
     assert len(set(names)) == len(names) > 5
+    assert all(Path(f"output/figures/{name}.png").is_file() for name in names)
+    assert Path("output/replication.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_us_series_come_from_the_vintage_when_it_has_them():

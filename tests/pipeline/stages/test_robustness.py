@@ -2,18 +2,17 @@ from pathlib import Path
 
 import pandas as pd
 
-from reports.document.numbers import in_words
 from tests.data.feeds.providers import make_panel
 from tests.reports.reading import pages, says
 
 
-def test_every_check_reaches_its_file_and_the_report(cli):
+def test_every_check_reaches_its_file_and_the_report(cli, no_figures):
     make_panel().to_csv("panel.csv")
     cli(
         "robustness --data panel.csv --countries AUS,USA --draws 40 --refits 19 "
         "--parameters theta_c --set rho=0.9 --set theta_g=0.3"
     )
-    assert cli("report").ran == ["nickell", "simulate", "report"]
+    assert cli("report").ran == ["bootstrap", "nickell", "projections", "simulate", "report"]
     text = " ".join(pages(Path("output/report.pdf").read_bytes()))
     for figure in ("responses", "mechanism", "hp_filter", "capital", "profiles", "countries"):
         assert Path(f"output/figures/{figure}.png").is_file()
@@ -23,16 +22,16 @@ def test_every_check_reaches_its_file_and_the_report(cli):
     assert rows.at["Baseline", "y"] == baseline["response"].item()
     assert all(says(text, name) for name in rows.index)
     counted = rows.query("group not in ('alone', 'weights', 'bias')")
-    assert says(text, f"Over {in_words(len(counted))} specifications of the VAR")
+    assert says(text, f" of {len(counted)} ")
 
     intervals = pd.read_csv("output/robustness/intervals.csv", index_col="method")
     wide, narrow = intervals.loc["bootstrap distance"], intervals.loc["distance"]
     assert wide["lower"] <= narrow["lower"] < narrow["upper"] <= wide["upper"]
-    assert says(text, "Inference. The recommended 95% interval is")
+    assert says(text, "Bootstrap distance (recommended)")
     assert says(text, "In 19 draws we rebuild the data")
 
 
-def test_a_users_own_economy_and_target(cli, own_economy):
+def test_a_users_own_economy_and_target(cli, own_economy, no_figures):
     cli("svar --out first")
     options = "--economy model.py --target first/svar/irf.csv --weights diagonal --draws 20"
     assert "no covariance" in cli(f"robustness {options}").err

@@ -14,6 +14,7 @@ import svar
 from pipeline.stages.fit import Fitted
 from pipeline.stages.prepare import Prepared
 from pipeline.stages.svar import Estimated
+from pipeline.workspace.graph import STAGES
 from pipeline.workspace.job import load_result
 from tests.data.feeds.conftest import providers, waits  # noqa: F401
 from tests.data.feeds.providers import make_panel
@@ -46,7 +47,7 @@ def test_the_four_countries_give_the_reference_figures(cli, shared):
 
 def test_the_first_run_writes_every_file_and_the_second_loads_nothing_heavy(cli):
     first = cli("run --start 1975Q1 --end 2005Q4 --draws 20 --parameters theta_c")
-    assert first.ran == ["prepare", "svar", "nickell", "fit", "simulate", "report"]
+    assert first.ran == [*list(STAGES)[:7], "report"]
     assert data.SAMPLE_NOTE in first.err
     assert "100%" in first.err
     for name, columns in COLUMNS.items():
@@ -88,7 +89,7 @@ def test_ready_built_variables_without_investment(cli):
     assert "--government-share" in cli("svar --data built.csv").err
     assert load_result(OUT, "svar", Estimated).investment is None
     assert "--government-share" not in cli("svar --government-share 0.25 --quiet").err
-    assert load_result(OUT, "svar", Estimated).government_share == 0.25
+    assert load_result(OUT, "svar", Estimated).share == 0.25
 
 
 def test_bands_and_bias_correction_change_the_baseline(cli):

@@ -58,7 +58,7 @@ def quick_stages(monkeypatch):
 
 def test_every_setting_but_those_of_a_download_makes_some_stage_stale():
     declared = {name for stage in STAGES.values() for name in stage.settings}
-    assert {name.split(".")[0] for name in FIELDS} - declared == {"store", "feeds"}
+    assert {x.split(".")[0] for x in FIELDS if x not in declared} - declared == {"store", "feeds"}
 
 
 @pytest.mark.usefixtures("quick_stages")
@@ -68,10 +68,10 @@ def test_every_setting_but_those_of_a_download_makes_some_stage_stale():
         ("", ""),
         ("--jobs 2 --store elsewhere --refits 7", ""),
         ("--title New", "report"),
-        ("--seed 1", "nickell simulate report"),
+        ("--seed 1", "bootstrap nickell projections simulate report"),
         ("--weights diagonal", "fit simulate report"),
-        ("--lags 3", "svar nickell fit simulate report"),
-        ("--end 2005Q4", "prepare svar nickell fit simulate report"),
+        ("--lags 3", "svar bootstrap nickell projections fit simulate report"),
+        ("--end 2005Q4", "prepare svar bootstrap nickell projections fit simulate report"),
     ],
 )
 def test_only_what_depends_on_a_change_runs_again(cli, flags, expected):
@@ -79,6 +79,12 @@ def test_only_what_depends_on_a_change_runs_again(cli, flags, expected):
     again = cli(f"run {flags}")
     assert again.ran == expected.split()
     assert "Warning: fit!" in again.err
+
+
+@pytest.mark.usefixtures("quick_stages")
+def test_more_refits_repeat_neither_the_bands_nor_the_specifications(cli):
+    cli("run --all")
+    assert cli("run --all --refits 7").ran == ["robustness", "report"]
 
 
 @pytest.mark.usefixtures("quick_stages")
@@ -115,7 +121,7 @@ def test_another_version_makes_everything_stale(cli, monkeypatch):
 @pytest.mark.usefixtures("quick_stages")
 def test_results_of_other_settings_never_stay_in_place(cli):
     cli("run --all")
-    assert b"robustness replicate" in (OUT / "report.pdf").read_bytes()
+    assert b"compare specifications robustness" in (OUT / "report.pdf").read_bytes()
     assert cli("run").ran == []
     old_report = (OUT / "report.pdf").read_bytes()
     cli("svar --lags 3")
@@ -126,7 +132,7 @@ def test_results_of_other_settings_never_stay_in_place(cli):
     assert b"robustness" not in (OUT / "report.pdf").read_bytes()
     assert [path.name for path in OUT.glob("figures/*")] == ["3.png"]
     assert not (OUT / "report.superseded.pdf").exists()
-    assert cli("robustness").ran == ["robustness"]
+    assert cli("robustness").ran == ["specifications", "robustness"]
     assert cli("run").ran == ["report"]
 
 
@@ -277,7 +283,9 @@ def test_a_stage_that_is_removed_is_named(cli):
 
 
 @pytest.mark.usefixtures("quick_stages")
-@pytest.mark.parametrize("stage", ["nickell", "fit", "simulate", "robustness", "replicate"])
+@pytest.mark.parametrize(
+    "stage", ["nickell", "fit", "simulate", "compare", "specifications", "robustness"]
+)
 def test_a_stage_that_fails_leaves_a_report_of_the_rest_and_is_tried_again(cli, monkeypatch, stage):
     cli("run --all --lags 3")
     with monkeypatch.context() as patch:

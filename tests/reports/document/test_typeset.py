@@ -12,10 +12,15 @@ from reports.document.blocks import (
     code,
     see,
 )
-from reports.document.typeset import document_files
+from reports.document.typeset import document_files as files_named
+from svar import Workers
 from tests.reports.reading import pages
 
 MARKUP = r'R&D #pagebreak() $x^2$ *b* _i_ <l> @r "q" \ // ]'
+
+
+def document_files(document):
+    return files_named(document, "report.pdf", Workers())
 
 
 def document(text="Words", front_page=(), rows=1):

@@ -1,16 +1,19 @@
+import re
 from dataclasses import replace
 
 import pandas as pd
+import pytest
 
 import svar
 from data import Changes
-from model import LinePanel, PaperFigure, Scorecard
+from model import LinePanel, Overidentification, PaperFigure, Scorecard
 from model.papers.scorecard import Paper
-from reports import PreviousVintage
+from reports import PreviousVintage, build_replication
 from reports.document.blocks import Figure
 from reports.report import compose
-from tests.reports.reading import says
-from tests.reports.variants import PAPER, responses, with_var
+from reports.sections.references import words_in
+from tests.reports.reading import pages, says
+from tests.reports.variants import PAPER, responses, with_estimates, with_var
 
 
 def drawn(results, name):
@@ -59,11 +62,10 @@ def test_other_settings_are_described_as_they_are(results, read_whole):
     text = read_whole(replace(changed, fit=fit))
     assert says(
         text,
-        "two lags, Hamilton’s regression trend removed and 2001Q1–2001Q4 left out, by the "
-        "mean-group estimator",
+        "two lags, Hamilton’s regression trend removed and 2001Q1–2001Q4 left out",
     )
+    assert says(text, "estimated by the mean-group estimator")
     assert says(text, "weighted by the inverse of their variances. The settings fix ω = 0.7.")
-    assert says(text, "of the VAR (Table 1). The settings fix ω = 0.7.")
     assert says(text, "s.e. from dispersion")
     assert not says(text, "quadratic trend")
     assert not says(text, "share the slopes")
@@ -84,11 +86,10 @@ def test_a_users_own_target_is_not_passed_off_as_the_vars(results, read_whole):
         provenance=replace(results.provenance, own_target="mine.csv"),
     )
     text = read_whole(changed)
-    assert says(text, "responses in mine.csv, not to the VAR’s")
+    assert says(text, "those in mine.csv, not to the VAR’s")
     assert says(text, "The target has no covariance")
     assert not says(text, "The spending rule Lag")
-    assert "Model" in drawn(results, "responses")
-    assert "Model" not in drawn(changed, "responses")
+    assert set(drawn(results, "target")) == {"Estimate", "Model"}
     assert set(drawn(changed, "target")) == {"Target", "Model"}
 
 
@@ -125,7 +126,7 @@ def test_what_changed_since_the_last_vintage(results, read_whole):
     assert says(text, "CAN is no longer held.")
 
 
-def test_the_scorecard_counts_verdicts_and_admits_what_is_unexplained(results, read_whole):
+def test_the_scorecard_counts_verdicts_and_admits_what_is_unexplained():
     paper = Paper("A paper")
     rows = (
         paper.number("Markup", "1.32", 1.3214),
@@ -136,7 +137,7 @@ def test_the_scorecard_counts_verdicts_and_admits_what_is_unexplained(results, r
     )
     panel = LinePanel("Hours", pd.DataFrame({"deep": [1.0, 0.5]}), "quarters", "percent")
     figure = PaperFigure("hours", "A paper", "Hours worked", "A note.", (panel,))
-    text = read_whole(replace(results, scorecard=Scorecard(rows, (figure,))))
+    text = " ".join(pages(build_replication(Scorecard(rows, (figure,)))["replication.pdf"]))
     assert says(
         text,
         "we reproduce 1 of 3 exact results and 1 of 1 statistics. We do not compute 1 more. "
@@ -146,3 +147,68 @@ def test_the_scorecard_counts_verdicts_and_admits_what_is_unexplained(results, r
     assert says(text, "1 Other data. differs 2")
     assert says(text, "Markup exact 1.32 1.321 0.005 reproduced")
     assert says(text, "Hours worked")
+
+
+def test_estimates_near_the_papers_far_from_them_and_not_identified(results, read_whole):
+    rows = {
+        "theta_c": (0.6, 0.05, ""),
+        "theta_g": (0.2, 0.1, ""),
+        "rho": (0.0, float("nan"), "not identified"),
+    }
+    test = Overidentification(80.0, 42, 4e-4)
+    text = read_whole(with_estimates(results, rows, overidentification=test))
+    assert says(text, "The estimate of θᶜ is within two standard errors of the paper’s.")
+    assert says(text, "The estimate of θᵍ is more than two standard errors from the paper’s.")
+    assert says(text, "The estimate of ρ is not identified and has no standard error.")
+    assert says(text, "0† – 0.9876 0.03")
+    assert says(text, "rejects the model at the 5% level (χ² = 80.0 on 42 degrees of freedom")
+
+
+def test_errors_beside_a_bound_support_no_claim(results, read_whole):
+    rows = {"theta_c": (0.6, 0.015, ""), "rho": (0.999, float("nan"), "upper bound")}
+    intervals = pd.DataFrame({"lower": [0.2], "upper": [0.7]}, ["theta_c"])
+    text = read_whole(replace(with_estimates(results, rows), intervals=intervals))
+    assert says(text, "the 95% interval from the distance is 0.20 to 0.70 for θᶜ")
+    assert says(text, "0.600 0.015‡")
+    assert not says(text, "standard errors from the paper’s")
+
+
+def test_the_economy_is_printed_from_its_statement(results, read_whole):
+    text = read_whole(results)
+    assert says(text, "spending rule") and says(text, "rule_g_4")
+    assert says(text, f"{results.fit.parameters['beta']:.4g} calibrated")
+
+
+def test_every_work_that_is_cited_is_listed_and_no_other(results):
+    document = compose(results)
+    (listed,) = (part for part in document.appendices if part.name == "references")
+    others = [
+        x
+        for x in (*document.front_page, *document.sections, *document.appendices)
+        if x is not listed
+    ]
+    cited = set(re.findall(r"([\w-]+)(?:, | \()((?:19|20)\d\d)[);]", " ".join(words_in(others))))
+    entries = list(words_in([listed]))
+    assert len(cited) == len(entries) > 8
+    assert all(any(name in x and f"({year})" in x for x in entries) for name, year in cited)
+
+
+def test_the_series_are_drawn_with_their_trend_exclusions_and_splices(results):
+    sources = pd.DataFrame(
+        {"country": "USA", "column": "gdp_real", "first": ["1960Q1", "1990Q3"], "source": "a"}
+    ).assign(role="primary")
+    specification = replace(results.var.specification, exclude=(("2001Q1", "2001Q4"),))
+    changed = replace(
+        results,
+        var=replace(results.var, specification=specification),
+        provenance=replace(results.provenance, sources=sources),
+    )
+    (figure,) = (x for x in compose(changed).blocks() if getattr(x, "name", "") == "series")
+    panels = {panel.title: panel for panel in figure.panels}
+    output = panels["Output"]
+    assert output.marks == (1990.5,) and not panels["Real exchange rate"].marks
+    assert output.shaded == ((2001.0, 2002.0),)
+    cycle = svar.detrend(results.variables.frame, specification)["y"].dropna()
+    assert list((output.lines["Series"] - output.lines["Trend"]).dropna()) == pytest.approx(
+        list(cycle)
+    )
