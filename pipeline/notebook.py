@@ -58,6 +58,6 @@ def _saved(frame: Any, out: Path) -> Path:
     path = out.expanduser() / ".deephabits" / _SAVED_FRAME
     path.parent.mkdir(parents=True, exist_ok=True)
     frame = frame.rename(columns=str)
-    texts = dict.fromkeys(frame.select_dtypes("object"), "string")
+    texts = dict.fromkeys(frame.columns[frame.dtypes == "object"], "string")
     write_whole(path, frame.astype(texts).to_parquet())
     return path

@@ -77,6 +77,7 @@ class Results:
     bands: Bands | None = None
     discount: float = 1.0
     foresight: ForesightTest | None = None
+    history: pd.DataFrame | None = None
     nickell: NickellCheck | None = None
     projections: Projections | None = None
     methods: MultiplierTable | None = None

@@ -97,15 +97,6 @@ def pair(
         warnings.append(
             f"The data is annual, so the fit takes a period of {economy.name} to be a year."
         )
-    in_levels = [
-        name for name in chosen.variables or var.panel if economy.units.get(name) == "level"
-    ]
-    if in_levels and not chosen.observables:
-        warnings.append(
-            f"The fit matches {', '.join(in_levels)} by name, and in {economy.name} that is a change "
-            "in levels. If the data is in logs the estimates are wrong: give [fit] observables, "
-            f'such as {in_levels[0]} = "100 * log({in_levels[0]})".'
-        )
     variables = chosen.variables
     if unlike and not variables:
         variables = tuple(name for name in shared if name not in unlike)

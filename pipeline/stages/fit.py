@@ -1,6 +1,7 @@
 """An economy's parameters, from its responses matched to the VAR's or to the user's own."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -53,7 +54,7 @@ def run(job: Job) -> Outcome:
         result=fitted,
         tables={"estimates.csv": table, "irf.csv": fit.responses.to_frame()},
         notes=[*notes, *economy.notes, *fit.notes],
-        warnings=[*warnings, *fit.warnings],
+        warnings=[*_in_levels(fit, chosen.observables), *warnings, *fit.warnings],
         watched=economy.files,
     )
 
@@ -136,6 +137,18 @@ def _without_covariance(weights: Any, target: svar.Responses) -> Any:
             "`--weights diagonal` if the target has an se column, or `--weights identity`."
         )
     return weights or (None if target.covariance is None else "diagonal")
+
+
+def _in_levels(fit: model.Fit, observables: Mapping[str, str]) -> list[str]:
+    units = fit.responses.units
+    names = [name for name in fit.options.variables or () if units[name] == "level"]
+    if observables or not names:
+        return []
+    return [
+        f"The fit matches {', '.join(names)} by name, and in {fit.economy} that is a change in "
+        "levels. If the data is in logs the estimates are wrong: give [fit] observables, such as "
+        f'{names[0]} = "100 * log({names[0]})".'
+    ]
 
 
 def _summary(fit: model.Fit, table: pd.DataFrame) -> str:

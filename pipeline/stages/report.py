@@ -56,6 +56,7 @@ def results_of(job: Job) -> reports.Results:
         var=estimated.var,
         bands=estimated.bands,
         foresight=estimated.foresight,
+        history=estimated.history,
         government_share=estimated.share,
         discount=job.settings.discount,
         headline=bootstrapped.headline if bootstrapped else None,

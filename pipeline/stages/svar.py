@@ -28,6 +28,7 @@ class Estimated:
     share: float | None
     previous: svar.PanelVar | None
     foresight: svar.ForesightTest | None
+    history: pd.DataFrame | None
 
 
 def run(job: Job) -> Outcome:
@@ -86,7 +87,8 @@ def run(job: Job) -> Outcome:
             "shock was partly foreseen. Identify it by the instrument instead."
         )
     share = _share(job, variables, var, notes, warnings)
-    estimated = Estimated(var, investment, bands, share, previous, foresight)
+    history = svar.historical_contribution(var) if "y" in var.sigma else None
+    estimated = Estimated(var, investment, bands, share, previous, foresight, history)
     return Outcome(
         summary=_summary(estimated),
         result=estimated,
@@ -165,8 +167,8 @@ def _tables(estimated: Estimated) -> dict[str, pd.DataFrame]:
         tables["multiplier.csv"] = multiplier.to_frame().T
     if (dispersion := var.dispersion_se) is not None:
         tables["irf.csv"]["se_dispersion"] = dispersion.to_numpy().ravel()
-    if "y" in var.sigma:
-        tables["history.csv"] = svar.historical_contribution(var)
+    if estimated.history is not None:
+        tables["history.csv"] = estimated.history
     if not var.is_rule and not var.elasticities.empty:
         tables["elasticities.csv"] = var.elasticities.rename_axis("variable").to_frame("elasticity")
     if test := estimated.foresight:

@@ -7,7 +7,7 @@ from reports.document.blocks import Block, Figure, Paragraph, Section, see
 from reports.document.numbers import capitalised, counted, fixed, listed, p_clause, percent, plain
 from reports.document.vocabulary import Vocabulary, country_name
 from reports.results import Results
-from svar import WEAK_F, ForesightTest, PanelVar, historical_contribution
+from svar import WEAK_F, ForesightTest, PanelVar
 
 _MOST_HISTORIES = 6
 
@@ -54,8 +54,8 @@ def shock_section(results: Results) -> Section:
     blocks: list[Block] = [Paragraph(text)]
     if results.foresight:
         blocks.append(Paragraph(_foresight(results.foresight, words)))
-    if "y" in var.sigma:
-        blocks += _history(words, var)
+    if results.history is not None:
+        blocks += _history(words, results.history, capitalised(var.responses.units["y"]))
     return Section("shock", "The shock", blocks)
 
 
@@ -71,9 +71,8 @@ def _foresight(test: ForesightTest, words: Vocabulary) -> str:
     )
 
 
-def _history(words: Vocabulary, var: PanelVar) -> list[Block]:
-    history, panels = historical_contribution(var), []
-    unit = capitalised(var.responses.units["y"])
+def _history(words: Vocabulary, history: pd.DataFrame, unit: str) -> list[Block]:
+    panels = []
     for country in history.index.unique(0)[:_MOST_HISTORIES]:
         own = on_every_period(history.loc[country])
         lines = {

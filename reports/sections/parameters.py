@@ -68,9 +68,9 @@ def _distances(refits: Refits) -> str:
     if refits.p_value is None:
         return ""
     return (
-        f"The model is true in these draws, and in {percent(refits.p_value)} of them the distance is "
-        "at least as large as ours. That describes the fit and is not a test: in simulated panels "
-        "this share is too often small."
+        f"The model is true in these draws, and in {percent(refits.p_value)} of them the "
+        "distance is at least as large as ours. That describes the fit and is not a test: in "
+        "simulated panels this share is too often small."
     )
 
 

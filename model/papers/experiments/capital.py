@@ -60,7 +60,11 @@ def check_by_simulation(
         fit = _fit(target, investment, rule, options or FitOptions(weights=None))
         economy, values, lags = under_rule(MEASURED, rule), fit.parameters, len(rule)
         estimates = fit.estimate.table[["estimate", "flag", "se"]]
-        warnings = tuple(f"In the economy with capital: {text}" for text in fit.warnings)
+        # The table of estimates has diagonal weights beside them, and no interval.
+        cautions = (
+            text.removesuffix(" Rely on the interval from the distance.") for text in fit.warnings
+        )
+        warnings = tuple(f"In the economy with capital: {text}" for text in cautions)
         if not set(target.values) <= set(investment.values):
             warnings += (
                 "The fit with capital weights the two VARs as if they were independent, since "

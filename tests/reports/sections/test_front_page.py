@@ -60,10 +60,10 @@ def test_an_unstable_var_with_nothing_significant(results, front):
 
 
 def test_significance_rests_on_the_recommended_band(results, front):
-    page = front(with_band(with_var(results), 0.09, 0.2, bands=results.headline.bands))
+    page = front(with_band(with_var(results), 0.092, 0.2, bands=results.headline.bands))
     assert says(page, "output is significantly higher in quarter 0 and")
     assert says(page, "no significant response of consumption or of the trade balance.")
-    assert says(page, "is 0.50 on impact (95% band 0.05 to 1.50) and 0.50 over two years")
+    assert says(page, "is 0.50 on impact (95% band 0.04 to 1.50) and 0.50 over two years")
     assert says(page, "a 95% band from the bias-corrected whole-date bootstrap with 40 draws")
 
 

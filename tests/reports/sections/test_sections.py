@@ -80,9 +80,10 @@ def test_without_investment_the_papers_estimates_are_named_as_such(results, read
 
 def test_a_users_own_target_is_not_passed_off_as_the_vars(results, read_whole):
     target = svar.Responses(results.fit.responses.values[["g", "y"]], {})
+    options = replace(results.fit.options, variables=("g", "y"))
     changed = replace(
         results,
-        fit=replace(results.fit, target=target, rule=None),
+        fit=replace(results.fit, target=target, rule=None, options=options),
         provenance=replace(results.provenance, own_target="mine.csv"),
     )
     text = read_whole(changed)
