@@ -4,6 +4,7 @@ from model.charts import LinePanel, PaperFigure, RegionPanel
 from model.economies import ECONOMIES
 from model.economies.lookup import get_economy
 from model.errors import NoSteadyState, NotConverged, NoUniqueSolution, Unsolvable
+from model.estimation.comparison import Comparison, Contender, compare_economies
 from model.estimation.distance import Estimate, Overidentification, minimum_distance
 from model.estimation.fit import Fit, fit_responses
 from model.estimation.inference import distance_intervals, infer_parameters
@@ -12,6 +13,7 @@ from model.estimation.match import FitOptions
 from model.language.dynare.export import to_dynare
 from model.language.economy import Economy, Parameter, Shock
 from model.language.printing import equation_lines
+from model.language.spending_rule import under_rule
 from model.language.terms import (
     Equations,
     Symbols,
@@ -24,6 +26,7 @@ from model.language.terms import (
     sqrt,
 )
 from model.papers.experiments.capital import check_by_simulation
+from model.papers.experiments.contenders import study_contenders
 from model.papers.experiments.mechanism import trace_mechanism
 from model.papers.experiments.results import Mechanism, Robustness, SpecificationTable
 from model.papers.experiments.simulation import SimulationCheck, simulate_fit
@@ -44,6 +47,8 @@ __all__ = [
     "DEFAULT_STUDY",
     "ECONOMIES",
     "AssetPrices",
+    "Comparison",
+    "Contender",
     "Economy",
     "Equations",
     "Estimate",
@@ -76,6 +81,7 @@ __all__ = [
     "asset_prices",
     "check_by_simulation",
     "check_var",
+    "compare_economies",
     "compare_specifications",
     "determinacy_map",
     "distance_intervals",
@@ -95,6 +101,8 @@ __all__ = [
     "simulate_fit",
     "solve",
     "sqrt",
+    "study_contenders",
     "to_dynare",
     "trace_mechanism",
+    "under_rule",
 ]

@@ -1,3 +1,5 @@
+from .diagnostics.comparison import MultiplierTable, compare_multipliers
+from .diagnostics.foresight import ForesightTest, foresight_test
 from .diagnostics.heterogeneity import (
     PoolingTest,
     Subsamples,
@@ -5,9 +7,11 @@ from .diagnostics.heterogeneity import (
     pooling_test,
     unit_by_unit,
 )
+from .diagnostics.history import historical_contribution
 from .diagnostics.lag_test import LagTest, lag_test
 from .diagnostics.monte_carlo import SimulatedResponses, simulated_responses
 from .diagnostics.nickell import NickellCheck, nickell_check
+from .diagnostics.recommended import Headline, headline
 from .diagnostics.state_space import StateSpace
 from .diagnostics.summaries import half_life, variance_shares
 from .diagnostics.var_checks import VarChecks, check_var
@@ -17,25 +21,33 @@ from .estimation.joint import joint_responses
 from .estimation.specification import Specification
 from .estimation.trends import detrend
 from .identification.choice import Identification
-from .inference.bands import Bands, bands
+from .identification.methods import IDENTIFICATIONS, WEAK_F
+from .inference.bands import Bands, bands, recommended_bands
 from .inference.bootstrap import Bootstrap, Reestimate, correct_bias
 from .inference.draws import Draws, Workers
 from .inference.methods import BAND_METHODS
-from .projections.regressions import local_projections
+from .projections.check import local_projections
+from .projections.project import Projections, project
 from .responses import Responses
 
 __all__ = [
     "BAND_METHODS",
+    "IDENTIFICATIONS",
+    "WEAK_F",
     "Bands",
     "Bootstrap",
     "Draws",
     "EstimationError",
+    "ForesightTest",
+    "Headline",
     "Identification",
     "InputError",
     "LagTest",
+    "MultiplierTable",
     "NickellCheck",
     "PanelVar",
     "PoolingTest",
+    "Projections",
     "Reestimate",
     "Responses",
     "SimulatedResponses",
@@ -47,16 +59,22 @@ __all__ = [
     "Workers",
     "bands",
     "check_var",
+    "compare_multipliers",
     "correct_bias",
     "detrend",
     "estimate",
+    "foresight_test",
     "half_life",
+    "headline",
+    "historical_contribution",
     "joint_responses",
     "lag_test",
     "leave_one_out",
     "local_projections",
     "nickell_check",
     "pooling_test",
+    "project",
+    "recommended_bands",
     "simulated_responses",
     "unit_by_unit",
     "variance_shares",

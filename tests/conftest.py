@@ -1,5 +1,7 @@
+from functools import cache
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from hypothesis import settings
 
@@ -15,3 +17,25 @@ def shared():
     if not (SHARED / "reference").is_dir():
         pytest.skip("needs the reference data in ../shared, which is not part of the project")
     return SHARED
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _one_process():
+    """Tests that want worker processes ask for them."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("pipeline.workspace.executors.default_jobs", lambda: 1)
+        yield
+
+
+@cache
+def _any_figure():
+    from model import LinePanel
+    from reports.charts.drawing import render
+
+    return render([LinePanel("", pd.DataFrame({"": [0.0, 1.0]}), "", "")])
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    """Drawing is slow, and is tested on its own."""
+    monkeypatch.setattr("reports.document.typeset.render", lambda panels: _any_figure())

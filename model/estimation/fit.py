@@ -45,11 +45,24 @@ class Fit:
     responses: Responses
     warnings: tuple[str, ...]
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the fit leaves out by choice, which is no fault."""
+        used, given = self.options.horizons, len(self.target.values)
+        note = (
+            f"The fit matches the first {used} of the target's {given} horizons. "
+            "Raise the fit's horizons to match more."
+        )
+        return (note,) if used < given else ()
+
     def summary(self) -> str:
         """The estimates as plain text."""
         table = self.estimate.table.to_string(float_format="{:.4f}".format, na_rep="-")
         count, distance = len(self.estimate.target), self.estimate.distance
         return f"{self.economy}: distance {distance:.2f} on {count} responses\n{table}"
+
+    def _repr_html_(self) -> str:
+        return self.estimate.table._repr_html_()
 
 
 def fit_responses(
@@ -68,8 +81,10 @@ def fit_responses(
     """
     rule = rule if rule_variables(economy) else None
     match = Match(under_rule(economy, rule), target, shock, options or FitOptions(weights=None))
+    if not match.bounds:
+        raise InputError(f"Name the parameters of {economy.name} to estimate.")
     goal, covariance = match.measured(target)
-    weights, fallback = _weights(match.options.weights, covariance)
+    weights, fallback = choose_weights(match.options.weights, covariance)
     starts = match.starts(goal.to_numpy(), whitener(covariance, weights, len(goal)))
     try:
         estimate = minimum_distance(
@@ -80,6 +95,7 @@ def fit_responses(
             starts=starts,
             weights=weights,
             slopes=match.jacobian,
+            margins=match.margins,
         )
     except NotConverged as error:
         if rule is None or len(starts) >= STRATA:
@@ -102,9 +118,9 @@ def fit_responses(
         responses=responses,
         warnings=(
             *fallback,
-            *conditioning_warnings(estimate),
+            *conditioning_warnings(weights, estimate.condition),
             *_warnings(economy, rule, estimate),
-            *_match_warnings(match, target, responses),
+            *match_warnings(match, target, responses),
         ),
     )
 
@@ -115,14 +131,20 @@ def require_fitted(economy: Economy, fit: Fit, var: PanelVar | None = None) -> N
         raise InputError(
             f"The fit is of {fit.economy}, not of {economy.name}. Give the economy that was fitted."
         )
-    if var is not None and not var.responses.values.equals(fit.target.values):
+    require_target(fit.target, var)
+
+
+def require_target(target: Responses, var: PanelVar | None) -> None:
+    if var is not None and not var.responses.values.equals(target.values):
         raise InputError(
             "The fit matched other responses than this VAR's. Give the VAR that it matched, or "
             "fit the economy to this one first."
         )
 
 
-def _weights(named: Weights | None, covariance: pd.DataFrame | None) -> tuple[Weights, list[str]]:
+def choose_weights(
+    named: Weights | None, covariance: pd.DataFrame | None
+) -> tuple[Weights, list[str]]:
     """The weights to use, and a warning if they are a fallback."""
     if named:
         return named, []
@@ -136,17 +158,17 @@ def _weights(named: Weights | None, covariance: pd.DataFrame | None) -> tuple[We
     ]
 
 
-def conditioning_warnings(estimate: Estimate) -> list[str]:
-    if estimate.weights != "efficient" or estimate.condition < ILL_CONDITIONED:
+def conditioning_warnings(weights: str, condition: float) -> list[str]:
+    if weights != "efficient" or condition < ILL_CONDITIONED:
         return []
     return [
         f"The covariance of the matched responses is nearly singular (condition number "
-        f"{estimate.condition:.0e}), so estimates and their errors are unreliable. Match fewer "
+        f"{condition:.0e}), so estimates and their errors are unreliable. Match fewer "
         "horizons, or use diagonal weights."
     ]
 
 
-def _match_warnings(match: Match, target: Responses, fitted: Responses) -> list[str]:
+def match_warnings(match: Match, target: Responses, fitted: Responses) -> list[str]:
     warnings, name = [], match.economy.name
     if match.normalisation is None:
         shocked = match.options.shocked
@@ -184,10 +206,16 @@ def _warnings(economy: Economy, rule: pd.DataFrame | None, estimate: Estimate) -
             f"The standard errors of {others} treat that as known, and can be far too small. "
             "Rely on the interval from the distance."
         )
-    absent = [] if rule is None else [x for x in rule.columns if x not in rule_variables(economy)]
-    if absent:
+    if rule is None:
+        return tuple(warnings)
+    own = rule_variables(economy)
+    if absent := [name for name in rule.columns if name not in own]:
         warnings.append(
             f"The VAR's spending also reacts to {', '.join(absent)}, which the spending rule of "
-            f"{economy.name} lacks; the fit holds those at their trends."
+            f"{economy.name} lacks; the fit leaves those terms out, at every lag."
+        )
+    if unmeasured := [name for name in own if name not in rule.columns]:
+        warnings.append(
+            f"The VAR lacks {', '.join(unmeasured)}, so in the fit spending does not react to them."
         )
     return tuple(warnings)

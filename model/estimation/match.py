@@ -1,5 +1,6 @@
 """Which responses a fit matches, the economy's prediction of them, and where to start looking."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -8,10 +9,11 @@ import pandas as pd
 
 from model.errors import NoUniqueSolution, Unsolvable
 from model.estimation.distance import Weights, require_enough
+from model.estimation.margins import root_margins
 from model.estimation.normalisation import Normalisation, Unmoved, exact_entries, shocked_variable
 from model.estimation.search import span
 from model.language.economy import Economy
-from model.language.spending_rule import rule_variables
+from model.language.spending_rule import rule_parameters, rule_variables
 from model.solution.solve import Solution, solve
 from svar import EstimationError, InputError, Responses, SvarError
 
@@ -58,6 +60,7 @@ class Match:
         self._last: tuple[dict[str, float], Solution] | None = None
         economy._require(shock, economy.shocks, "shock")
         self.options = options = _resolve(economy, target, shock, options)
+        self._fixed = options.fixed
         observables, shocked = economy.variables, options.shocked
         self.normalisation = None
         if shocked is not None and shocked in observables:
@@ -74,20 +77,36 @@ class Match:
         entries, exact = [x for x in entries if x != (0, shocked)], exact_entries(target)
         self.exact = [(h, name) for h, name in entries if exact.at[h, name]]
         entries = [entry for entry in entries if entry not in self.exact]
-        require_enough(len(entries), len(options.parameters or ()))
+        require_enough(len(entries), len(options.parameters or ()) or 1)
         self.labels = [f"{name}.{horizon}" for horizon, name in entries]
+        self._index = pd.Index(self.labels)
+        self._rows = target.stacked().index.get_indexer(self._index)
         self._positions = [h * len(observables) + observables.index(name) for h, name in entries]
         declared = {name: economy.parameter(name) for name in options.parameters or ()}
         self.bounds = {name: (each.lower, each.upper) for name, each in declared.items()}
         self.spans = np.array([span(x.lower, x.upper, x.value) for x in declared.values()])
 
+    def under(self, rule: pd.DataFrame | None) -> "Match":
+        """The same under a draw of the spending rule, which has the same lags and variables."""
+        if rule is None:
+            return self
+        other, known = copy.copy(self), self.economy.parameters
+        drawn = {name: each.value for name, each in rule_parameters(rule).items() if name in known}
+        other._fixed, other._last = drawn | self.options.fixed, None
+        return other
+
     def measured(self, responses: Responses) -> tuple[pd.Series, pd.DataFrame | None]:
         """The matched entries of the target, or of a draw of it, and their covariance."""
-        sized = self.normalisation.applied(responses) if self.normalisation else responses
-        covariance = sized.covariance
-        if covariance is not None:
-            covariance = covariance.loc[self.labels, self.labels]
-        return sized.stacked()[self.labels], covariance
+        values, spread = (
+            self.normalisation.resized(responses)
+            if self.normalisation
+            else (responses.values.to_numpy().ravel(), responses.covariance)
+        )
+        rows, index = self._rows, self._index
+        goal = pd.Series(values[rows], index, name="response")
+        if spread is None:
+            return goal, None
+        return goal, pd.DataFrame(np.asarray(spread)[np.ix_(rows, rows)], index, index)
 
     def predict(self, values: Mapping[str, float]) -> np.ndarray:
         path = self._solve(values)._path(self.shock, self.options.horizons)
@@ -104,6 +123,10 @@ class Match:
             growth = jacobian[:, : by.horizons, self._shocked].sum(axis=1) * scale / by.level
             jacobian = jacobian - growth[:, None, None] * path
         return scale * jacobian.reshape(len(names), -1).T[self._positions]
+
+    def margins(self, values: Mapping[str, float]) -> np.ndarray:
+        """Numbers of which one falls to zero where the solution ceases to be unique and stable."""
+        return root_margins(self._solve(values))
 
     def responses(self, solution: Solution, horizons: int, announced: int = 0) -> Responses:
         """A solution's responses at the target's size, which is that of a shock not announced."""
@@ -165,15 +188,13 @@ class Match:
     def _solve(self, values: Mapping[str, float]) -> Solution:
         """A search asks for the jacobian where it has just asked for the prediction."""
         if self._last is None or self._last[0] != values:
-            self._last = dict(values), solve(self.economy, {**self.options.fixed, **values})
+            self._last = dict(values), solve(self.economy, {**self._fixed, **values})
         return self._last[1]
 
 
 def _resolve(economy: Economy, target: Responses, shock: str, options: FitOptions) -> FitOptions:
     default = tuple(name for name in economy.estimated if name not in options.fixed)
     parameters = tuple(dict.fromkeys(default if options.parameters is None else options.parameters))
-    if not parameters:
-        raise InputError(f"Name the parameters of {economy.name} to estimate.")
     economy._values(options.fixed)
     for name in parameters:
         if name in options.fixed:

@@ -53,4 +53,9 @@ DEFAULT_STUDY = Study(
     },
     watched=("e", "c"),
     simulation=SIMULATION,
+    contenders={
+        "deep habits": {"deep": 1.0},
+        "superficial habits": {"deep": 0.0},
+        "no habits": {"deep": 0.0, "theta_c": 0.0, "theta_g": 0.0, "rho": 0.0},
+    },
 )

@@ -6,9 +6,20 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from model import Fit, Study
+from model import Fit, LinePanel, Study
+from reports.charts.drawing import ESTIMATE
 from reports.charts.responses import error_band, response_panels
-from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Span, Table, see
+from reports.document.blocks import (
+    Block,
+    Column,
+    Figure,
+    Notice,
+    Paragraph,
+    Section,
+    Span,
+    Table,
+    see,
+)
 from reports.document.numbers import (
     MISSING,
     capitalised,
@@ -19,10 +30,17 @@ from reports.document.numbers import (
     listed,
     p_clause,
     plain,
+    sentence,
     short_of_one,
     with_error,
 )
-from reports.document.vocabulary import WEIGHTS, Vocabulary, economy_name, parameter_symbol
+from reports.document.vocabulary import (
+    WEIGHTS,
+    Vocabulary,
+    economy_name,
+    parameter_symbol,
+    with_symbols,
+)
 from reports.results import Results
 from reports.sections.evidence import Evidence
 
@@ -40,12 +58,7 @@ _RULE_KNOWN = (
     "Where the responses come from a short sample and the model takes nothing from it, the χ² test "
     "can reject a true model far too often. "
 )
-_OTHERWISE = (
-    "The test also takes the VAR’s errors to be independent and of one size. The robustness stage "
-    "bootstraps it; on the VAR’s own responses, that allows for an estimated rule and for errors "
-    "that differ or move together across countries, though not for volatility that changes over "
-    "time."
-)
+_OTHERWISE = "The test also takes the VAR’s errors to be independent and of one size."
 
 
 def estimate_cells(row: pd.Series) -> tuple[str, str]:
@@ -124,8 +137,9 @@ def estimate_sentences(fit: Fit, study: Study, intervals: pd.DataFrame | None) -
         if len(names)
     ]
     sentences += [
-        f"The estimate of {parameter_symbol(name)} is {_FLAGS[flag]} and has no standard error."
-        for name, flag in table["flag"].items()
+        f"The estimate of {listed(map(parameter_symbol, part.index))} is {_FLAGS[flag]} and has "
+        "no standard error."
+        for flag, part in table.groupby("flag", sort=False)
         if flag
     ]
     if intervals is not None and not (found := intervals.dropna()).empty:
@@ -159,35 +173,40 @@ def verdict_sentence(fit: Fit) -> str:
 
 
 def model_section(results: Results, fit: Fit) -> Section:
-    words = results.words
-    own_target = results.provenance.own_target
-    options = fit.options
+    words, own_target = Vocabulary.of(results), results.provenance.own_target
+    options, study, descriptions = fit.options, results.study, dict(results.descriptions)
+    if economy := results.economy:
+        descriptions |= {x: economy.parameter(x).description for x in fit.estimate.table.index}
     shock = "a spending shock" if fit.shock == "g" else f"the shock {fit.shock}"
     blocks: list[Block] = [
         Paragraph(
             f"We choose {listed(map(parameter_symbol, fit.estimate.table.index))} so that the "
-            f"{economy_name(fit.economy)}’s responses to {shock} come as close as possible to "
-            f"{'those in ' + own_target if own_target else 'the VAR’s'} (",
+            f"responses of the {economy_name(fit.economy)} to {shock} come as close as possible to "
+            f"{'those in ' + own_target + ', not to the VAR’s' if own_target else 'the VAR’s'} (",
             see("estimates"),
             f"). The fit covers {listed(map(words.name, options.variables or ()))} up to "
             f"{words.period} {options.horizons - 1}: "
             f"{counted(len(fit.estimate.target), 'response')}, "
             f"{WEIGHTS[fit.estimate.weights][0]}. {fixed_sentence(fit)}The smallest distance is "
-            f"{plain(fit.estimate.distance)}. {_search(fit)}",
+            f"{plain(fit.estimate.distance)}. {_search(fit)} ",
+            estimate_sentences(fit, study, results.intervals),
+            *((" ", see("economy"), " states the economy.") if results.economy else ()),
         ),
+        estimates_table(fit, descriptions, study),
         Paragraph(_signs(words, fit), *_closeness(results, fit), verdict_sentence(fit)),
     ]
     if fit.estimate.overidentification:
         blocks.append(
             Paragraph(_RULE_ESTIMATED if fit.rule is not None else _RULE_KNOWN, _OTHERWISE)
         )
-    if own_target:
-        lines = {"Target": fit.target.values, "Model": fit.responses.values}
-        panels = response_panels(
-            words, lines, fit.responses.units | fit.target.units, error_band(fit.target)
-        )
-        note = f"The target is {own_target}, fitted up to {words.period} {options.horizons - 1}."
-        blocks.append(Figure("target", "The target and the model’s responses", panels, note))
+    note = (
+        f"The target is {own_target}" if own_target else "The VAR’s responses as they were matched"
+    )
+    note += f", up to {words.period} {options.horizons - 1}."
+    if study.published and not own_target:
+        note += " The counterpart of the paper’s Figure 1."
+    panels = fit_panels(words, fit, "Target" if own_target else ESTIMATE)
+    blocks.append(Figure("target", "The measured responses and the model’s", panels, note))
     if fit.rule is not None:
         blocks += [
             Paragraph(
@@ -198,7 +217,18 @@ def model_section(results: Results, fit: Fit) -> Section:
             ),
             _rule_table(words, fit.rule),
         ]
+    elsewhere = results.simulation.warnings if results.simulation else ()
+    if warnings := [text for text in results.model_warnings if text not in elsewhere]:
+        items = [Paragraph(with_symbols(sentence(text))) for text in warnings]
+        blocks.append(Notice("Read with care", items))
     return Section("model", "The estimated model", blocks)
+
+
+def fit_panels(words: Vocabulary, fit: Fit, label: str = ESTIMATE) -> list[LinePanel]:
+    lines = {label: fit.target.values, "Model": fit.responses.values}
+    units, shared = fit.responses.units | fit.target.units, fit.options.variables
+    shown = [x for x in fit.target.values if x in (*(shared or ()), fit.options.shocked)]
+    return response_panels(words, lines, units, error_band(fit.target), shown)
 
 
 def _search(fit: Fit) -> str:
@@ -214,27 +244,31 @@ def _search(fit: Fit) -> str:
     return f"{text}; the next best local minimum is {plain(others.min())}."
 
 
-def _signs(words: Vocabulary, fit: Fit) -> str:
+def _signs_matched(fit: Fit) -> tuple[list[str], list[str]]:
+    """The matched variables whose impact the model gives the measured sign, and the others."""
     ours, theirs = fit.responses.values.iloc[0], fit.target.values.iloc[0]
-    shared = [name for name in theirs.index if name in ours and name != fit.options.shocked]
+    shared = [name for name in fit.options.variables or () if name != fit.options.shocked]
     # A response that the model rules out comes back as rounding error of either sign.
-    missed = [name for name in shared if np.sign(round(ours[name], 9)) != np.sign(theirs[name])]
-    matched = listed(words.name(name) for name in shared if name not in missed)
-    others = listed(map(words.name, missed))
+    ours = ours.mask(ours.abs() < 1e-9 * ours.abs().max(), 0)
+    missed = [name for name in shared if np.sign(ours[name]) != np.sign(theirs[name])]
+    return [name for name in shared if name not in missed], missed
+
+
+def _signs(words: Vocabulary, fit: Fit) -> str:
+    matched, missed = (listed(map(words.name, names)) for names in _signs_matched(fit))
     if not matched:
-        return f"On impact the model misses the sign for {others}. " if missed else ""
-    exceptions = others and f", but not for {others}"
-    return f"On impact the model matches the sign for {matched}{exceptions}. "
+        return f"On impact the model misses the sign for {missed}. " if missed else ""
+    return (
+        f"On impact the model matches the sign for {matched}{missed and ', but not for '}{missed}. "
+    )
 
 
 def _closeness(results: Results, fit: Fit) -> list[str | Span]:
-    words = results.words
-    own_target = results.provenance.own_target
-    figure = see("target" if own_target else "responses")
     if fit.target.covariance is None:
-        return [figure, " sets its responses beside the target. "]
-    evidence = Evidence.of(words, fit.target, None if own_target else results.bands)
-    return ["In ", figure, evidence.containment(fit.responses.values, " its responses"), " "]
+        return [see("target"), " sets its responses beside the target. "]
+    evidence = Evidence.of(Vocabulary.of(results), fit.target)
+    matched = fit.responses.values[list(fit.options.variables or ())]
+    return ["In ", see("target"), evidence.containment(matched, " its responses"), " "]
 
 
 def _rule_table(words: Vocabulary, rule: pd.DataFrame) -> Table:

@@ -9,14 +9,13 @@ from reports.document.blocks import Block, Column, Figure, Paragraph, Section, T
 from reports.document.numbers import (
     capitalised,
     counted,
-    decimals_for,
     fixed,
     how_many,
     interval,
     listed,
-    p_clause,
     percent,
     sentence,
+    with_error,
 )
 from reports.document.vocabulary import Vocabulary, parameter_symbol
 
@@ -32,13 +31,13 @@ def parameter_section(words: Vocabulary, inference: ParameterInference) -> Secti
                 "A standard error takes the distance to be a parabola and ignores the "
                 "parameters’ bounds. ",
                 see("intervals"),
-                f" sets other {percent(inference.level)} intervals beside it. "
-                f"{recommended_sentence(inference)}",
+                f" sets other {percent(inference.level)} intervals beside it. ",
+                _recommendation(inference),
             ),
             _intervals(inference),
         ]
     if inference.refits:
-        blocks.append(Paragraph(_refits(inference.refits)))
+        blocks += [Paragraph(_refits(inference.refits)), _refit_table(inference.refits)]
     blocks += [
         Paragraph(
             see("profiles"),
@@ -59,21 +58,20 @@ def parameter_section(words: Vocabulary, inference: ParameterInference) -> Secti
     return Section("identification", "How well are the parameters determined?", blocks)
 
 
-def recommended_sentence(inference: ParameterInference) -> str:
+def _recommendation(inference: ParameterInference) -> str:
     if inference.recommended is None:
         return "The recommended interval needs more draws of the bootstrap (the setting refits)."
-    sets = listed(
-        f"{_set(inference, name, inference.recommended, mark='')} for {parameter_symbol(name)}"
-        for name in inference.intervals["parameter"].unique()
-    )
-    return f"The recommended {percent(inference.level)} interval is {sets}."
+    return f"We recommend the one named “{inference.recommended}”."
 
 
-def bootstrap_verdict(refits: Refits | None) -> str:
-    if refits is None or refits.p_value is None:
+def _distances(refits: Refits) -> str:
+    if refits.p_value is None:
         return ""
-    verdict = "rejects" if refits.p_value <= 0.05 else "does not reject"
-    return f"The bootstrap’s test {verdict} the model at the 5% level ({p_clause(refits.p_value)})."
+    return (
+        f"The model is true in these draws, and in {percent(refits.p_value)} of them the "
+        "distance is at least as large as ours. That describes the fit and is not a test: in "
+        "simulated panels this share is too often small."
+    )
 
 
 def _set(inference: ParameterInference, parameter: str, method: str, *, mark: str) -> str:
@@ -111,27 +109,21 @@ def _refits(refits: Refits) -> str:
         if refits.method == "whole chain"
         else "draw the target around the fitted responses and repeat the fit"
     )
-    errors = listed(
-        f"{fixed(se, decimals_for(se))} for {parameter_symbol(name)}"
-        for name, se in refits.table["se"].items()
-        if math.isfinite(se)
-    )
-    flagged = listed(
-        f"{parameter_symbol(name)} in {count:,}"
-        for name, count in refits.table["flagged"].items()
-        if count
-    )
     sentences = [f"In {counted(refits.draws, 'draw')} we {what}."]
     if refits.failed:
         failed = how_many(refits.failed, refits.draws)
         sentences.append(f"The fit fails in {failed}, which are left out.")
-    if errors:
-        sentences.append(f"The standard deviation of the estimates is {errors}.")
-    if flagged:
-        sentences.append(
-            f"Some draws end on a bound, at the edge of determinacy or unidentified: {flagged}."
-        )
-    return " ".join([*sentences, bootstrap_verdict(refits)])
+    return " ".join([*sentences, _distances(refits)])
+
+
+def _refit_table(refits: Refits) -> Table:
+    rows = [
+        (parameter_symbol(name), *with_error(row["median"], row["se"]), f"{row['flagged']:,.0f}")
+        for name, row in refits.table.iterrows()
+    ]
+    columns = [*map(Column, ("Parameter", "Median", "Standard deviation", "Draws flagged"))]
+    note = "A draw is flagged if it ends on a bound, at the edge of determinacy or unidentified."
+    return Table("refits", "The estimates over the bootstrap’s draws", columns, rows, note)
 
 
 def _profiles(inference: ParameterInference) -> Figure:

@@ -8,17 +8,27 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
-from svar.errors import require_choice, require_count
+from svar.errors import InputError, require_choice, require_count
 from svar.estimation.dynamics import delta_covariance, impulse_responses, is_stable, without_bias
-from svar.estimation.estimate import PanelVar, by_lag, estimate_less_bias, mean_coefficients
+from svar.estimation.estimate import (
+    PanelVar,
+    by_lag,
+    estimate_less_bias,
+    mean_coefficients,
+    sample_of,
+)
 from svar.estimation.kernel import ReducedForm, fit_panels
-from svar.estimation.sample import prepare
+from svar.estimation.recursion import Recursion
+from svar.estimation.trends import POLYNOMIAL_TERMS
 from svar.identification.scheme import Scheme
 from svar.inference.draws import CHUNK, Draws, batch_sizes, cache_batch
 from svar.inference.innovations import Innovations
 from svar.inference.methods import BOOTSTRAPS
 from svar.inference.restriction import impose, whole_path
 from svar.responses import Responses, labelled_responses
+
+# A batch of panels, and of their proxy if there is one.
+Drawn = tuple[np.ndarray, np.ndarray | None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +43,7 @@ class Reestimate:
 class Bootstrap:
     """Draws from an estimated VAR, for use inside `Draws.map`; it can be pickled.
 
-    Each unit is rebuilt recursively, with its fixed effect, from its actual first observations
+    Each unit is rebuilt recursively, with its fixed terms, from its actual first observations
     (after every gap too), and the trend is put back. Errors are drawn by `method`:
 
     - "parametric": Gaussian, independent across units (under GLS, with their covariance);
@@ -41,6 +51,8 @@ class Bootstrap:
     - "date": all units' residuals of one date together, which keeps their correlation;
     - "wild": each date's residuals stay in place, times a random weight;
     - "block": runs of consecutive dates.
+
+    The default is the identification's `band_method`. A proxy is drawn along with the residuals.
 
     A bias-corrected VAR generates from its corrected slopes, and each re-estimate is corrected.
 
@@ -50,7 +62,7 @@ class Bootstrap:
     """
 
     def __init__(
-        self, var: PanelVar, *, method: str = "date", imposing: pd.DataFrame | None = None
+        self, var: PanelVar, *, method: str | None = None, imposing: pd.DataFrame | None = None
     ) -> None:
         self._resampler = Resampler(var, method, imposing=imposing)
         self._units, self._horizons = var.responses.units, len(var.responses.values)
@@ -64,14 +76,20 @@ class Bootstrap:
         return labelled_responses(values, self._resampler.sample.grid.variables, self._units)
 
     def panels(self, rng: np.random.Generator, count: int) -> list[pd.DataFrame]:
-        """Panels like the one that was estimated, trends included."""
+        """Panels like the one that was estimated, trends included.
+
+        An instrument that identifies the shock is drawn too, and is their first column.
+        """
         sample = self._resampler.sample
-        observed = sample.trend.observed
-        return [
-            sample.grid.frame(np.where(observed, levels, np.nan), observed.any(axis=-1))
-            for cycles in self._resampler.cycles(rng, count)
-            for levels in sample.trend.restore(cycles)
-        ]
+        grid, observed, panels = sample.grid, sample.trend.observed, []
+        if sample.proxy is not None:
+            grid = replace(grid, variables=(str(sample.identification.instrument), *grid.variables))
+        for cycles, proxy in self._resampler.cycles(rng, count):
+            levels = np.where(observed, sample.trend.restore(cycles), np.nan)
+            if proxy is not None:
+                levels = np.concatenate([proxy[..., None], levels], axis=-1)
+            panels += [grid.frame(each, observed.any(axis=-1)) for each in levels]
+        return panels
 
     def reestimates(
         self, rng: np.random.Generator, count: int, *, horizons: int = 9
@@ -102,13 +120,20 @@ class Resampler:
     def __init__(
         self,
         var: PanelVar,
-        method: str,
+        method: str | None,
         *,
         detrend_again: bool = True,
         imposing: pd.DataFrame | None = None,
     ) -> None:
+        identification = var.specification.identification
+        method = identification.band_method if method is None else method
         require_choice("bootstrap method", method, BOOTSTRAPS)
-        self.sample, self.bias = prepare(var.panel, var.specification), var.bias
+        if method not in identification.band_methods:
+            raise InputError(
+                f"The {method} bootstrap does not resample the instrument, so it cannot measure a "
+                f"proxy VAR's uncertainty. Use the {identification.band_method} bootstrap."
+            )
+        self.sample, self.bias = sample_of(var), var.bias
         self.scheme, self.detrend_again = self.sample.scheme, detrend_again
         fit = self.sample.fit()
         self.process = without_bias(fit, var.bias)
@@ -119,30 +144,27 @@ class Resampler:
             )
         self.innovations = Innovations(self.sample, self.process, errors, method)
 
-    def cycles(self, rng: np.random.Generator, count: int) -> Iterator[np.ndarray]:
+    def cycles(self, rng: np.random.Generator, count: int) -> Iterator[Drawn]:
         usable, actual = self.sample.design.usable, self.sample.trend.cycles
-        slopes = self.process.slopes[0]
-        lagged, variables = slopes.shape[1:]
-        fixed = np.where(usable[..., None], self.process.intercepts[0, :, None], actual)
+        recursion = Recursion(self.process.slopes[0], usable)
+        fixed = np.where(usable[..., None], self.process.fixed_part(self.sample.design)[0], actual)
         for size in batch_sizes(count, cache_batch(actual.size)):
-            panels = self.innovations.draw(rng, size)
-            panels += fixed
-            # Draws run along the last axis, so that each step reads and writes whole rows.
-            series = panels.reshape(size, len(actual), -1).transpose(1, 2, 0).copy()
-            for period in np.flatnonzero(usable.any(axis=0)):
-                now = period * variables
-                active = slopes.mT * usable[:, period, None, None]
-                series[:, now : now + variables] += active @ series[:, now - lagged : now]
-            yield series.transpose(2, 0, 1).copy().reshape(panels.shape)
+            drawn = self.innovations.draw(rng, size)
+            proxy = None if self.sample.proxy is None else drawn[..., -1]
+            inputs = np.ascontiguousarray(drawn[..., : actual.shape[-1]])
+            inputs += fixed
+            yield recursion.run(inputs), proxy
 
-    def detrended(self, rng: np.random.Generator, count: int) -> Iterator[np.ndarray]:
+    def detrended(self, rng: np.random.Generator, count: int) -> Iterator[Drawn]:
         trend = self.sample.trend
-        for cycles in self.cycles(rng, count):
-            yield trend.remove(trend.restore(cycles)) if self.detrend_again else cycles
+        # A trend that the regression's own terms span makes no difference to any estimate.
+        spanned = POLYNOMIAL_TERMS.get(trend.method, np.inf) <= self.sample.design.terms.split
+        for cycles, proxy in self.cycles(rng, count):
+            yield trend.again(cycles) if self.detrend_again and not spanned else cycles, proxy
 
     def fits(self, rng: np.random.Generator, count: int) -> Iterator[ReducedForm]:
-        for panels in self.detrended(rng, count):
-            fit = fit_panels(panels, self.sample.design, self.sample.estimator)
+        for panels, proxy in self.detrended(rng, count):
+            fit = fit_panels(panels, self.sample.design, self.sample.estimator, proxy)
             yield without_bias(fit, self.bias)
 
 
@@ -183,7 +205,7 @@ def correct_bias(var: PanelVar, draws: Draws) -> PanelVar:
     totals = draws.map(partial(_sum_of_slopes, resampler), stream="bias", chunk=CHUNK)
     bias = np.sum(totals, axis=0) / draws.count - resampler.process.slopes[0]
     horizons, units = len(var.responses.values), var.responses.units
-    return estimate_less_bias(var.panel, var.specification, horizons, units, bias)
+    return estimate_less_bias(var.panel, var.specification, var.auxiliary, horizons, units, bias)
 
 
 def _sum_of_slopes(resampler: Resampler, rng: np.random.Generator, count: int) -> np.ndarray:

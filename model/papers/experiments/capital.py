@@ -27,7 +27,7 @@ def _as_measured(v: Symbols, p: Symbols) -> dict[str, Expression]:
     return terms | {"i": terms["i_deflated"]}
 
 
-_MEASURED = replace(ECONOMY, observables=_as_measured)
+MEASURED = replace(ECONOMY, observables=_as_measured)
 
 
 def check_by_simulation(
@@ -47,7 +47,7 @@ def check_by_simulation(
     """
     fit = diagonal = None
     if investment is None:
-        economy, values = _MEASURED, {}
+        economy, values = MEASURED, {}
         # With fewer lags than its rule, the VAR would miss for a reason that is not the model's.
         lags = max(len(rule), len(PUBLISHED.rule))
         estimates = pd.Series(PUBLISHED.values(ECONOMY.name)).rename_axis("parameter")
@@ -58,9 +58,13 @@ def check_by_simulation(
         )
     else:
         fit = _fit(target, investment, rule, options or FitOptions(weights=None))
-        economy, values, lags = under_rule(_MEASURED, rule), fit.parameters, len(rule)
+        economy, values, lags = under_rule(MEASURED, rule), fit.parameters, len(rule)
         estimates = fit.estimate.table[["estimate", "flag", "se"]]
-        warnings = tuple(f"In the economy with capital: {text}" for text in fit.warnings)
+        # The table of estimates has diagonal weights beside them, and no interval.
+        cautions = (
+            text.removesuffix(" Rely on the interval from the distance.") for text in fit.warnings
+        )
+        warnings = tuple(f"In the economy with capital: {text}" for text in cautions)
         if not set(target.values) <= set(investment.values):
             warnings += (
                 "The fit with capital weights the two VARs as if they were independent, since "
@@ -113,9 +117,9 @@ def _fit(target: Responses, investment: Responses, rule: pd.DataFrame, options: 
     if options.variables is not None:
         options = replace(options, variables=(*options.variables, "i"))
     if set(target.values) <= set(investment.values):
-        return fit_responses(_MEASURED, investment, rule=rule, options=options)
+        return fit_responses(MEASURED, investment, rule=rule, options=options)
     fit = fit_responses(
-        _MEASURED, _as_if_independent(target, investment), rule=rule, options=options
+        MEASURED, _as_if_independent(target, investment), rule=rule, options=options
     )
     return replace(fit, estimate=fit.estimate.without_errors())
 
