@@ -171,17 +171,13 @@ def unit_radius(roots: np.ndarray) -> float:
     A root that is repeated m times splits by the mth root of the rounding error, but the
     polynomial that the m have in common stays exact.
     """
-    radius, gaps = UNIT_ROOT_TOLERANCE, np.abs(np.abs(roots) - 1)
-    near = roots[gaps < _SPLIT_BELOW]
-    for root in near if len(near) > 1 else ():
+    radius, near = UNIT_ROOT_TOLERANCE, roots[np.abs(np.abs(roots) - 1) < _SPLIT_BELOW]
+    for root in near[np.abs(near) > 1 - radius]:
         nearest = near[np.argsort(np.abs(near - root))]
-        for count in range(2, len(near) + 1):
-            centre = nearest[:count].mean()
-            spread = nearest[:count] - centre
-            if (
-                abs(abs(centre) - 1) < UNIT_ROOT_TOLERANCE
-                and np.abs(np.poly(spread)[1:]).max() < _SINGULAR_BELOW
-            ):
+        centres = nearest.cumsum() / np.arange(1, len(near) + 1)
+        for last in np.flatnonzero(np.abs(np.abs(centres) - 1) < UNIT_ROOT_TOLERANCE):
+            spread = nearest[: last + 1] - centres[last]
+            if np.abs(np.poly(spread)[1:]).max() < _SINGULAR_BELOW:
                 radius = max(radius, 3 * np.abs(spread).max())
     return radius
 
@@ -226,7 +222,8 @@ def _stable_subspace(
         raise dependent_equations()
     scale = np.maximum(scale, 1e-100)
     moduli, radius = sizes / scale, UNIT_ROOT_TOLERANCE
-    if np.count_nonzero(np.abs(moduli - 1) < _SPLIT_BELOW) > 1:
+    near = [x for x in moduli.tolist() if abs(x - 1) < _SPLIT_BELOW]
+    if len(near) > 1 and max(near) > 1 - radius:
         radius = unit_radius((real + 1j * imaginary) / scale)
     chosen = moduli < 1 + radius
     ordered = lapack.dtgsen(chosen, *forms, basis, basis, ijob=0, wantq=0)
