@@ -7,11 +7,15 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
+from pipeline.workspace.collector import collect_seldom
+
 INTERRUPTED = 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one `deephabits` command, by default this process's own, and return its exit status."""
+    if arguments is None:  # Otherwise the process is a caller's, and its settings are not ours.
+        collect_seldom()
     for stream in (sys.stdout, sys.stderr):
         # A log in a narrow code page must not turn a Greek letter into a crash.
         if isinstance(stream, io.TextIOWrapper) and stream.errors == "strict":

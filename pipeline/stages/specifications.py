@@ -7,6 +7,7 @@ import model
 import svar
 from pipeline.cli.main import run_stage
 from pipeline.settings.fields import PANDEMIC
+from pipeline.stages.bootstrap import Bootstrapped
 from pipeline.stages.fit import Fitted
 from pipeline.stages.prepare import Prepared
 from pipeline.stages.svar import Estimated
@@ -31,7 +32,14 @@ def run(job: Job) -> Outcome:
         pandemic=(first, last),
         study=job.study,
     )
-    checks = svar.check_var(var, job.draws("Bands and tests"), government_share=share)
+    bootstrapped = job.load_if_any("bootstrap", Bootstrapped)
+    checks = svar.check_var(
+        var,
+        job.draws("Bands and tests"),
+        government_share=share,
+        discount=settings.discount,
+        headline=bootstrapped.headline if bootstrapped else None,
+    )
     return Outcome(summary=table.summary(), result=model.Robustness(checks, table, None, None))
 
 

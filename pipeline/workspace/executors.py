@@ -13,6 +13,7 @@ from typing import Any
 import tenacity
 
 from pipeline.errors import UsageError, WorkersLost
+from pipeline.workspace.collector import collect_seldom
 
 _ATTEMPTS = 3
 _IDLE_SECONDS = 60  # Also how long workers outlive a killed run.
@@ -36,6 +37,12 @@ def default_jobs() -> int:
     """A process holds about 300 MB, so a large machine is not filled unasked."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, 4)
+
+
+def _start_worker() -> None:
+    # Ctrl-C reaches the whole process group; only the main process should answer it.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    collect_seldom()
 
 
 def _give_up(_: tenacity.RetryCallState) -> None:
@@ -80,9 +87,7 @@ class ProcessPool(ThreadPoolExecutor):
             self._pool = loky.get_reusable_executor(
                 self._jobs,
                 timeout=_IDLE_SECONDS,
-                # Ctrl-C reaches the whole process group; only the main process should answer it.
-                initializer=signal.signal,
-                initargs=(signal.SIGINT, signal.SIG_IGN),
+                initializer=_start_worker,
             )
             attempt = self._pool.submit(work)
         return attempt.result()

@@ -79,7 +79,7 @@ STAGES = {
     "specifications": Stage(
         "Re-estimate under other specifications and bands, for robustness.",
         needs=("svar",),
-        wants=("fit",),
+        wants=("bootstrap", "fit"),
         settings=("draws", "seed"),
     ),
     "robustness": Stage(

@@ -10,9 +10,6 @@ from svar.estimation.estimate import PanelVar
 from svar.inference.bands import Bands, recommended_bands
 from svar.inference.draws import Draws
 
-# Enough to place a p-value beside 5%, where each draw costs a VAR for every unit.
-_POOLING_DRAWS = 1999
-
 
 @dataclass(frozen=True, eq=False)
 class Headline:
@@ -47,8 +44,7 @@ def headline(var: PanelVar, draws: Draws, *, discount: float = 1.0) -> Headline:
     if len(var.coverage) < 2:
         return Headline(bands)
     try:
-        few = Draws(min(draws.count, _POOLING_DRAWS), draws.seed, draws.workers)
-        found = Headline(bands, pooling_test(var, few))
+        found = Headline(bands, pooling_test(var, draws))
     except SvarError as error:
         return Headline(bands, warnings=(f"Common slopes could not be tested. {error}",))
     if not found.pooling_rejected or var.specification.estimator == "mean-group":

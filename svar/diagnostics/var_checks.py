@@ -9,6 +9,7 @@ import pandas as pd
 
 from svar.diagnostics.heterogeneity import PoolingTest, pooling_test
 from svar.diagnostics.lag_test import LagTest, lag_test
+from svar.diagnostics.recommended import Headline
 from svar.diagnostics.summaries import half_life, variance_shares
 from svar.errors import SvarError
 from svar.estimation.estimate import PanelVar
@@ -43,11 +44,19 @@ class VarChecks:
     failures: dict[str, str]
 
 
-def check_var(var: PanelVar, draws: Draws, *, government_share: float | None) -> VarChecks:
+def check_var(
+    var: PanelVar,
+    draws: Draws,
+    *,
+    government_share: float | None,
+    discount: float = 1.0,
+    headline: Headline | None = None,
+) -> VarChecks:
     """Bands of every valid kind, tests of the lags and of pooling, and what the shock explains.
 
     Only the band called "bias-corrected" is corrected, whether or not `var` is.
     `government_share` is the shocked variable's share of output; None gives no multipliers.
+    `headline`, made with the same draws and `discount`, saves repeating its band and its test.
     """
     plain = var.reestimate() if var.bias_corrected else var
 
@@ -60,13 +69,16 @@ def check_var(var: PanelVar, draws: Draws, *, government_share: float | None) ->
             failures[name] = str(error)
             return None
 
-    kinds: dict[str, Callable[[Draws], Bands]] = {"bias-corrected": partial(recommended_bands, var)}
+    kinds: dict[str, Callable[[Draws], Bands]] = {}
+    if headline is None:
+        kinds["bias-corrected"] = partial(recommended_bands, var, discount=discount)
     methods = var.specification.identification.band_methods
-    kinds |= {method: partial(bands, plain, method=method) for method in methods}
-    made: dict[str, Bands] = {}
-    several = len(var.coverage) > 1
+    kinds |= {method: partial(bands, plain, method=method, discount=discount) for method in methods}
+    made = {"bias-corrected": headline.bands} if headline else {}
+    pooling = headline.pooling if headline else None
+    to_test = len(var.coverage) > 1 and pooling is None
     # One pass over the draws for each band, the correction and the test of pooling.
-    draws = in_passes(draws, len(kinds) + (not var.bias_corrected) + several)
+    draws = in_passes(draws, len(kinds) + (not (var.bias_corrected or headline)) + to_test)
     for name, kind in kinds.items():
         if band := attempt(f"{name} band", partial(kind, draws)):
             made[name] = band
@@ -81,7 +93,7 @@ def check_var(var: PanelVar, draws: Draws, *, government_share: float | None) ->
         bands=made,
         multipliers=multipliers,
         lag_test=attempt("lag test", partial(lag_test, var, max_lags=longest)),
-        pooling=attempt("pooling test", lambda: pooling_test(var, draws)) if several else None,
+        pooling=attempt("pooling test", lambda: pooling_test(var, draws)) if to_test else pooling,
         projections=attempt("local projections", partial(local_projections, var)),
         half_life=None if "half-life" in failures else half_life(var.responses, var.shocked),
         shocks=var.shocks,

@@ -12,7 +12,7 @@ def test_every_check_reaches_its_file_and_the_report(cli, no_figures):
         "robustness --data panel.csv --countries AUS,USA --draws 40 --refits 19 "
         "--parameters theta_c --set rho=0.9 --set theta_g=0.3"
     )
-    assert cli("report").ran == ["bootstrap", "nickell", "projections", "simulate", "report"]
+    assert cli("report").ran == ["nickell", "projections", "simulate", "report"]
     text = " ".join(pages(Path("output/report.pdf").read_bytes()))
     for figure in ("responses", "mechanism", "hp_filter", "capital", "profiles", "countries"):
         assert Path(f"output/figures/{figure}.png").is_file()
