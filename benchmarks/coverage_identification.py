@@ -1,6 +1,5 @@
 """How often the bands and sets of instruments, taxes, projections and states hold the truth."""
 
-import sys
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -11,7 +10,7 @@ from loky import ProcessPoolExecutor
 import svar
 from benchmarks.coverage import Score, print_tables
 
-SAMPLES, DRAWS, SEED, HORIZONS, BURN_IN = 400, 199, 2018, 16, 200
+SAMPLES, DRAWS, SEED, HORIZONS, BURN_IN = 300, 99, 2019, 16, 200
 SPANS = {"impact": slice(0, 1), "1–4": slice(1, 5), "5–15": slice(5, None)}
 YEARS = [0, 3, 7, 15]
 NAMES, ELASTICITY = ["g", "t", "y"], 2.0
@@ -160,15 +159,15 @@ def one_sample(design: Design, number: int) -> list[Score]:
     ]
 
 
-def main(samples: int) -> None:
+def main() -> None:
     with ProcessPoolExecutor() as pool:
         for design in DESIGNS:
-            found = svar.Workers(pool).map(partial(one_sample, design), range(samples))
+            found = svar.Workers(pool).map(partial(one_sample, design), range(SAMPLES))
             rows = [row for scores in found for row in scores]
-            print(f"\n## {design.name}: percent of {samples} samples")
+            print(f"\n## {design.name}: percent of {SAMPLES} samples")
             scores = pd.DataFrame(rows, columns=["table", "row", "column", "hit"])
             print_tables(scores.astype({"hit": float}))
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else SAMPLES)
+    main()

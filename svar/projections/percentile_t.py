@@ -1,6 +1,6 @@
 """The projections' statistics in panels drawn from a VAR, whose responses are known.
 
-This is the bootstrap that Montiel Olea, Plagborg-Møller, Qian and Wolf (2025) recommend.
+The bootstrap follows Montiel Olea, Plagborg-Møller, Qian and Wolf (2025), with symmetric bands.
 """
 
 from collections.abc import Sequence
@@ -14,6 +14,7 @@ from svar.estimation.estimate import PanelVar
 from svar.inference.bootstrap import Resampler, correct_bias
 from svar.inference.draws import Draws, batch_sizes
 from svar.multipliers import cumulative_ratios
+from svar.projections.bias import bias_correction
 from svar.projections.regressions import Projector, Question
 from svar.projections.statistics import summarise
 
@@ -23,10 +24,11 @@ _BATCH_CELLS = 300_000
 
 @dataclass(frozen=True, eq=False)
 class Replicates:
-    """Shaped like `Statistics`: errors, t statistics, and the true ratio's Anderson–Rubin test."""
+    """Shaped like `Statistics`: |t| before and after the bias correction, and the true ratio's
+    Anderson–Rubin statistic."""
 
-    errors: np.ndarray
     t: np.ndarray
+    corrected_t: np.ndarray
     anderson_rubin: np.ndarray
 
 
@@ -42,7 +44,7 @@ def replicate(
     sample = resampler.sample
     # Only the VAR's own rows are drawn: an outcome beyond them would not follow the drawn shocks.
     projectors = [Projector(sample, question, sample.design.usable) for question in questions]
-    possible = [projector for projector in projectors if projector.terms]
+    possible = [(each, bias_correction(each)) for each in projectors if each.terms]
     chunks = draws.map(partial(_chunk, resampler, possible), stream="projections", chunk=_CHUNK)
     batches = zip(*(batch for chunk in chunks for batch in chunk), strict=True)
     joined = (Replicates(*map(np.concatenate, zip(*each, strict=True))) for each in batches)
@@ -50,19 +52,22 @@ def replicate(
 
 
 def _chunk(
-    resampler: Resampler, projectors: list[Projector], rng: np.random.Generator, count: int
+    resampler: Resampler,
+    projectors: list[tuple[Projector, np.ndarray]],
+    rng: np.random.Generator,
+    count: int,
 ) -> list[list[tuple[np.ndarray, ...]]]:
     design = resampler.sample.design
     cells = design.usable.size * design.variables * design.lags
     return [
-        [_against_truth(resampler, projector, cycles) for projector in projectors]
+        [_against_truth(resampler, *each, cycles) for each in projectors]
         for size in batch_sizes(count, max(1, _BATCH_CELLS // cells))
         for cycles, _ in resampler.detrended(rng, size)
     ]
 
 
 def _against_truth(
-    resampler: Resampler, projector: Projector, cycles: np.ndarray
+    resampler: Resampler, projector: Projector, correction: np.ndarray, cycles: np.ndarray
 ) -> tuple[np.ndarray, ...]:
     question, scheme = projector.question, resampler.scheme
     responses = impulse_responses(resampler.process, scheme, len(projector.terms))[0]
@@ -70,4 +75,5 @@ def _against_truth(
     found = summarise(projector.fit(cycles))
     truth = np.repeat(np.hstack([responses, ratio])[:, None], found.values.shape[2], axis=1)
     truth[:, 2:] = 0
-    return found.values - truth, found.studentised(truth), found.anderson_rubin(ratio)
+    corrected = found.corrected(correction)
+    return found.studentised(truth), corrected.studentised(truth), found.anderson_rubin(ratio)

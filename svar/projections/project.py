@@ -65,15 +65,13 @@ def project(
     the shocked variable's level over output's; for taxes, `t`, it is that of a cut. `state` names
     an auxiliary series from 0 to 1, known before the shock, that interacts every regressor.
 
-    Errors are Driscoll and Kraay's. With `draws`, bands are percentile-t, and the Anderson–Rubin
-    cut-offs and the p-values are the bootstrap's. `bias_correct` then takes the draws' median
-    error out of the responses; the bands allow for it either way.
+    Errors are Driscoll and Kraay's. `bias_correct` takes the first-order bias out of the responses,
+    and not out of the multipliers. With `draws`, bands are percentile-t, around the corrected
+    responses either way, and the Anderson–Rubin cut-offs and the p-values are the bootstrap's.
     """
     require_level(level)
     require_discount(discount)
     factor = conversion(var.shocked, share)
-    if bias_correct and draws is None:
-        raise InputError("The projections' bias is measured by the bootstrap: give draws.")
     identification = as_projected(var.specification.identification)
     sample = sample_of(var, estimator="pooled", identification=identification)
     names, own = sample.grid.variables, list(var.panel.columns)
@@ -95,12 +93,12 @@ def project(
     if state is not None:
         warnings += _thin_states(projectors[1], state)
 
-    tabulators = [Tabulator(projector, level) for projector in projectors]
+    tabulators = [Tabulator(projector, level, bias_correct) for projector in projectors]
     if draws is not None:
         process = var.reestimate(estimator="pooled", identification=identification)
         reached = [replace(each.question, horizons=len(each.terms)) for each in projectors]
         for tabulator, drawn in zip(tabulators, replicate(process, reached, draws), strict=True):
-            warnings += tabulator.calibrate(drawn, bias_correct)
+            warnings += tabulator.calibrate(drawn)
     multipliers = pd.concat([each.multipliers(factor) for each in tabulators], ignore_index=True)
     differences = tabulators[-1].multiplier_differences(factor)
     if not has_multiplier:

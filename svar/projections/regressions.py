@@ -67,9 +67,9 @@ class Projector:
             self.weights = np.dstack([state, 1 - state])
         self.weights = np.where(rows[..., None], self.weights, 0)
         self.bandwidth = bandwidth(design.usable)
-        own, exogenous = self._split(design.own), self._split(design.exogenous)
+        own, exogenous = self.split(design.own), self.split(design.exogenous)
         cycles = sample.trend.cycles[None]
-        actual = np.dstack([self._controls(cycles)[0], self._instruments(cycles)[0]])
+        actual = np.dstack([self.controls(cycles)[0], self._instruments(cycles)[0]])
         self.terms: list[FixedTerms] = []
         self.limit = ""
         for horizon in range(question.horizons):
@@ -85,10 +85,10 @@ class Projector:
     def fit(self, cycles: np.ndarray) -> Iterator[Horizon]:
         draws, units, periods, variables = cycles.shape
         question, states = self.question, self.weights.shape[-1]
-        controls = self._controls(cycles)
+        controls = self.controls(cycles)
         flat = controls.reshape(draws, units * periods, -1)
         gram, rows = flat.mT @ flat, self.weights.any(axis=-1)
-        fixed = [self._instruments(cycles), self._split(cycles[..., [question.scaled]])]
+        fixed = [self._instruments(cycles), self.split(cycles[..., [question.scaled]])]
         padded = np.pad(cycles, ((0, 0), (0, 0), (0, len(self.terms)), (0, 0)))
         sums = np.zeros((draws, units, periods, 2))
         for horizon, terms in enumerate(self.terms):
@@ -98,7 +98,7 @@ class Projector:
             sums += (
                 question.discount**horizon * later[..., [self.scheme.shocked, question.numerator]]
             )
-            columns = np.concatenate([*fixed, self._split(sums[..., :1]), sums[..., 1:], later], -1)
+            columns = np.concatenate([*fixed, self.split(sums[..., :1]), sums[..., 1:], later], -1)
             net = _net_of(controls, gram, terms, columns)
             instruments, scale, spent, earned, outcomes = np.split(
                 net, np.cumsum([states, states, states, 1]), axis=1
@@ -133,14 +133,14 @@ class Projector:
         totals = scores.reshape(*scores.shape[:-1], *self.weights.shape[:2]).sum(axis=-2)
         return smoothed(totals, self.bandwidth, axis=-1)
 
-    def _controls(self, cycles: np.ndarray) -> np.ndarray:
+    def controls(self, cycles: np.ndarray) -> np.ndarray:
         lags = self.sample.design.windows(cycles)[..., : -cycles.shape[-1]]
-        return self._split(np.concatenate([lags, cycles[..., list(self.scheme.earlier)]], axis=-1))
+        return self.split(np.concatenate([lags, cycles[..., list(self.scheme.earlier)]], axis=-1))
 
     def _instruments(self, cycles: np.ndarray) -> np.ndarray:
-        return self._split(cycles @ self.scheme.combination[:, None])
+        return self.split(cycles @ self.scheme.combination[:, None])
 
-    def _split(self, columns: np.ndarray) -> np.ndarray:
+    def split(self, columns: np.ndarray) -> np.ndarray:
         states = np.moveaxis(self.weights, -1, 0)[..., None]
         return np.concatenate([columns * weight for weight in states], axis=-1)
 

@@ -1,7 +1,7 @@
 """What the regressions of all horizons estimate, and how precisely."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,9 +22,19 @@ class Statistics:
     first_stage_variance: np.ndarray
     first_stage_covariance: np.ndarray
 
+    def corrected(self, correction: np.ndarray) -> "Statistics":
+        """With each state's responses, and so their difference, after `bias_correction`."""
+        values, states = self.values.copy(), len(correction)
+        responses = values[:, :, :states, :-1].swapaxes(1, 2)
+        responses[...] = correction @ responses
+        if states == 2:
+            values[:, :, 2] = values[:, :, 0] - values[:, :, 1]
+        return replace(self, values=values)
+
     def studentised(self, truth: np.ndarray) -> np.ndarray:
-        """(values - truth) / se, and 0 for what is known by construction."""
-        return np.divide(self.values - truth, self.se, np.zeros_like(self.se), where=self.se > 0)
+        """|values - truth| / se, and 0 for what is known by construction."""
+        errors = np.abs(self.values - truth)
+        return np.divide(errors, self.se, np.zeros_like(errors), where=self.se > 0)
 
     def anderson_rubin(self, ratio: np.ndarray) -> np.ndarray:
         """The statistic that the instrument does not move Σ y - `ratio` × Σ g."""

@@ -1,8 +1,11 @@
 """One set of projections with its critical values, as tables."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
+from svar.projections.bias import bias_correction
 from svar.projections.percentile_t import Replicates
 from svar.projections.regressions import Projector
 from svar.projections.statistics import summarise
@@ -16,45 +19,51 @@ _EXACT = 1e18
 class Tabulator:
     """Critical values are the normal distribution's until `calibrate` replaces them."""
 
-    def __init__(self, projector: Projector, level: float) -> None:
+    def __init__(self, projector: Projector, level: float, bias_correct: bool) -> None:
         from scipy.special import ndtr, ndtri
 
         self.names, self.level = projector.sample.grid.variables, level
         self.states = ["all"] if projector.question.state is None else ["1", "0"]
         self.counts = np.array([terms.rows.sum() for terms in projector.terms])
-        self.found = summarise(projector.fit(projector.sample.trend.cycles[None]))
+        plain = summarise(projector.fit(projector.sample.trend.cycles[None]))
+        self.bias_correct, self.corrected = (
+            bias_correct,
+            plain.corrected(bias_correction(projector)),
+        )
+        self.found = self.corrected if bias_correct else plain
         self.values, self.se = self.found.values[0], self.found.se[0]
-        self.tails = np.array([1 - level, 1 + level]) / 2
-        self.quantiles = np.multiply.outer(ndtri(self.tails), np.ones(self.values.shape))
-        self.cutoffs = np.full((len(self.values), len(self.states)), ndtri(self.tails[1]) ** 2)
-        self.t = np.abs(self.found.studentised(np.zeros(1))[0])
+        self.centres = self.values.copy()
+        self.critical = np.full(self.values.shape, ndtri((1 + level) / 2))
+        self.cutoffs = self.critical[:, : len(self.states), -1] ** 2
+        self.t = self.found.studentised(np.zeros(1))[0]
         self.p_values = 2 * ndtr(-self.t)
-        self.bias = np.zeros_like(self.values)
 
-    def calibrate(self, drawn: Replicates | None, bias_correct: bool) -> list[str]:
+    def calibrate(self, drawn: Replicates | None) -> list[str]:
         """Take critical values from the draws, and warn of the horizons that they do not reach."""
         reach = 0
         if drawn is not None:
             count, reach = drawn.t.shape[:2]
-            self.quantiles[:, :reach] = np.quantile(drawn.t, self.tails, axis=0, method="weibull")
-            self.cutoffs[:reach] = np.quantile(
-                drawn.anderson_rubin, self.level, 0, method="weibull"
-            )
-            beyond = (np.abs(drawn.t) >= self.t[:reach]).sum(axis=0)
-            self.p_values[:reach] = (beyond + 1) / (count + 1)
-            if bias_correct:
-                self.bias[:reach] = np.median(drawn.errors, axis=0)
+            quantile = partial(np.quantile, q=self.level, axis=0, method="weibull")
+            self.centres[:reach] = self.corrected.values[0, :reach]
+            # Under a weak instrument a multiplier's draws can understate even the normal value.
+            self.critical[:reach] = np.maximum(self.critical[:reach], quantile(drawn.corrected_t))
+            self.cutoffs[:reach] = quantile(drawn.anderson_rubin)
+            beyond = (drawn.corrected_t if self.bias_correct else drawn.t) >= self.t[:reach]
+            self.p_values[:reach] = (beyond.sum(axis=0) + 1) / (count + 1)
         if reach == len(self.values):
             return []
         return [
             f"From horizon {reach} on, gaps in the instrument or the exogenous series leave too "
-            "few rows to bootstrap: bands there are the normal distribution's, and not corrected."
+            "few rows to bootstrap: bands there are the normal distribution's."
         ]
 
     def responses(self, variables: list[str]) -> pd.DataFrame:
-        lower, upper = self.values - self.quantiles[::-1] * self.se
+        lower, upper = (
+            self.centres - self.critical * self.se,
+            self.centres + self.critical * self.se,
+        )
         columns = {
-            "response": self.values - self.bias,
+            "response": self.values,
             "se": self.se,
             "lower": lower,
             "upper": upper,
@@ -68,7 +77,7 @@ class Tabulator:
     def multipliers(self, factor: float) -> pd.DataFrame:
         cells = np.s_[..., : len(self.states), -1]
         ratio, se = factor * self.values[cells], abs(factor) * self.se[cells]
-        lower, upper = np.sort(ratio - factor * self.quantiles[cells] * self.se[cells], axis=0)
+        lower, upper = ratio - self.critical[cells] * se, ratio + self.critical[cells] * se
         variance = self.found.first_stage_variance[0]
         covariance = factor * self.found.first_stage_covariance[0]
         strength = np.divide(1, variance, np.full_like(se, np.inf), where=variance * _EXACT > 1)

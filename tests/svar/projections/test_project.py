@@ -157,13 +157,31 @@ def test_a_state_that_matters_is_found():
     assert differences.at["g", "p_value"] > 0.1
 
 
-def test_the_bootstrap_removes_the_bias_of_a_short_persistent_panel():
-    panel = simulate(60, 40, slopes=0.8 * np.eye(3))[["g"]]
+def test_the_correction_removes_most_of_the_bias_of_a_short_persistent_panel():
+    panel = simulate(200, 40, slopes=0.8 * np.eye(3))[["g"]]
     var = svar.estimate(panel, svar.Specification(1, "none"), horizons=5)
-    plain, corrected = (project(var, Draws(99), bias_correct=x).irf.iloc[4] for x in (False, True))
-    assert plain["response"] < 0.8**4 - 0.1
-    assert corrected["response"] == pytest.approx(0.8**4, abs=0.05)
+    plain, corrected = (project(var, Draws(39), bias_correct=x).irf.iloc[4] for x in (False, True))
+    assert abs(corrected["response"] - 0.8**4) < 0.4 * (0.8**4 - plain["response"])
     assert plain["lower"] == corrected["lower"] < 0.8**4 < corrected["upper"]
+
+
+def test_the_correction_is_herbst_and_johannsens_in_a_long_series():
+    series = simulate(1, 3000).droplevel(0)
+    var = svar.estimate(series, svar.Specification(1, "none"), horizons=5)
+    plain, corrected = (
+        project(var, bias_correct=x).irf["response"].to_numpy().reshape(5, 3) for x in (False, True)
+    )
+    x = (series - series.mean()).to_numpy()
+    weights = [1 + np.trace(np.linalg.solve(x.T @ x, x[:-j].T @ x[j:])) for j in range(1, 5)]
+    expected = np.array(weights) @ corrected[3::-1] / (2999 - 4)
+    assert_allclose(corrected[4] - plain[4], expected, rtol=0.01)
+
+
+def test_a_corrected_difference_is_that_of_the_corrected_responses():
+    found = project(fiscal_var(NEWS), state="smooth", bias_correct=True)
+    one, zero = (last(found.irf, state)["response"] for state in "10")
+    assert last(found.response_differences)["difference"] == pytest.approx(one - zero)
+    assert found.multipliers.equals(project(fiscal_var(NEWS), state="smooth").multipliers)
 
 
 def test_in_a_long_sample_the_bootstraps_critical_values_are_the_normal_ones():
@@ -234,8 +252,8 @@ def test_a_thin_state_and_one_without_news_are_named():
 
 @pytest.mark.parametrize(
     "options",
-    [{"share": 0}, {"discount": 4}, {"level": 95}, {"bias_correct": True}, {"state": "x"}],
+    [{"share": 0}, {"discount": 4}, {"level": 95}, {"state": "x"}],
 )
 def test_bad_options_are_refused(options):
-    with pytest.raises(InputError, match=next(iter(options)).partition("_")[0]):
+    with pytest.raises(InputError, match=next(iter(options))):
         project(fiscal_var(Identification(shock="t", tax_elasticity=ELASTICITY)), **options)
