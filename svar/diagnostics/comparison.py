@@ -11,7 +11,6 @@ from svar.estimation.estimate import PanelVar, estimate
 from svar.estimation.specification import ESTIMATORS
 from svar.identification.choice import Identification
 from svar.identification.methods import OUTPUT, SPENDING, TAXES
-from svar.identification.strength import cumulative_f
 from svar.inference.bands import recommended_bands
 from svar.inference.draws import Draws, in_passes
 from svar.multipliers import conversion, require_discount
@@ -29,7 +28,8 @@ class MultiplierTable:
     """`table`: identification, estimator, years (0 is the impact), horizon, multiplier, lower,
     upper, first_stage_f, and for projections the Anderson–Rubin set as in `Projections`.
 
-    `failures` gives the reason for each "identification, estimator" that has no rows.
+    `failures` gives the reason for each "identification, estimator" that has no rows. Each of
+    the `warnings` begins with its identification. The internal VAR's F is the projections'.
     """
 
     table: pd.DataFrame
@@ -77,7 +77,7 @@ def compare_multipliers(
             continue
         keys = pd.DataFrame(dict(zip(_KEYS, (label, estimator, _YEARS, horizons), strict=True)))
         tables.append(keys.join(found.reindex(columns=_FIGURES), on="horizon", how="inner"))
-        warnings += doubts
+        warnings += [f"{label}: {doubt}" for doubt in doubts]
     table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
     table = table.reindex(columns=_KEYS + _FIGURES)
     return MultiplierTable(table, var.shocked, failures, tuple(dict.fromkeys(warnings)))
@@ -104,9 +104,9 @@ def _from_var(
     var: PanelVar, draws: Draws, share: float, discount: float, level: float
 ) -> tuple[pd.DataFrame, tuple[str, ...]]:
     band = recommended_bands(var, draws, level=level, discount=discount)
-    strength: float | np.ndarray = np.nan if var.first_stage_f is None else var.first_stage_f
+    strength: float | pd.Series = np.nan if var.first_stage_f is None else var.first_stage_f
     if var.normalised != var.shocked:
-        strength = cumulative_f(var.responses, var.shocked)
+        strength = project(var, discount=discount).multipliers["first_stage_f"]
     return band.multipliers(OUTPUT, share=share).assign(first_stage_f=strength), var.warnings
 
 

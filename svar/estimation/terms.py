@@ -35,10 +35,11 @@ class FixedTerms:
         pooled = (self.sharing.mT @ common).sum(axis=-3, keepdims=True)
         return np.concatenate([own, self.sharing @ pooled], axis=-2)
 
-    def remove(self, columns: np.ndarray) -> np.ndarray:
-        """Pooled residuals of finite `columns` (..., units, periods, C); 0 outside the rows."""
+    def remove(self, columns: np.ndarray, *, separately: bool = False) -> np.ndarray:
+        """Residuals of finite `columns` (..., units, periods, C); 0 outside the rows."""
         residuals = columns * self.rows[..., None]
-        residuals -= self.basis @ self.shared(self.basis.mT @ residuals)
+        loadings = self.basis.mT @ residuals
+        residuals -= self.basis @ (loadings if separately else self.shared(loadings))
         return residuals
 
 

@@ -13,25 +13,27 @@ from svar.responses import Responses
 def proxy_f(sample: Sample, fit: ReducedForm) -> float:
     """The robust F of the shocked variable's residual on the proxy, net of the VAR's regressors.
 
-    With one instrument it is the effective F. Under mean-group the units' first stages are pooled.
+    With one instrument it is the effective F. Under mean-group it is the weakest unit's.
     """
     assert sample.proxy is not None
-    design, lagged = sample.design, fit.slopes.shape[-2]
+    design, (groups, lagged) = sample.design, fit.slopes.shape[1:3]
     lags = design.windows(sample.trend.cycles[None])[0, ..., :lagged]
-    columns = design.terms.remove(np.dstack([lags, centred(sample.proxy)]))
-    flat = columns.reshape(-1, lagged + 1)
-    net = columns @ np.append(-np.linalg.lstsq(flat[:, :-1], flat[:, -1])[0], 1)
+    columns = design.terms.remove(np.dstack([lags, centred(sample.proxy)]), separately=groups > 1)
     errors = sample.residuals(fit)[..., sample.scheme.shocked]
-    cross = np.vdot(net, errors)
-    scores = (net * (errors - cross / np.vdot(net, net) * net)).sum(axis=0)
-    count = design.counts.sum()
-    variance = (smoothed(scores, bandwidth(design.usable), axis=0) ** 2).sum()
-    with np.errstate(divide="ignore"):
-        return float(cross**2 / variance * (fit.freedom.sum() - 1) / count)
+    statistics = []
+    for group, units in enumerate(np.split(np.arange(len(errors)), groups)):
+        flat = columns[units].reshape(-1, lagged + 1)
+        net = columns[units] @ np.append(-np.linalg.lstsq(flat[:, :-1], flat[:, -1])[0], 1)
+        cross = np.vdot(net, errors[units])
+        scores = (net * (errors[units] - cross / np.vdot(net, net) * net)).sum(axis=0)
+        variance = (smoothed(scores, bandwidth(design.usable[units]), axis=0) ** 2).sum()
+        freedom = (fit.freedom[group] - 1) / fit.observations[group]
+        statistics.append(cross**2 / variance * freedom if variance else np.inf)
+    return float(min(statistics))
 
 
-def cumulative_f(responses: Responses, variable: str) -> np.ndarray:
-    """By horizon, the squared t statistic of the variable's cumulative response."""
+def _cumulative_f(responses: Responses, variable: str) -> np.ndarray:
+    """By horizon, the squared t statistic of the variable's cumulative response; not robust."""
     assert responses.covariance is not None
     values = responses.values[variable].to_numpy()
     labels = [f"{variable}.{horizon}" for horizon in responses.values.index]
@@ -48,13 +50,14 @@ def weakness(
     shocked = sample.grid.variables[scheme.shocked]
     advice = "Rely on the Anderson–Rubin sets of the local projections."
     if first_stage_f is not None and first_stage_f < WEAK_F:
+        where = " in the weakest unit" if len(fit.observations) > 1 else ""
         return (
             f"The instrument {name} is weak: its first-stage F for {shocked} is "
-            f"{first_stage_f:.1f}, below {WEAK_F}, so the VAR's responses and bands may mislead. "
-            f"{advice}",
+            f"{first_stage_f:.1f}{where}, below {WEAK_F}, so the VAR's responses and bands may "
+            f"mislead. {advice}",
         )
     if scheme.normalised != scheme.shocked:
-        best = np.nanmax(cumulative_f(responses, shocked))
+        best = np.nanmax(_cumulative_f(responses, shocked))
         if best < WEAK_F:
             return (
                 f"The instrument {name} is weak: the F of its cumulative effect on {shocked} is "

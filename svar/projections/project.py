@@ -160,8 +160,9 @@ def _weak_horizons(multipliers: pd.DataFrame, instrument: str | None, shocked: s
     weak = multipliers[multipliers["first_stage_f"] < WEAK_F]
     if weak.empty:
         return []
+    whole = " over the whole sample" if (multipliers["state"] != "all").any() else ""
     places = [
-        _runs(part["horizon"].to_numpy()) + ("" if state == "all" else f" in state {state}")
+        _runs(part["horizon"].to_numpy()) + (whole if state == "all" else f" in state {state}")
         for state, part in weak.groupby("state", sort=False)
     ]
     return [

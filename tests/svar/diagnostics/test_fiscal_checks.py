@@ -86,6 +86,12 @@ def test_the_table_has_every_identification_and_estimator():
     projected = svar.project(long, draws, share=0.2, discount=0.99).multipliers
     figures = list(table)
     assert_allclose(table.loc["instrument", "projections"], projected.loc[[0, 3, 7, 15], figures])
+    assert_allclose(
+        *(
+            table.loc[key, "first_stage_f"]
+            for key in [("internal", "gls"), ("instrument", "projections")]
+        )
+    )
     impact = table.xs(0, level="years")["multiplier"]
     assert impact["internal", "pooled"] == pytest.approx(impact["instrument", "projections"])
     assert impact["blanchard-perotti", "pooled"] == pytest.approx(

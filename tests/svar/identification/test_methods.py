@@ -189,15 +189,21 @@ def test_a_doubtful_instrument_gets_a_warning(method, change, message):
         (lambda z, y: z.groupby(level=0).transform("mean"), "constant over time"),
         (lambda z, y: z.where(z.index.get_level_values(1) > "1983Q4"), "covers only 4 of"),
         (lambda z, y: z * np.nan, "has no values in the sample"),
-        (lambda z, y: y.shift(), "exact combination"),
+        (lambda z, y: y.groupby(level=0).shift().fillna(0), "exact combination"),
     ],
 )
 def test_a_useless_instrument_is_refused(method, change, message):
     panel, auxiliary = fiscal()
-    if message == "exact combination":
-        panel, auxiliary = fiscal(1)
     with pytest.raises(InputError, match=message):
         fiscal_var(METHODS[method], (panel, auxiliary.apply(change, y=panel["y"])))
+
+
+def test_a_mean_group_proxy_is_as_weak_as_its_weakest_country():
+    panel, auxiliary = fiscal()
+    auxiliary.loc["U1", "narrative"] = default_rng(5).normal(size=100)
+    var = fiscal_var(METHODS["proxy"], (panel, auxiliary), estimator="mean-group")
+    assert var.first_stage_f == pytest.approx(svar.unit_by_unit(var).estimates["U1"].first_stage_f)
+    assert "in the weakest unit" in var.warnings[0]
 
 
 def test_a_country_without_the_instrument():
