@@ -4,15 +4,29 @@ from model.charts import LinePanel, PaperFigure, RegionPanel
 from model.economies import ECONOMIES
 from model.economies.lookup import get_economy
 from model.errors import NoSteadyState, NotConverged, NoUniqueSolution, Unsolvable
+from model.estimation.comparison import Comparison, Contender, compare_economies
 from model.estimation.distance import Estimate, Overidentification, minimum_distance
 from model.estimation.fit import Fit, fit_responses
 from model.estimation.inference import distance_intervals, infer_parameters
 from model.estimation.inference_results import ParameterInference, Refits
 from model.estimation.match import FitOptions
-from model.language.dynare_export import to_dynare
+from model.language.dynare.export import to_dynare
 from model.language.economy import Economy, Parameter, Shock
-from model.language.terms import Equations, Symbols, Values, exp, log
+from model.language.printing import equation_lines
+from model.language.spending_rule import under_rule
+from model.language.terms import (
+    Equations,
+    Symbols,
+    Values,
+    exp,
+    log,
+    maximum,
+    minimum,
+    normcdf,
+    sqrt,
+)
 from model.papers.experiments.capital import check_by_simulation
+from model.papers.experiments.contenders import study_contenders
 from model.papers.experiments.mechanism import trace_mechanism
 from model.papers.experiments.results import Mechanism, Robustness, SpecificationTable
 from model.papers.experiments.simulation import SimulationCheck, simulate_fit
@@ -33,6 +47,8 @@ __all__ = [
     "DEFAULT_STUDY",
     "ECONOMIES",
     "AssetPrices",
+    "Comparison",
+    "Contender",
     "Economy",
     "Equations",
     "Estimate",
@@ -65,20 +81,28 @@ __all__ = [
     "asset_prices",
     "check_by_simulation",
     "check_var",
+    "compare_economies",
     "compare_specifications",
     "determinacy_map",
     "distance_intervals",
+    "equation_lines",
     "exp",
     "fit_responses",
     "get_economy",
     "infer_parameters",
     "log",
+    "maximum",
+    "minimum",
     "minimum_distance",
     "moments",
+    "normcdf",
     "replicate",
     "sample_moments",
     "simulate_fit",
     "solve",
+    "sqrt",
+    "study_contenders",
     "to_dynare",
     "trace_mechanism",
+    "under_rule",
 ]

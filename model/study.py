@@ -54,6 +54,7 @@ class SimulationDesign:
 class Study:
     """`signs` are those expected on impact. The experiments are `simulation`, and `variants`:
     changes to the fitted parameters, whose effect on the `watched` variables is reported.
+    `contenders` are the versions of the economy that are compared, with the values that each sets.
     """
 
     variables: tuple[str, ...]
@@ -63,6 +64,7 @@ class Study:
     variants: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     watched: tuple[str, ...] = ()
     simulation: SimulationDesign | None = None
+    contenders: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
 
     @property
     def findings(self) -> tuple[str, ...]:

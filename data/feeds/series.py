@@ -86,12 +86,16 @@ def monthly_to_quarterly(values: pd.Series) -> tuple[pd.Series, list[str]]:
     """Means of three months, and any lone missing months set midway between their neighbours."""
     months = values.reindex(pd.period_range(values.index[0], values.index[-1]))
     filled = months.fillna((months.shift(1) + months.shift(-1)) / 2)
-    quarters = filled.groupby(filled.index.asfreq("Q"))
-    means = quarters.mean()[quarters.count() == 3]
     lone = list(months.index[months.isna() & filled.notna()].astype(str))
     if len(lone) > _MOST_MONTHS_FILLED:
         raise SourceError(f"the reply lacks {len(lone)} scattered months, the last {lone[-1]}")
-    return means, lone
+    return whole_quarters(filled), lone
+
+
+def whole_quarters(months: pd.Series) -> pd.Series:
+    """Means for the quarters that have all three months."""
+    quarters = months.groupby(months.index.asfreq("Q"))
+    return quarters.mean()[quarters.count() == 3]
 
 
 def annual_to_quarterly(values: pd.Series) -> pd.Series:
@@ -160,7 +164,12 @@ def splice_factor(later: pd.Series, earlier: pd.Series, *, drift: float) -> floa
             f"it drifts {moved:.0%} from the series it would extend in the years after {join}, "
             "so it measures something else"
         )
-    return float(ratios.iloc[0])
+    return float(ratios.iloc[:4].mean() if is_in_steps(later.iloc[:8]) else ratios.iloc[0])
+
+
+def is_in_steps(two_years: pd.Series) -> bool:
+    """Whether a year's value is held for its quarters, so that only a whole year compares."""
+    return len(two_years) == 8 and two_years.nunique() <= 3
 
 
 def chain_volume(values: pd.DataFrame, volumes: pd.DataFrame) -> pd.Series:

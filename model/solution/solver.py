@@ -7,16 +7,17 @@ A fit solves thousands of these, each too small to pay for SciPy's checked wrapp
 called directly.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from model.errors import NoUniqueSolution
 
 # An exact unit root, such as a random-walk shock, counts as stable.
-_STABLE_BELOW = 1 + 1e-9
+UNIT_ROOT_TOLERANCE = 1e-9
+_SPLIT_BELOW = 2e-3
 _SINGULAR_BELOW = 1e-11
 _MISFIT_TOLERANCE = 1e-7
 
@@ -58,6 +59,28 @@ class Layout:
     def columns(self) -> int:
         return self.leads.stop + self.shocks
 
+    @cached_property
+    def dynamic(self) -> "Layout":
+        return replace(self, static=0)
+
+
+@dataclass(frozen=True, eq=False)
+class Scales:
+    """A Jacobian times `rows` and `columns` is free of the units in which the economy is stated."""
+
+    rows: np.ndarray
+    columns: np.ndarray
+
+    @cached_property
+    def entries(self) -> np.ndarray:
+        return np.outer(self.rows, self.columns)
+
+    @cached_property
+    def of_rule(self) -> np.ndarray:
+        """Takes [G | N | H] back to the economy's units."""
+        size = len(self.rows)
+        return self.columns[:size, None] / self.columns[size:]
+
 
 @dataclass(frozen=True, eq=False)
 class Policy:
@@ -67,78 +90,118 @@ class Policy:
     on_shocks: np.ndarray
     on_news: np.ndarray
     largest_root: float
-    # The LU factors, pivots and row scales of B + A F, for `solve_nearby`.
-    factors: tuple[np.ndarray, np.ndarray, np.ndarray]
+    scales: Scales
+    # For `rule_changes`: the Jacobian and [G | N | H], free of units.
+    scaled: tuple[np.ndarray, np.ndarray]
 
 
-def solve_linear(jacobian: np.ndarray, layout: Layout) -> Policy:
+class DependentEquations(NoUniqueSolution):
+    """Some equation follows from the others."""
+
+
+def solve_linear(jacobian: np.ndarray, layout: Layout, scales: Scales) -> Policy:
     """Eliminate the static variables, find the stable subspace of the rest, and verify it."""
-    # Equations come in any units; equal rows make the tolerances mean the same for all.
-    scale = np.maximum(np.abs(jacobian).max(axis=1, keepdims=True), 1e-300)
-    jacobian = jacobian / scale
-    expectation = _stable_subspace(*_pencil(_without_static(jacobian, layout), layout), layout)
-
-    current = jacobian[:, : layout.size].copy()
-    current[:, layout.states] += jacobian[:, layout.leads] @ expectation
-    factors, pivots, solved, singular = lapack.dgesv(current, -jacobian[:, layout.size :])
+    jacobian = jacobian * scales.entries
+    upper, above, dynamic = _eliminate_static(jacobian, layout.static)
+    inner = layout.dynamic
+    expectation, root = _stable_subspace(*_pencil(dynamic, inner), inner)
     states, leads = expectation.shape[1], sum(expectation.shape)
-    on_states = solved[:, :states]
-    misfit = np.abs(on_states[layout.jumps] - expectation).max(initial=0)
-    if singular or not misfit <= _MISFIT_TOLERANCE * np.abs(expectation).max(initial=1):
-        raise _rank_failure()
-    root = _largest_root(on_states[layout.states])
-    if root >= _STABLE_BELOW:
-        raise NoUniqueSolution(f"the solution is explosive, with a root of {root:.6g}", "explosive")
-    return Policy(
-        on_states, solved[:, leads:], solved[:, states:leads], root, (factors, pivots, scale)
-    )
+
+    solved = np.zeros((0, layout.shocks))
+    if inner.size:
+        dynamic[:, inner.states] += dynamic[:, inner.leads].dot(expectation)
+        *_, solved, singular = lapack.dgesv(dynamic[:, : inner.size], -dynamic[:, inner.size :])
+        misfit = np.abs(solved[inner.jumps, :states] - expectation).max(initial=0)
+        if singular or not (
+            misfit <= _MISFIT_TOLERANCE or misfit <= _MISFIT_TOLERANCE * np.abs(expectation).max()
+        ):
+            raise _rank_failure()
+    if layout.static:
+        above[:, inner.states] += above[:, inner.leads].dot(expectation)
+        rest = above[:, : inner.size].dot(solved) + above[:, inner.size :]
+        solved = np.concatenate([blas.dtrsm(-1.0, upper, rest), solved])
+    rule = solved * scales.of_rule
+    on_states, on_news, on_shocks = rule[:, :states], rule[:, states:leads], rule[:, leads:]
+    return Policy(on_states, on_shocks, on_news, root, scales, (jacobian, solved))
 
 
-def solve_nearby(policy: Policy, changes: np.ndarray, layout: Layout) -> np.ndarray:
-    """[G | H] after each small change of the Jacobian, to first order and with no new QZ.
+def rule_changes(policy: Policy, changes: np.ndarray, layout: Layout) -> np.ndarray:
+    """The change of [G | H] with each change of the Jacobian, to first order and with no new QZ.
 
     With N = `on_news`, the change X of [G | H] solves  X = R + N X_f [G_s | H_s],  where R is the
     effect of the changed coefficients alone, and X_f is cut to its first block of columns.
     """
-    rule = np.hstack([policy.on_states, policy.on_shocks])
-    states = policy.on_states.shape[1]
+    jacobian, solved = policy.scaled
+    states, units = policy.on_states.shape[1], policy.scales.columns
+    rule = np.hstack([solved[:, :states], solved[:, -layout.shocks :]])
+    on_news = solved[:, states : -layout.shocks]
     given = np.eye(rule.shape[1])
     following = rule[layout.jumps, :states] @ rule[layout.states]
-    misses = changes @ np.vstack([rule, given[:states], following, given[states:]])
-    factors, pivots, scale = policy.factors
-    direct = lapack.dgetri(factors, pivots)[0] @ (misses / -scale)
+    path = np.vstack([rule, given[:states], following, given[states:]])
+    current = jacobian[:, : layout.size].copy()
+    current[:, layout.states] += jacobian[:, layout.leads] @ rule[layout.jumps, :states]
+    misses = changes @ (units[:, None] * path) * -policy.scales.rows[:, None]
+    stacked = lapack.dgesv(current, np.hstack(list(misses)))[2]
+    direct = stacked.reshape(layout.size, len(changes), -1).swapaxes(0, 1)
 
     total = direct[:, layout.jumps, :states]
-    ahead, transition = policy.on_news[layout.jumps], rule[layout.states, :states]
+    ahead, transition = on_news[layout.jumps], rule[layout.states, :states]
     # Doubling: each pass adds as many terms of Σ N^k R T^k as are already there.
     for _ in range(40):
         total = total + ahead @ total @ transition
         ahead, transition = ahead.dot(ahead), transition.dot(transition)
         if np.vdot(ahead, ahead) * np.vdot(transition, transition) < 1e-18:
             break
-    return rule + direct + policy.on_news @ total @ rule[layout.states]
+    causes = np.concatenate([units[layout.lags], units[-layout.shocks :]])
+    return (direct + on_news @ total @ rule[layout.states]) * (units[: layout.size, None] / causes)
 
 
-def _without_static(jacobian: np.ndarray, layout: Layout) -> np.ndarray:
-    """The combinations of equations that hold no static variable, in the same columns."""
-    static = layout.static
+def dependent_rows(jacobian: np.ndarray, layout: Layout, scales: Scales) -> np.ndarray:
+    """Equations of which some combination vanishes, found at an arbitrary rate of growth."""
+    jacobian, growth = jacobian * scales.entries, 0.7 + 0.6j
+    matrix = jacobian[:, : layout.size].astype(complex)
+    matrix[:, layout.states] += jacobian[:, layout.lags] / growth
+    matrix[:, layout.jumps] += jacobian[:, layout.leads] * growth
+    return np.flatnonzero(np.abs(np.linalg.svd(matrix)[0][:, -1]) > 1e-7)
+
+
+def unit_radius(roots: np.ndarray) -> float:
+    """How far from the unit circle rounding has moved the roots that belong on it.
+
+    A root that is repeated m times splits by the mth root of the rounding error, but the
+    polynomial that the m have in common stays exact.
+    """
+    radius, gaps = UNIT_ROOT_TOLERANCE, np.abs(np.abs(roots) - 1)
+    near = roots[gaps < _SPLIT_BELOW]
+    for root in near if len(near) > 1 else ():
+        nearest = near[np.argsort(np.abs(near - root))]
+        for count in range(2, len(near) + 1):
+            centre = nearest[:count].mean()
+            spread = nearest[:count] - centre
+            if (
+                abs(abs(centre) - 1) < UNIT_ROOT_TOLERANCE
+                and np.abs(np.poly(spread)[1:]).max() < _SINGULAR_BELOW
+            ):
+                radius = max(radius, 3 * np.abs(spread).max())
+    return radius
+
+
+def _eliminate_static(jacobian: np.ndarray, static: int) -> tuple[np.ndarray, ...]:
+    """U, R and S such that the equations become [U R] and [0 S], with U upper triangular."""
     if not static:
-        return jacobian
-    block = jacobian[:, :static]
-    factors, reflectors, _, _ = lapack.dgeqrf(block)
-    if (np.abs(factors.diagonal()) <= _SINGULAR_BELOW * np.abs(block).max(axis=0)).any():
-        raise _dependent_equations()
-    rotated = np.zeros_like(jacobian)
-    rotated[:, static:] = lapack.dormqr(
-        "L", "T", factors, reflectors, jacobian[:, static:], layout.columns
-    )[0]
-    return rotated[static:]
+        return jacobian[:0, :0], jacobian[:0], jacobian.copy()
+    factors, pivots, _ = lapack.dgetrf(jacobian[:, :static])
+    if np.abs(factors.diagonal()).min() <= _SINGULAR_BELOW:
+        raise dependent_equations()
+    rest, upper = lapack.dlaswp(jacobian[:, static:], pivots), factors[:static]
+    above = blas.dtrsm(1.0, upper, rest[:static], lower=1, diag=1)
+    return upper, above, rest[static:] - factors[static:].dot(above)
 
 
 def _pencil(dynamic: np.ndarray, layout: Layout) -> tuple[np.ndarray, np.ndarray]:
     """`today` and `tomorrow` such that tomorrow z_{t+1} = today z_t, for z_t = (s_{t-1}, f_t)."""
     rows, states = len(dynamic), layout.backward + layout.mixed
-    today, tomorrow = np.zeros((2, rows + layout.mixed, rows + layout.mixed))
+    today, tomorrow = np.zeros((2, rows + layout.mixed, rows + layout.mixed)).mT
     tomorrow[:rows, :states] = dynamic[:, layout.states]
     tomorrow[:rows, states:] = dynamic[:, layout.leads]
     today[:rows, :states] = -dynamic[:, layout.lags]
@@ -148,41 +211,47 @@ def _pencil(dynamic: np.ndarray, layout: Layout) -> tuple[np.ndarray, np.ndarray
     return today, tomorrow
 
 
-def _stable_subspace(today: np.ndarray, tomorrow: np.ndarray, layout: Layout) -> np.ndarray:
-    """F in f_t = F s_{t-1}, from the ordered generalised Schur (QZ) decomposition."""
+def _stable_subspace(
+    today: np.ndarray, tomorrow: np.ndarray, layout: Layout
+) -> tuple[np.ndarray, float]:
+    """F in f_t = F s_{t-1}, by the ordered generalised Schur (QZ) form, and the largest root."""
     states = layout.backward + layout.mixed
     if not len(today):
-        return np.zeros((0, 0))
-    _, _, stable, real, imaginary, scale, _, basis, _, failed = lapack.dgges(
-        _is_stable, today, tomorrow, jobvsl=0, sort_t=1
+        return np.zeros((0, 0)), 0.0
+    *forms, _, real, imaginary, scale, _, basis, _, failed = lapack.dgges(
+        _unsorted, today, tomorrow, jobvsl=0, overwrite_a=1, overwrite_b=1
     )
-    if (np.abs(real) + np.abs(imaginary) + np.abs(scale)).min() < _SINGULAR_BELOW:
-        raise _dependent_equations()
-    if failed:
+    sizes = np.hypot(real, imaginary)
+    if (sizes + scale).min() < _SINGULAR_BELOW:
+        raise dependent_equations()
+    scale = np.maximum(scale, 1e-100)
+    moduli, radius = sizes / scale, UNIT_ROOT_TOLERANCE
+    if np.count_nonzero(np.abs(moduli - 1) < _SPLIT_BELOW) > 1:
+        radius = unit_radius((real + 1j * imaginary) / scale)
+    chosen = moduli < 1 + radius
+    ordered = lapack.dtgsen(chosen, *forms, basis, basis, ijob=0, wantq=0)
+    basis, stable = ordered[6], np.count_nonzero(chosen)
+    if failed or ordered[-1]:
         raise NoUniqueSolution("its stable and unstable roots cannot be told apart", "rank")
     if stable != states:
         count = f"{stable} stable roots for {states} predetermined variables"
         if stable > states:
             raise NoUniqueSolution(f"it is indeterminate, with {count}", "indeterminate")
         raise NoUniqueSolution(f"every solution is explosive, with {count}", "explosive")
+    largest = max(moduli[chosen].tolist(), default=0.0)
+    largest = 1.0 if largest > 1 - radius else largest
     if states in (0, len(today)):
-        return np.zeros((len(today) - states, states))
+        return np.zeros((len(today) - states, states)), largest
     top = basis[:states, :states].T
     factors, _, transposed, singular = lapack.dgesv(top, basis[states:, :states].T)
     if singular or lapack.dgecon(factors, 1.0)[0] < _SINGULAR_BELOW:
         raise _rank_failure()
-    return transposed.T
+    return transposed.T, largest
 
 
-def _is_stable(real: float, imaginary: float, scale: float) -> bool:
-    return real * real + imaginary * imaginary < (_STABLE_BELOW * scale) ** 2
-
-
-def _largest_root(transition: np.ndarray) -> float:
-    if not len(transition):
-        return 0.0
-    real, imaginary, *_ = lapack.dgeev(transition, compute_vl=0, compute_vr=0)
-    return float(np.hypot(real, imaginary).max())
+def _unsorted(real: float, imaginary: float, scale: float) -> bool:
+    """`dgges` wants a function to sort by, even when it does not sort."""
+    return False
 
 
 def _rank_failure() -> NoUniqueSolution:
@@ -193,5 +262,5 @@ def _rank_failure() -> NoUniqueSolution:
     )
 
 
-def _dependent_equations() -> NoUniqueSolution:
-    return NoUniqueSolution("its equations are not independent to first order", "rank")
+def dependent_equations() -> NoUniqueSolution:
+    return DependentEquations("its equations are not independent to first order", "rank")

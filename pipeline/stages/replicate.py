@@ -4,6 +4,7 @@ import pandas as pd
 
 import data
 import model
+import reports
 from pipeline.cli.main import run_stage
 from pipeline.stages.fit import Fitted
 from pipeline.stages.prepare import Prepared
@@ -20,27 +21,32 @@ def run(job: Job) -> Outcome:
     variables, estimated = job.load("prepare", Prepared).variables, job.load("svar", Estimated)
     fitted, design = job.load_if_any("fit", Fitted), job.study.simulation
     simulation = job.load_if_any("simulate", model.SimulationCheck)
+    with_capital = simulation and design and simulation.economy == design.economy
     evidence = model.SpendingEvidence(
         origin=job.source.label,
         var=estimated.var,
         fit=fitted.fit if fitted else None,
-        simulation=simulation
-        if simulation and design and simulation.economy == design.economy
-        else None,
+        simulation=simulation if with_capital else None,
         investment=estimated.investment.responses if estimated.investment else None,
         government_share=variables.government_share,
         import_share=variables.import_share,
     )
     scorecard = model.replicate(evidence, us_series=us_series, us_origin=us_origin, shiller=shiller)
-    warnings += [
-        f"The scorecard has no explanation for {row.source}, {row.item}."
-        for row in scorecard.unexplained
-    ]
-    counts = ", ".join(f"{count} {verdict}" for verdict, count in scorecard.summary().sum().items())
+    counts = scorecard.by_kind()
+    reproduced = ", ".join(
+        f"{row['reproduced']} of {row['reproduced'] + row['differs']} {kind}"
+        for kind, row in counts.iterrows()
+    )
+    note = (
+        f"For {len(scorecard.unexplained)} published figures that we do not reproduce, the reason "
+        "is not established. They are marked UNEXPLAINED in replicate/scorecard.csv."
+    )
     return Outcome(
-        summary=f"{len(scorecard.rows)} published figures: {counts}",
+        summary=f"reproduced: {reproduced}; {counts['not computed'].sum()} not computed",
         result=scorecard,
         tables={"scorecard.csv": scorecard.to_frame()},
+        files=reports.build_replication(scorecard, workers=job.workers("Figures")),
+        notes=[note] if scorecard.unexplained else [],
         warnings=warnings,
     )
 

@@ -2,15 +2,14 @@
 
 from dataclasses import replace
 
-import numpy as np
-
-from model import LinePanel, Mechanism
+from model import LinePanel, Mechanism, Study
 from reports.charts.drawing import ESTIMATE
 from reports.charts.responses import response_panels, unit_label
-from reports.document.blocks import Block, Figure, Paragraph, Section, see
-from reports.document.numbers import capitalised, counted, listed, plain, sentence
-from reports.document.vocabulary import Vocabulary, amount, parameter_symbol
+from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, see
+from reports.document.numbers import capitalised, counted, fixed, plain, sentence
+from reports.document.vocabulary import Vocabulary, parameter_symbol
 from reports.results import Results
+from reports.sections.responses import units_note
 from svar import Responses
 
 _MODEL = "Estimated model"
@@ -18,30 +17,19 @@ _INSIDE = ("markup", "markup_foreign", "wage")
 
 
 def mechanism_sections(results: Results, mechanism: Mechanism) -> list[Section]:
-    words = results.words
+    words = Vocabulary.of(results)
     sections = []
     if panels := _panels(results, mechanism):
         sections.append(
             Section(
                 "markups",
                 "Markups, habits and home bias",
-                _variants(words, mechanism, panels, results.study.watched),
+                _variants(words, mechanism, panels, results.study),
             )
         )
     if not mechanism.announced.empty:
         sections.append(_announced(results, mechanism))
     return sections
-
-
-def _impacts(words: Vocabulary, responses: Responses, variables: tuple[str, ...]) -> str:
-    clauses = []
-    for name in variables:
-        if name in responses.values:
-            # What the model rules out comes back as rounding error.
-            value = round(responses.values.at[0, name], 9)
-            size = f" by {amount(plain(abs(value), 2), responses.units[name])}" if value else ""
-            clauses.append(words.movement(name, int(np.sign(value))) + size)
-    return listed(clauses)
 
 
 def _label(mechanism: Mechanism, variant: str) -> str:
@@ -55,33 +43,47 @@ def _label(mechanism: Mechanism, variant: str) -> str:
 
 
 def _variants(
-    words: Vocabulary, mechanism: Mechanism, panels: list[LinePanel], watched: tuple[str, ...]
+    words: Vocabulary, mechanism: Mechanism, panels: list[LinePanel], study: Study
 ) -> list[Block]:
-    impacts = _impacts(words, mechanism.responses["estimated"], _INSIDE + watched)
-    sentences = [f" looks inside the estimated model. On impact {impacts}."]
-    sentences += [
-        f"With {_label(mechanism, variant)}, {moves}."
-        for variant, responses in mechanism.responses.items()
-        if variant != "estimated" and (moves := _impacts(words, responses, watched))
-    ]
-    sentences += [
+    watched = study.watched
+    sentences = [
         f"With {_label(mechanism, variant)} the model cannot be solved. {sentence(why)}"
         for variant, why in mechanism.failures.items()
     ]
     note = (
-        "Responses to a 1% shock. Each variant changes one thing and keeps the other parameters at "
-        "their estimates. The counterpart of the paper’s Figure 2."
+        "Responses to a shock of the measured size. Each variant changes one thing and keeps the "
+        "other parameters at their estimates."
     )
+    note += " The counterpart of the paper’s Figure 2." * (study.published is not None)
     title = "The mechanism: markups, wages, and variants of the model"
     return [
-        Paragraph(see("mechanism"), " ".join(sentences)),
+        Paragraph(
+            see("mechanism"),
+            " looks inside the estimated model, and ",
+            see("variants"),
+            " gives the responses on impact.",
+            *(f" {text}" for text in sentences),
+        ),
+        _variant_table(words, mechanism, _INSIDE + watched),
         Figure("mechanism", title, panels, note),
     ]
 
 
+def _variant_table(words: Vocabulary, mechanism: Mechanism, variables: tuple[str, ...]) -> Table:
+    estimated = mechanism.responses["estimated"]
+    names = [name for name in variables if name in estimated.values]
+    rows = [
+        (capitalised(_label(mechanism, variant)), *(fixed(each.values.at[0, x], 3) for x in names))
+        for variant, each in mechanism.responses.items()
+    ]
+    columns = [Column("Variant"), *(Column(words.title(name)) for name in names)]
+    note = units_note(words, Responses(estimated.values[names], estimated.units)) if names else ""
+    return Table("variants", "The model’s impact responses, by variant", columns, rows, note)
+
+
 def _panels(results: Results, mechanism: Mechanism) -> list[LinePanel]:
     assert results.fit
-    words = results.words
+    words = Vocabulary.of(results)
     estimated, measured = mechanism.responses["estimated"], results.fit.target.values
     values, units = estimated.values, estimated.units
     panels = []
@@ -112,7 +114,7 @@ def _panels(results: Results, mechanism: Mechanism) -> list[LinePanel]:
 
 
 def _announced(results: Results, mechanism: Mechanism) -> Section:
-    words = results.words
+    words = Vocabulary.of(results)
     estimated = mechanism.responses["estimated"]
     paths = {
         int(ahead): part.pivot(index="horizon", columns="variable", values="response")
@@ -121,28 +123,34 @@ def _announced(results: Results, mechanism: Mechanism) -> Section:
     usual = [name for name in (*results.study.variables, "wage") if name in estimated.values]
     lines = {"Unexpected": estimated.values}
     lines |= {
-        f"{capitalised(counted(ahead, 'quarter'))} ahead": path for ahead, path in paths.items()
+        f"{capitalised(counted(ahead, words.period))} ahead": path for ahead, path in paths.items()
     }
     panels = response_panels(
         words, lines, estimated.units, variables=usual or estimated.values.columns[:6]
     )
-    reactions = " ".join(
-        f"On news of a shock {counted(ahead, 'quarter')} ahead, {moves}."
-        for ahead, path in paths.items()
-        if (moves := _impacts(words, Responses(path, estimated.units), ("c", "wage")))
+    names = list(usual or estimated.values.columns[:6])
+    impacts = Table(
+        "announced_impacts",
+        "The model’s responses when the news arrives",
+        [Column("Known"), *(Column(words.title(name)) for name in names)],
+        [(label, *(fixed(path.at[0, x], 3) for x in names)) for label, path in lines.items()],
+        units_note(words, Responses(estimated.values[names], estimated.units)),
     )
     blocks: list[Block] = [
         Paragraph(
             "The VAR measures shocks that come as a surprise. ",
             see("announced"),
-            f" shows what the model predicts when the shock is known in advance. {reactions}",
+            " and ",
+            see("announced_impacts"),
+            " show what the model predicts when the shock is known in advance.",
         ),
+        impacts,
         Figure(
             "announced",
             "The model’s responses to an announced shock",
             panels,
-            f"{words.period.capitalize()} 0 is that of the news; the 1% shock itself follows "
+            f"{words.period.capitalize()} 0 is that of the news; the shock itself follows "
             f"as many {words.period}s later as the legend says.",
         ),
     ]
-    return Section("news", "Announced spending", blocks)
+    return Section("news", f"An announced {words.kind} shock", blocks)

@@ -12,7 +12,7 @@ from svar import NickellCheck
 
 
 def nickell_section(results: Results, check: NickellCheck) -> Section:
-    words = results.words
+    words = Vocabulary.of(results)
     var = results.var
     median, bias = (
         check.table.pivot(index="horizon", columns="variable", values=column)[

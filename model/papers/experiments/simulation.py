@@ -60,7 +60,7 @@ def simulate_fit(
             "and a second variable independently, so a VAR on its data would be singular."
         )
     shares = moments(solution, smoothing=None).variance_shares
-    sizes = {name: solution._number(shock.sd) for name, shock in economy.shocks.items()}
+    sizes = {name: solution._linear.size(shock.sd) for name, shock in economy.shocks.items()}
     shocks = pd.DataFrame(
         {"sd": sizes, "variance_share": shares.loc["y" if "y" in variables else variables[-1]]}
     )
@@ -97,9 +97,9 @@ def run_simulation(
     """The experiment alone; the caller adds where the parameters came from."""
     own = solution.responses(shock, horizons=horizons)
     units = {name: own.units[name] for name in variables}
-    true = Normalisation(variables[0], 1, 1.0).applied(
-        Responses(own.values[list(variables)], units)
-    )
+    values = own.values[list(variables)]
+    scale = Normalisation(variables[0], 1, 1.0).scale(values[variables[0]].to_numpy(), 0)
+    true = Responses(scale * values, units)
     simulated = simulated_responses(
         solution.state_space(variables),
         periods=periods,

@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.known_economy import PAPER
 from model import ECONOMIES, FitOptions, fit_responses, infer_parameters, solve
 from model.estimation.match import Match
 from model.language.spending_rule import under_rule
 from model.papers.spending_study import PUBLISHED
-from svar import EstimationError, InputError, Responses
+from svar import EstimationError, InputError, Responses, estimate
 from tests.model.toys import GROWTH, linear
 
 TWO_COUNTRY = ECONOMIES["two-country"]
@@ -146,3 +147,17 @@ def test_the_shock_may_have_any_name_but_must_be_the_targets():
     with pytest.raises(InputError, match="rise in g, and the shock other"):
         options = FitOptions(parameters="rho", variables="y")
         fit_responses(economy, target, shock="other", options=options)
+
+
+def test_the_fit_says_what_it_leaves_out_of_the_target_and_the_rule():
+    panel = PAPER.panel(np.random.default_rng(0)).rename(columns={"c": "t"})
+    var = estimate(panel[["g", "y", "t"]], horizons=12)
+    options = FitOptions(parameters=("theta_c",), horizons=4)
+    fit = fit_responses(
+        ECONOMIES["two-country"], var.responses, rule=var.first_equation, options=options
+    )
+    assert fit.options.variables == ("g", "y")
+    assert fit.parameters["rule_e_1"] == 0 and "rule_t_1" not in fit.parameters
+    assert "also reacts to t," in fit.warnings[-2] and "lacks c, nxy, e" in fit.warnings[-1]
+    assert "first 4 of the target's 12" in fit.notes[0]
+    assert not replace(fit, options=replace(fit.options, horizons=12)).notes

@@ -1,0 +1,203 @@
+"""Several economies fitted to the same responses, with the same weights."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from model.estimation.difference import FEWEST_DRAWS, FittedContender, against_the_best
+from model.estimation.distance import condition_number, whitener
+from model.estimation.fit import (
+    choose_weights,
+    conditioning_warnings,
+    fit_responses,
+    match_warnings,
+    require_target,
+)
+from model.estimation.match import FitOptions, Match
+from model.estimation.normalisation import shocked_variable
+from model.language.economy import Economy
+from model.language.spending_rule import under_rule
+from model.solution.solve import solve
+from svar import Draws, EstimationError, InputError, PanelVar, Responses, SvarError
+
+_ESTIMATES = ["parameter", "estimate", "se", "flag"]
+_TESTS = ["difference", "allowance", "se", "p_value"]
+
+
+@dataclass(frozen=True, eq=False)
+class Contender:
+    """An economy, and the `shock` that the target measures.
+
+    `options` say what is estimated, which may be nothing, and what is set. What is matched, and
+    with which weights, is the comparison's to say.
+    """
+
+    economy: Economy
+    options: FitOptions = field(default_factory=FitOptions)
+    shock: str = "g"
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Which economy lies closest to the target, and whether the others are further beyond chance.
+
+    `table` has a row per economy: how many `parameters` are estimated, the `distance`, its
+    `difference` from that of the `best`, the `allowance` for what the best one's parameters gain
+    by fitting noise, the difference's `se`, and `failure`, the reason for a row with no fit.
+    `p_value` tests that this economy is as close to the true responses as any other.
+
+    `estimates`: economy, parameter, estimate, se, flag. `options` say what was matched, and how.
+    `draws` is how many bootstrap draws the test made; with 0 it takes the weights as known.
+    """
+
+    table: pd.DataFrame
+    best: str
+    estimates: pd.DataFrame
+    responses: dict[str, Responses]
+    target: Responses
+    options: FitOptions
+    draws: int
+    warnings: tuple[str, ...]
+
+    def to_frame(self) -> pd.DataFrame:
+        """economy, variable, horizon, response."""
+        frames = {label: each.to_frame() for label, each in self.responses.items()}
+        return pd.concat(frames, names=["economy"]).reset_index(0).reset_index(drop=True)
+
+    def summary(self) -> str:
+        """The distances in one line, the best first."""
+        parts = [
+            f"{row.economy} not fitted"
+            if row.failure
+            else f"{row.economy} {row.distance:.2f}"
+            + ("" if np.isnan(row.p_value) else f" (p = {row.p_value:.3f})")
+            for row in self.table.sort_values("difference", kind="stable").itertuples()
+        ]
+        return f"distance: {', '.join(parts)}"
+
+    def _repr_html_(self) -> str:
+        return self.table._repr_html_()
+
+
+def compare_economies(
+    contenders: Mapping[str, Contender],
+    target: Responses,
+    *,
+    rule: pd.DataFrame | None = None,
+    options: FitOptions | None = None,
+    var: PanelVar | None = None,
+    draws: Draws | None = None,
+) -> Comparison:
+    """Fit each of `contenders`, by label, to `target`, and test each against the best.
+
+    `options` give the horizons, variables and weights for all; by default the variables are those
+    that all have. Give the `var` that measured the target, so that the test allows for the error
+    in the weights and in the spending `rule`: it then makes `draws`, by default 499.
+    """
+    if len(contenders) < 2:
+        raise InputError("A comparison needs at least two economies. Add another.")
+    require_target(target, var)
+    common, draws = _common(contenders, target, options), draws or Draws(499)
+    outcomes = draws.workers.map(partial(_fit, target, rule, common), contenders.values())
+    found = dict(zip(contenders, outcomes, strict=True))
+    fits = {label: each for label, each in found.items() if isinstance(each, FittedContender)}
+    failures = {label: each for label, each in found.items() if isinstance(each, str)}
+    if not fits:
+        label, reason = next(iter(failures.items()))
+        raise EstimationError(f"None of the economies can be fitted. The first, {label}: {reason}")
+
+    best = _best(fits)
+    tests = against_the_best(fits, best, target, var, draws)
+    table = pd.DataFrame(index=pd.Index(contenders, name="economy")).assign(
+        parameters=pd.Series({k: len(x.estimates) for k, x in fits.items()}, dtype="Int64"),
+        distance=pd.Series({label: each.distance for label, each in fits.items()}),
+    )
+    table = table.join(tests[_TESTS]).assign(failure=[failures.get(x, "") for x in contenders])
+    estimates = [
+        (label, *row) for label, each in fits.items() for row in each.estimates.itertuples()
+    ]
+    covariance, weights = fits[best].match(target).measured(target)[1], fits[best].options.weights
+    condition = 1 if covariance is None else condition_number(covariance)
+    drawn = draws.count if var and len(fits) > 1 else 0
+    return Comparison(
+        table=table.reset_index(),
+        best=best,
+        estimates=pd.DataFrame(estimates, columns=["economy", *_ESTIMATES]),
+        responses={label: each.responses for label, each in fits.items()},
+        target=target,
+        options=replace(common, weights=weights),
+        draws=drawn,
+        warnings=(
+            *conditioning_warnings(str(weights), condition),
+            *(f"{label} cannot be fitted. {reason}" for label, reason in failures.items()),
+            *(f"{label}: {text}" for label, each in fits.items() for text in each.doubts),
+            *(_lost_draws(tests["draws"].drop(best), drawn) if drawn else ()),
+        ),
+    )
+
+
+def _common(
+    contenders: Mapping[str, Contender], target: Responses, options: FitOptions | None
+) -> FitOptions:
+    options = options or FitOptions(horizons=min(9, len(target.values)), weights=None)
+    economies = [each.economy for each in contenders.values()]
+    variables = options.variables or tuple(
+        name for name in target.values if all(name in each.variables for each in economies)
+    )
+    if not variables:
+        raise InputError(
+            f"The economies share none of the target's variables ({', '.join(target.values)}). "
+            "Give them observables of those names."
+        )
+    shocked = shocked_variable(target, next(iter(contenders.values())).shock, options.shocked)
+    return replace(options, parameters=None, fixed={}, variables=variables, shocked=shocked)
+
+
+def _fit(
+    target: Responses, rule: pd.DataFrame | None, common: FitOptions, contender: Contender
+) -> FittedContender | str:
+    """The fit, or why there is none."""
+    economy, shock = contender.economy, contender.shock
+    shared = ("horizons", "variables", "weights", "shocked", "cumulative")
+    options = replace(contender.options, **{name: getattr(common, name) for name in shared})
+    try:
+        match = Match(under_rule(economy, rule), target, shock, options)
+        if match.options.shocked != common.shocked or (common.shocked and not match.normalisation):
+            return f"{economy.name} cannot be scaled to the same shock as the other economies."
+        goal, covariance = match.measured(target)
+        weights = choose_weights(options.weights, covariance)[0]
+        options, estimates = replace(match.options, weights=weights), pd.DataFrame()
+        if options.parameters:
+            fit = fit_responses(economy, target, rule=rule, shock=shock, options=options)
+            estimates = fit.estimate.table
+        values = estimates["estimate"].to_dict() if options.parameters else {}
+        miss = whitener(covariance, weights, len(goal)) @ (match.predict(values) - goal.to_numpy())
+        solution = solve(match.economy, options.fixed | values)
+    except SvarError as error:
+        return str(error)
+    responses = match.responses(solution, len(target.values))
+    doubts = tuple(match_warnings(match, target, responses))
+    return FittedContender(
+        economy, shock, options, rule, estimates, values, float(miss @ miss), responses, doubts
+    )
+
+
+def _best(fits: Mapping[str, FittedContender]) -> str:
+    """Of distances that differ only by the search's tolerance, that with fewest parameters."""
+    least = min(each.distance for each in fits.values())
+    tied = [label for label, each in fits.items() if each.distance <= least * (1 + 1e-6)]
+    return min(tied, key=lambda label: len(fits[label].values))
+
+
+def _lost_draws(used: pd.Series, drawn: int) -> list[str]:
+    if drawn < FEWEST_DRAWS:
+        return [f"The test of the difference in fit needs {FEWEST_DRAWS} draws. Make more."]
+    return [
+        f"The test of {label} rests on {count:.0f} of {drawn} draws: in the rest, it or the best "
+        "economy has no solution at its estimates, or the weights are singular."
+        for label, count in used.items()
+        if count < 0.95 * drawn
+    ]
