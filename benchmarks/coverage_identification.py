@@ -8,7 +8,7 @@ import pandas as pd
 from loky import ProcessPoolExecutor
 
 import svar
-from benchmarks.coverage import Score, print_tables
+from benchmarks.panel_study import Score, print_tables
 
 SAMPLES, DRAWS, SEED, HORIZONS, BURN_IN = 300, 99, 2019, 16, 200
 SPANS = {"impact": slice(0, 1), "1–4": slice(1, 5), "5–15": slice(5, None)}
@@ -163,10 +163,7 @@ def main() -> None:
     with ProcessPoolExecutor() as pool:
         for design in DESIGNS:
             found = svar.Workers(pool).map(partial(one_sample, design), range(SAMPLES))
-            rows = [row for scores in found for row in scores]
-            print(f"\n## {design.name}: percent of {SAMPLES} samples")
-            scores = pd.DataFrame(rows, columns=["table", "row", "column", "hit"])
-            print_tables(scores.astype({"hit": float}))
+            print_tables(design.name, found)
 
 
 if __name__ == "__main__":
