@@ -20,8 +20,8 @@ from model.estimation.inference import RECOMMENDED, critical_values
 from model.estimation.surface import Held, Surface
 
 BAND_PANELS, INTERVAL_PANELS, DRAWS, REFITS = 400, 200, 499, 199
-# The bootstrap of the fit is slow, so what needs it in every panel is measured on these first.
-ALWAYS_REFITTED = 30
+# Profiles and refits are slow, so what needs them in every panel is measured on the first few.
+TRACED, ALWAYS_REFITTED = 20, 0
 SPANS = {"impact": [0], "1–4": range(1, 5), "5–8": range(5, 9), "9–20": range(9, 21)}
 _FINITE = np.finfo(float).max  # No interval holds a truth at which the model has no solution.
 
@@ -91,10 +91,11 @@ def interval_scores(var: svar.PanelVar, design: Design | WithCapital, seed: int)
     ]
     found, refits = critical_values(economy, fit, var, None), svar.Draws(REFITS, seed)
     cutoffs = found.cutoffs
-    if seed < ALWAYS_REFITTED:
-        inference = model.infer_parameters(economy, fit, var=var, refits=refits)
-        scores, cutoffs = scores + _bootstrap_scores(inference, truth), inference.cutoffs
-    elif (heights > cutoffs["distance"]).any():
+    if seed < TRACED:
+        made = refits if seed < ALWAYS_REFITTED else None
+        inference = model.infer_parameters(economy, fit, var=var, refits=made)
+        scores, cutoffs = scores + _traced_scores(inference, truth), inference.cutoffs
+    if RECOMMENDED not in cutoffs and (heights > cutoffs["distance"]).any():
         # The bootstrap only raises a cut-off, so it cannot undo a hit.
         cutoffs = critical_values(economy, fit, var, refits).cutoffs
     cutoffs = cutoffs.assign(**{RECOMMENDED: cutoffs.get(RECOMMENDED, cutoffs["distance"])})
@@ -121,7 +122,7 @@ def _test_scores(fit: model.Fit | None, what: str) -> list[Score]:
     return [("Outcome", f"χ² rejects {what} at 5%", "share", test.p_value <= 0.05)] if test else []
 
 
-def _bootstrap_scores(inference: model.ParameterInference, truth: pd.Series) -> list[Score]:
+def _traced_scores(inference: model.ParameterInference, truth: pd.Series) -> list[Score]:
     scores: list[Score] = []
     for (name, method), pieces in inference.intervals.groupby(["parameter", "method"], sort=False):
         lower, upper = pieces["lower"], pieces["upper"]

@@ -15,9 +15,7 @@ def root_margins(solution: Solution) -> np.ndarray:
     while a root races through 0 towards -1, as the one that habits make indeterminate does.
     Those of roots that are far from their side of the circle are constant.
     """
-    policy, layout = solution._policy, solution._linear.derivatives.layout
-    blocks = policy.on_states[layout.states], policy.on_news[layout.jumps]
-    roots = np.concatenate([np.linalg.eigvals(block) for block in blocks])
+    roots = np.concatenate(solution._roots())
     roots[(np.abs(roots) < _ZERO_BELOW) | (np.abs(roots - 1) < _UNIT_WITHIN)] = 0
     roots[roots == -1] = 0
     ratios = (1 + roots) / (1 - roots)

@@ -21,7 +21,9 @@ class SpecificationTable:
 
     `responses`: specification, variable, horizon, response, se, and the economy's as `fitted`.
     `estimates`: specification, parameter, estimate, se, flag.
-    `hp` and `hp_fit` are the HP-filtered responses and their fit. `signs` are the study's.
+    `hp` and `hp_fit` are the HP-filtered responses and their fit. `signs` are the study's, which
+    may be none, and `variables` are those whose impact is shown. `left_out` gives the reason for
+    each check that does not apply to this VAR.
     """
 
     rows: pd.DataFrame
@@ -30,10 +32,13 @@ class SpecificationTable:
     hp: Responses | None
     hp_fit: Fit | None
     signs: dict[str, int] = field(default_factory=lambda: dict(DEFAULT_STUDY.signs))
+    variables: tuple[str, ...] = ()
+    left_out: dict[str, str] = field(default_factory=dict)
 
     def to_frame(self) -> pd.DataFrame:
         """A row per specification, with the findings' impact responses and the estimates."""
-        impacts = self.responses.query("horizon == 0 and variable in @self.signs")
+        shown = self.responses["variable"].isin(self.variables or list(self.signs))
+        impacts = self.responses[shown & (self.responses["horizon"] == 0)]
         parts = [self.rows.drop(columns=["distance", "failure"])]
         for name, part in impacts.set_index("specification").groupby("variable", sort=False):
             parts.append(part[["response", "se"]].set_axis([name, f"{name}_se"], axis=1))

@@ -49,6 +49,11 @@ def simulate_fit(
     them independently. Raises InputError if that leaves fewer than two, or there is a unit root.
     """
     require_fitted(economy, fit)
+    if not var.is_rule:
+        raise InputError(
+            f"The simulation orders {var.shocked} first in a recursive VAR, and this study "
+            "identifies its shock in another way."
+        )
     solution = solve(under_rule(economy, fit.rule), fit.parameters)
     shared = [name for name in var.sigma if name in economy.variables]
     if shared[:1] != [var.shocked]:

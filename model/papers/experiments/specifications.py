@@ -1,46 +1,20 @@
 """The VAR and the fit again, with one choice changed at a time."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import svar
-from model.estimation.distance import Weights
 from model.estimation.fit import Fit, conditioning_warnings, fit_responses, require_fitted
 from model.language.economy import Economy
+from model.papers.experiments.alternatives import Alternative, alternatives
 from model.papers.experiments.results import SpecificationTable
 from model.papers.spending_study import DEFAULT_STUDY
 from model.study import Study
 from svar import Draws, InputError, PanelVar, Responses, SvarError
-
-_ESTIMATORS = {"pooled": "Pooled least squares", "gls": "GLS", "mean-group": "Mean group"}
-_LAGS = {3: "Three lags", 4: "Four lags"}
-_TRENDS = {
-    "quadratic": "Quadratic trend",
-    "hp": "HP filter",
-    "linear": "Linear trend",
-    "hamilton": "Hamilton filter",
-}
-_WEIGHTS: dict[Weights, str] = {"efficient": "Efficient weights", "diagonal": "Diagonal weights"}
-# When the baseline is bias-corrected, so is every row. A mean needs fewer draws than a band.
-_BIAS_DRAWS = 1000
-
-
-@dataclass(frozen=True, eq=False)
-class _Alternative:
-    """A row. `var` is None if it has no estimate; `bias_draws` is 0 for no correction."""
-
-    name: str
-    group: str
-    var: PanelVar | None
-    failure: str = ""
-    bias_draws: int = 0
-    weights: Weights | None = None
-    fit: Fit | None = None
 
 
 def compare_specifications(
@@ -58,9 +32,10 @@ def compare_specifications(
 
     The alternatives are the other estimators, lags, trends and weights, the bias correction, the
     sample with nothing excluded or with the `pandemic` window excluded, the VAR without its
-    `extra` variables, and each country left out and alone. `government_share` is spending over
-    GDP, by country if a Series, or None for no multipliers.
-    `draws` is for the bias correction, and its workers run the rows.
+    `extra` variables, and each country left out and alone. All else stays as in `var`.
+    `government_share` is the shocked variable over GDP, by country if a Series: 1 where both are
+    shares of one GDP, and None for no multiplier. `draws` is for the bias correction, and its
+    workers run the rows.
     """
     if (economy is None) != (fit is None):
         raise InputError("Give both the economy and its fit, or neither.")
@@ -70,77 +45,39 @@ def compare_specifications(
     if government_share is not None and not shares.between(0, 1, inclusive="right").all():
         raise InputError("government_share must lie between 0 and 1 for every country of the VAR.")
 
-    rows = [_Alternative("Baseline", "baseline", var, fit=fit)]
-    alternatives = _alternatives(var, fit, draws.count, extra, pandemic)
-    rows += draws.workers.map(partial(_completed, economy, fit, draws.seed), alternatives)
+    changed, left_out = alternatives(var, fit, draws.count, extra, pandemic)
+    if reason := _why_no_multiplier(var, government_share is not None):
+        left_out["Multipliers"], shares = reason, shares * np.nan
+    rows = [Alternative("Baseline", "baseline", var, fit=fit)]
+    rows += draws.workers.map(partial(_completed, economy, fit, draws.seed), changed)
     summaries = pd.DataFrame([_summary(row, shares) for row in rows]).set_index("specification")
     responses = {row.name: _beside_fitted(row.var.responses, row.fit) for row in rows if row.var}
     estimates = {row.name: row.fit.estimate.table.reset_index() for row in rows if row.fit}
     hp = next((row for row in rows if row.var and row.var.specification.detrend == "hp"), None)
+    others = tuple(name for name in var.panel if name != var.normalised)
     return SpecificationTable(
         rows=summaries.astype({"observations": "Int64"}),
         responses=_stacked(responses, ["variable", "horizon", "response", "se", "fitted"]),
         estimates=_stacked(estimates, ["parameter", "estimate", "se", "flag"]),
         hp=hp.var.responses if hp and hp.var else None,
         hp_fit=hp.fit if hp else None,
-        signs=dict(study.signs),
+        signs={name: sign for name, sign in study.signs.items() if name in others},
+        variables=tuple(name for name in study.findings if name in others) or others,
+        left_out=left_out,
     )
 
 
-def _alternatives(
-    var: PanelVar,
-    fit: Fit | None,
-    draws: int,
-    extra: Sequence[str],
-    pandemic: tuple[str, str] | None,
-) -> Iterator[_Alternative]:
-    usual, countries = var.specification, list(var.coverage.index)
-    bias_draws = min(draws, _BIAS_DRAWS) if var.bias_corrected else 0
-
-    def changed(
-        name: str, group: str, panel: pd.DataFrame = var.panel, **changes: Any
-    ) -> _Alternative:
-        try:
-            return _Alternative(name, group, var.reestimate(panel, **changes), "", bias_draws)
-        except SvarError as error:
-            return _Alternative(name, group, None, str(error))
-
-    def by_country(label: str, group: str, parts: svar.Subsamples) -> Iterator[_Alternative]:
-        for country in countries:
-            found, failure = parts.estimates.get(country), parts.failures.get(country, "")
-            yield _Alternative(label.format(country), group, found, failure, bias_draws)
-
-    for estimator, name in _ESTIMATORS.items():
-        if estimator != usual.estimator and len(countries) > 1:
-            yield changed(name, "estimator", estimator=estimator)
-    if var.bias_corrected:
-        yield replace(changed("Not bias-corrected", "bias"), bias_draws=0)
-    else:
-        yield _Alternative("Bias-corrected", "bias", var, bias_draws=draws)
-    yield from (changed(name, "lags", lags=x) for x, name in _LAGS.items() if x != usual.lags)
-    yield from (
-        changed(name, "trend", detrend=x) for x, name in _TRENDS.items() if x != usual.detrend
-    )
-    if usual.exclude:
-        yield changed("No quarters excluded", "sample", exclude=())
-    used = var.residuals.index.get_level_values(-1).unique().astype(str)
-    if pandemic and ((pandemic[0] <= used) & (used <= pandemic[1])).any():
-        yield changed("Pandemic excluded", "sample", exclude=(*usual.exclude, pandemic))
-    if present := [name for name in extra if name in var.panel]:
-        yield changed("No extra variables", "variables", var.panel.drop(columns=present))
-    for weights, name in _WEIGHTS.items():
-        if fit and weights != fit.options.weights:
-            yield _Alternative(name, "weights", var, weights=weights)
-    # Of two countries, leaving one out is taking the other alone.
-    if len(countries) > 2:
-        yield from by_country("Without {}", "without", svar.leave_one_out(var))
-    if len(countries) > 1:
-        yield from by_country("{} alone", "alone", svar.unit_by_unit(var))
+def _why_no_multiplier(var: PanelVar, has_share: bool) -> str:
+    if "y" not in var.panel or var.shocked == "y":
+        return "A multiplier needs the response of output, y, to another variable's shock."
+    if var.normalised != var.shocked:
+        return f"The instrument need not move {var.shocked} at once, so there is none on impact."
+    return "" if has_share else f"The share of {var.shocked} in GDP is not known."
 
 
 def _completed(
-    economy: Economy | None, fit: Fit | None, seed: int, row: _Alternative
-) -> _Alternative:
+    economy: Economy | None, fit: Fit | None, seed: int, row: Alternative
+) -> Alternative:
     """The slow part of a row: its bias correction and its fit."""
     if row.var and row.bias_draws:
         try:
@@ -174,12 +111,12 @@ def _countries(panel: pd.DataFrame) -> pd.Index:
     return panel.index.get_level_values(0).astype(str)
 
 
-def _summary(row: _Alternative, shares: pd.Series) -> dict[str, object]:
+def _summary(row: Alternative, shares: pd.Series) -> dict[str, object]:
     var, multiplier, se = row.var, np.nan, np.nan
-    if var and "y" in var.sigma and var.normalised == var.shocked:
+    if var and "y" in var.sigma:
         share = shares[_countries(var.panel)].mean()
         multiplier, se = (x.at[0, "y"] / share for x in (var.responses.values, var.responses.se))
-        multiplier *= -1 if var.shocked == "t" else 1  # That of a cut.
+        multiplier *= -1 if var.shocked == "t" else 1  # That of taxes is for a cut.
     return {
         "specification": row.name,
         "group": row.group,
