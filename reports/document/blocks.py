@@ -69,6 +69,7 @@ class Column:
     group: str = ""
     width: float | None = None
     centred: bool = False
+    code: bool = False
 
 
 @dataclass(frozen=True)

@@ -64,8 +64,10 @@
 }
 
 #let table-row(cells, columns) = for (k, (words, padding)) in cells.enumerate() {
-  if k + 1 == cells.len() and cells.len() < columns {
-    (table.cell(colspan: columns - k, align: left, emph(unbroken(words))),)
+  if k + 1 == cells.len() and cells.len() < columns.len() {
+    (table.cell(colspan: columns.len() - k, align: left, emph(unbroken(words))),)
+  } else if columns.at(k).code {
+    (text(font: "DejaVu Sans Mono", size: 0.82em, hyphenate: false, unbroken(words)),)
   } else { (unbroken(words) + if padding != "" { hide(padding) },) }
 }
 
@@ -99,7 +101,7 @@
         let cell = table.cell(colspan: count, align: left, fill: luma(243), strong(heading))
         (table.header(level: 2, cell),)
       }
-      for cells in rows { table-row(cells, count) }
+      for cells in rows { table-row(cells, it.columns) }
     },
     table.hline(stroke: 0.7pt + ink),
   )

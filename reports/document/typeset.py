@@ -99,7 +99,12 @@ def _encode_table(table: Table) -> dict[str, Any]:
         "note": table.note,
         "long": table.long,
         "columns": [
-            {"title": column.title, "width": column.width, "numeric": tail is not None}
+            {
+                "title": column.title,
+                "width": column.width,
+                "numeric": tail is not None,
+                "code": column.code,
+            }
             for column, tail in zip(columns, tails, strict=True)
         ],
         "groups": [(name, len(list(run))) for name, run in groupby(c.group for c in columns)],

@@ -1,29 +1,36 @@
 """The fitted economy in full, from the statement that is solved."""
 
-from model import Economy, Fit, equation_lines, under_rule
+import pandas as pd
+
+from model import Economy, Fit, equation_lines, solve, under_rule
 from reports.document.blocks import Block, Column, Paragraph, Section, Table, see
-from reports.document.numbers import capitalised, plain
+from reports.document.numbers import capitalised, plain, sentence
 from reports.document.vocabulary import economy_name
+
+_ACROSS = 3
 
 
 def economy_section(economy: Economy, fit: Fit) -> Section:
     solved = under_rule(economy, fit.rule)
     blocks: list[Block] = [
         Paragraph(
-            f"{capitalised(economy.description)} ".lstrip(),
+            f"{sentence(capitalised(economy.description))} " if economy.description else "",
             see("equations"),
-            " has the equations as they are solved, and ",
+            " has the equations as they are solved, ",
             see("calibration"),
-            " the parameters’ values.",
+            " the parameters, and ",
+            see("steady_state"),
+            " what follows from them.",
         ),
         Table(
             "equations",
             "The equations",
-            [Column("Name", width=1), Column("Equation", width=3.4)],
+            [Column("Name", width=1), Column("Equation", width=3, code=True)],
             [*equation_lines(solved, fit.parameters).items()],
             "x(−1) is last period’s value, and x(+1) is next period’s as expected now.",
         ),
         _calibration(economy, fit),
+        _steady_state(solve(solved, fit.parameters).steady_state),
     ]
     return Section("economy", f"The {economy_name(fit.economy)}", blocks)
 
@@ -39,3 +46,13 @@ def _calibration(economy: Economy, fit: Fit) -> Table:
         rows.append((name, meaning, plain(fit.parameters[name]), origin or "calibrated"))
     columns = [Column("Parameter"), Column("Meaning", width=1), Column("Value"), Column("Origin")]
     return Table("calibration", "The calibration", columns, rows)
+
+
+def _steady_state(values: pd.Series) -> Table:
+    # What is zero comes back as rounding error.
+    pairs = [(str(name), plain(round(value, 12))) for name, value in values.items()]
+    pairs += [("", "")] * (-len(pairs) % _ACROSS)
+    depth = len(pairs) // _ACROSS
+    rows = [[cell for pair in pairs[row::depth] for cell in pair] for row in range(depth)]
+    columns = [Column("Name", width=1), Column("Value")] * _ACROSS
+    return Table("steady_state", "The steady state, and the constants set by it", columns, rows)

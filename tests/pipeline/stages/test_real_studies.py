@@ -116,7 +116,7 @@ def test_taxes(run, flags, output, multiplier):
         assert elasticities["y"] == pytest.approx(3.1305, abs=5e-5)
 
 
-def test_trends_inside_the_regression(run):
+def test_trends_inside_the_regression(run, shared):
     settings = f"""
 start = "1954Q1"
 end = "2007Q4"
@@ -128,7 +128,9 @@ g = "100 * log(GCE / GDPDEF / B230RC0Q173SBEA)"
 y = "100 * log(gdpc96 / B230RC0Q173SBEA)"
 c = "100 * log((PCND + PCESV) / GDPDEF / B230RC0Q173SBEA)"
 """
-    run("svar", "BP.xlsx", settings)
-    assert list(responses("svar", "y")[:3]) == pytest.approx(
-        [0.208070, 0.166450, 0.230434], abs=1e-6
-    )
+    run("svar --horizons 80", "BP.xlsx", settings)
+    recorded = pd.read_csv(shared / "data" / "studies" / "rbc_irf_matching_data.csv")
+    for name in "gy":
+        assert list(responses("svar", name)) == pytest.approx(
+            list(recorded[name.upper()]), abs=1e-6
+        )
