@@ -22,10 +22,12 @@ test-install: $(VENV)/tools.installed
 	"$(BIN)/python" -m pytest -m install
 
 bench: $(VENV)/tools.installed
+	$(INSTALL) -e ".[test,bench]"
 	"$(BIN)/python" -m benchmarks
 
 bench-coverage: $(VENV)/tools.installed
 	"$(BIN)/python" -m benchmarks.coverage
+	"$(BIN)/python" -m benchmarks.coverage_identification
 	"$(BIN)/python" -m benchmarks.comparison
 	"$(BIN)/python" -m benchmarks.conditioning
 

@@ -104,7 +104,9 @@ def _projections(found: Projections) -> list[Block]:
             " Bands take their critical values from a bootstrap of the t statistic (Montiel Olea, "
             "Plagborg-Møller, Qian and Wolf, 2025)."
         )
-    text += " The same bootstrap corrects the responses for bias." * found.bias_corrected
+    text += (
+        " The responses are corrected for bias (Herbst and Johannsen, 2024)." * found.bias_corrected
+    )
     if found.multipliers.empty:
         return [Paragraph(strong("Local projections. "), text)]
     lead = " The multiplier m is estimated by two-stage least squares, with g the fiscal variable:"

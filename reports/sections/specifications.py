@@ -42,7 +42,11 @@ def specifications_section(words: Vocabulary, table: SpecificationTable, study: 
     ]
     if not table.findings().empty:
         blocks.append(_survival(words, table, study))
-    return Section("every_specification", "Every specification", [*blocks, _table(words, table)])
+    blocks.append(_table(words, table))
+    if table.left_out:
+        reasons = (f"{capitalised(name)}: {sentence(why)}" for name, why in table.left_out.items())
+        blocks.append(Paragraph(f"Some checks do not apply. {' '.join(reasons)}"))
+    return Section("every_specification", "Every specification", blocks)
 
 
 def _survival(words: Vocabulary, table: SpecificationTable, study: Study) -> Table:
@@ -69,7 +73,7 @@ def _survival(words: Vocabulary, table: SpecificationTable, study: Study) -> Tab
 
 def _table(words: Vocabulary, table: SpecificationTable) -> Table:
     frame = table.to_frame()
-    variables = [name for name in table.signs if name in frame]
+    variables = [name for name in table.variables if name in frame][:_MOST_NAMED]
     parameters = list(table.estimates["parameter"].unique())
     multiplier = ["multiplier"] * bool(frame["multiplier"].notna().any())
     shown = [*variables, *multiplier, *parameters]
