@@ -21,7 +21,7 @@ from reports.sections.references import references_section
 from reports.sections.responses import responses_section
 from reports.sections.robustness import robustness_sections
 from reports.sections.sample import countries, sample_section, sample_span
-from reports.sections.scorecard import scorecard_appendix, scorecard_section
+from reports.sections.scorecard import scorecard_appendix, scorecard_front_page, scorecard_section
 from reports.sections.series import series_appendix
 from reports.sections.simulation import simulation_section
 from svar import Workers
@@ -62,7 +62,7 @@ def build_replication(scorecard: Scorecard, *, workers: Workers | None = None) -
     document = Document(
         "Replication scorecard",
         "Five papers’ published figures beside ours",
-        [Paragraph(_ABOUT_THE_SCORECARD)],
+        [Paragraph(_ABOUT_THE_SCORECARD), *scorecard_front_page(scorecard)],
         [scorecard_section(scorecard)],
         [scorecard_appendix(scorecard)],
     )

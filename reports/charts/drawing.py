@@ -227,7 +227,10 @@ def _set_ticks(axes: "Axes", *, whole_numbers: bool) -> None:
     from matplotlib.ticker import MaxNLocator
 
     steps = [1, 2, 4, 5, 10] if whole_numbers else [1, 2, 5, 10]
-    axes.xaxis.set_major_locator(MaxNLocator(5, steps=steps, integer=whole_numbers))
+    narrow = axes.get_position().width * _WIDTH < 1.2  # Five years' labels would touch.
+    axes.xaxis.set_major_locator(
+        MaxNLocator(3 if narrow else 5, steps=steps, integer=whole_numbers)
+    )
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], min_n_ticks=3))
 
 

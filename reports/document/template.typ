@@ -67,7 +67,12 @@
   if k + 1 == cells.len() and cells.len() < columns.len() {
     (table.cell(colspan: columns.len() - k, align: left, emph(unbroken(words))),)
   } else if columns.at(k).code {
-    (text(font: "DejaVu Sans Mono", size: 0.82em, hyphenate: false, unbroken(words)),)
+    // A formula breaks after an operator, and a name only if it is too long for any line.
+    let parts = words.replace(regex("[*/]"), found => found.text + sym.zws)
+    (text(font: "DejaVu Sans Mono", size: 0.82em, hyphenate: false, {
+      show regex("\w{40,}"): it => it.text.clusters().map(box).join()
+      parts
+    }),)
   } else { (unbroken(words) + if padding != "" { hide(padding) },) }
 }
 
@@ -85,7 +90,9 @@
   } else { () }
   table(
     columns: it.columns.enumerate().map(((k, column)) => {
-      if column.width != none { column.width * 1fr } else if prose or k == 0 { auto } else { 1fr }
+      if column.width != none { column.width * 1fr } else if prose or k == 0 { auto } else if (
+        column.centred
+      ) { 1.9fr } else { 1fr }
     }),
     align: it.columns.enumerate().map(((k, column)) => if k == 0 or column.width != none { left } else if column.numeric { right } else if prose { left } else { center }),
     stroke: none,

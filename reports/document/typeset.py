@@ -104,6 +104,7 @@ def _encode_table(table: Table) -> dict[str, Any]:
                 "width": column.width,
                 "numeric": tail is not None,
                 "code": column.code,
+                "centred": column.centred,
             }
             for column, tail in zip(columns, tails, strict=True)
         ],

@@ -166,7 +166,7 @@ def multiplier_table(results: Results) -> Table | None:
     rows = [row for label, path in found.items() for row in two_rows(label, path, horizons)]
     notes = [definition(results)]
     if (first_cut := per_first_cut(results)) is not None:
-        rows += two_rows("Not summed", first_cut, horizons)
+        rows += two_rows("VAR, not summed", first_cut, horizons)
         notes.append(
             f"“Not summed” is output in the span’s last {words.period}, for each unit of the "
             "first cut."

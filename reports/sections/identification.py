@@ -37,7 +37,8 @@ def shock_section(results: Results) -> Section:
     if chosen.method == "proxy" and var.first_stage_f is not None:
         verdict = "below" if var.first_stage_f < WEAK_F else "above"
         text += (
-            f" The instrument is {chosen.instrument} (Mertens and Ravn, 2013). Its effective "
+            f" The method is that of Mertens and Ravn (2013), with {chosen.instrument} as the "
+            "instrument. Its effective "
             f"first-stage F is {fixed(var.first_stage_f, 1)}, {verdict} the {WEAK_F} under which "
             "Montiel Olea and Pflueger (2013) would call it weak."
         )

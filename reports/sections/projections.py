@@ -152,7 +152,7 @@ def _multipliers(results: Results, words: Vocabulary, found: Projections) -> Tab
     return Table(
         "projected_multipliers",
         "Multipliers from local projections",
-        [Column(title, width=1 if title == band else None) for title in titles[kept]],
+        [Column(title, centred=title == band) for title in titles[kept]],
         [row[kept] for row in rows],
         note,
         grouped=bool(found.state),

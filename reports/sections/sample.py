@@ -77,7 +77,11 @@ def _definitions(results: Results) -> Table:
         rows.append((name, role, formula))
     ready = any("ready-built" in note for note in results.variables.notes)
     note = "Variables that the file gives ready-built are used as they are." * ready
-    columns = [Column("Name"), Column("Role", width=1), Column("Definition", width=2.2)]
+    columns = [
+        Column("Name"),
+        Column("Role", width=1),
+        Column("Definition", width=2.2, code=bool(variables.formulas)),
+    ]
     return Table("definitions", "The variables", columns, rows, note)
 
 

@@ -19,8 +19,8 @@ _KINDS = {
 }
 
 
-def scorecard_section(scorecard: Scorecard) -> Section:
-    blocks: list[Block] = [
+def scorecard_front_page(scorecard: Scorecard) -> list[Block]:
+    return [
         Paragraph(
             f"{_tally(scorecard)} The kinds are counted apart (",
             see("scorecard_kinds"),
@@ -33,15 +33,19 @@ def scorecard_section(scorecard: Scorecard) -> Section:
         _kinds(scorecard),
         _counts(scorecard),
     ]
+
+
+def scorecard_section(scorecard: Scorecard) -> Section:
+    blocks: list[Block] = [Paragraph("None differs.")]
     if causes := Counter(filter(None, _causes(scorecard))):
-        blocks += [
+        blocks = [
             Paragraph(
                 see("scorecard_reasons"),
                 " gives a reason for a difference only where a computation shows it.",
             ),
             _reasons(causes),
         ]
-    return Section("replication", "Replication scorecard", blocks)
+    return Section("replication", "What is not reproduced", blocks)
 
 
 def scorecard_appendix(scorecard: Scorecard) -> Section:
