@@ -80,13 +80,22 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys, no_figures):
                 run_command(line, capsys)
 
 
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", BLOCK.sub("", text_of(page)))
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 def test_links_between_pages_lead_somewhere():
     links = [
-        (page, target)
+        (page, page.parent / target if target else page, anchor)
         for page in PAGES
-        for target in re.findall(r"\]\((?!https?:|#)([^)#\s]+)", BLOCK.sub("", text_of(page)))
+        for target, anchor in re.findall(
+            r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", BLOCK.sub("", text_of(page))
+        )
     ]
     assert links
     assert [
-        (page.name, target) for page, target in links if not (page.parent / target).exists()
+        (page.name, target.name, anchor)
+        for page, target, anchor in links
+        if not target.exists() or (anchor and anchor not in anchors(target))
     ] == []
