@@ -7,7 +7,7 @@ from scipy.special import chdtrc
 
 import model
 import svar
-from benchmarks.known_economy import CAPITAL, PAPER, Design, WithCapital
+from benchmarks.known_economy import PAPER, Design
 from benchmarks.panel_study import Score, study
 from model.estimation.distance import ILL_CONDITIONED
 
@@ -17,7 +17,7 @@ LIMITS = np.array([0, 1e5, 1e6, ILL_CONDITIONED, 1e9, np.inf])
 LONG = replace(PAPER, horizons=max(HORIZONS))
 
 
-def condition_scores(var: svar.PanelVar, design: Design | WithCapital, seed: int) -> list[Score]:
+def condition_scores(var: svar.PanelVar, design: Design, seed: int) -> list[Score]:
     """More horizons raise the condition number. The economy fitted is the true one."""
     scores: list[Score] = []
     for horizons in HORIZONS:
@@ -39,4 +39,4 @@ def condition_scores(var: svar.PanelVar, design: Design | WithCapital, seed: int
 
 
 if __name__ == "__main__":
-    study(condition_scores, PANELS, LONG, CAPITAL)
+    study(condition_scores, PANELS, LONG)

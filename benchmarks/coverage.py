@@ -21,7 +21,7 @@ from model.estimation.surface import Held, Surface
 
 BAND_PANELS, INTERVAL_PANELS, DRAWS, REFITS = 400, 200, 499, 199
 # Profiles and refits are slow, so what needs them in every panel is measured on the first few.
-TRACED, ALWAYS_REFITTED = 20, 0
+TRACED, ALWAYS_REFITTED = 60, 30
 SPANS = {"impact": [0], "1–4": range(1, 5), "5–8": range(5, 9), "9–20": range(9, 21)}
 _FINITE = np.finfo(float).max  # No interval holds a truth at which the model has no solution.
 
