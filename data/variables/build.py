@@ -28,7 +28,7 @@ class Variables:
     (the number of periods), government_share. `formulas` has the user's series that were used,
     and `columns` the panel's columns behind each variable. `marks` has the stretches that were
     warned of: country, variable, first, last, and the kind (smoothed, population break, annual
-    steps or interpolated).
+    steps or interpolated). `unlagged` are the auxiliary formulas that use current values.
     """
 
     frame: pd.DataFrame
@@ -44,6 +44,7 @@ class Variables:
     formulas: dict[str, str] = field(default_factory=dict)
     columns: dict[str, tuple[str, ...]] = field(default_factory=dict)
     marks: pd.DataFrame | None = None
+    unlagged: tuple[str, ...] = ()
 
 
 def build_variables(
@@ -105,7 +106,7 @@ def build_variables(
         if (known := shares.in_levels(panel, recipe, levels, name, warnings)) is not None:
             fiscal[name] = known
         elif name in frame and recipe.endogenous[name].origin == "own":
-            notes += shares.implied_by_logs(frame, unit, name)
+            shares.implied_by_logs(frame, unit, name, notes, warnings)
     if "g" in frame:
         warnings += review.spending(panel, recipe, columns, frame, unit["g"], marks)
     if panel.frequency == "Q":
@@ -120,6 +121,11 @@ def build_variables(
         notes=tuple(notes),
         warnings=tuple(warnings),
         frequency=panel.frequency,
+        unlagged=tuple(
+            name
+            for name, step in recipe.auxiliary.items()
+            if step.origin == "own" and forms.is_current(step)
+        ),
         tax_share=float(fiscal["t"].mean()) if "t" in fiscal else None,
         formulas={step.name: step.formula for step in recipe.steps if step.origin == "own"},
         columns={

@@ -76,14 +76,21 @@ def of_trend(panel: Panel, frame: pd.DataFrame, warnings: list[str]) -> dict[str
     return found
 
 
-def implied_by_logs(frame: pd.DataFrame, units: dict[str, str], name: str) -> list[str]:
+def implied_by_logs(
+    frame: pd.DataFrame, units: dict[str, str], name: str, notes: list[str], warnings: list[str]
+) -> None:
     """Two logs give a share only if their levels are in one unit, which the user knows."""
     if not units.get(name) == units.get("y") == "percent":
-        return []
+        return
     share = np.exp(((frame[name] - frame["y"]) / 100).clip(upper=10)).mean()
     setting = "government_share" if name == "g" else "tax_share"
-    note = (
-        f"If {name} and y are logs of levels in one unit, {setting} is {share:.4f}. The data "
-        "cannot show that they are, so it is not assumed."
-    )
-    return [note] if _FISCAL[0] <= share <= _FISCAL[1] else []
+    if _FISCAL[0] <= share <= _FISCAL[1]:
+        notes.append(
+            f"If {name} and y are logs of levels in one unit, the mean share that they imply is "
+            f"{share:.4f}. Multipliers use the setting {setting}, and never this figure."
+        )
+    elif frame[name].between(*(100 * np.log(_FISCAL))).all():
+        warnings.append(
+            f"[series] {name} looks like the log of a share of GDP. A multiplier needs the log of "
+            "its real level: a fall in output would otherwise pass for a fiscal shock."
+        )

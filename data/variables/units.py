@@ -8,6 +8,7 @@ from data.variables.formulas import Syntax
 from data.variables.recipe import Recipe, Step
 
 PERCENT, OWN_UNITS, OF_TREND = "percent", "its own units", "percent of trend GDP"
+GROWTH = "points of growth"
 FISCAL = ("g", "y", "t")
 
 
@@ -17,7 +18,9 @@ class Forms:
     def __init__(self, recipe: Recipe) -> None:
         self._weights: dict[tuple[Step, str], float | None] = {}
         self._operations: dict[Step, set[str]] = {}
+        self._lags: dict[Step, set[tuple[str, float]]] = {}
         for step in recipe.steps:
+            self._lags[step] = self._lags_in(step.tree, step)
             for leaf in ("log", "name"):
                 self._weights[step, leaf] = self._weight(step.tree, step, leaf)
             self._operations[step] = self._operations_in(step.tree, step)
@@ -36,6 +39,27 @@ class Forms:
         return not (
             self.on_columns(step) or self._operations[step] & {"log", "diff", "lag", "where"}
         )
+
+    def is_change(self, step: Step) -> bool:
+        """Whether it sets a column against that column's own past."""
+        return len(self._lags[step]) > len({column for column, _ in self._lags[step]})
+
+    def is_current(self, step: Step) -> bool:
+        return any(lag <= 0 for _, lag in self._lags[step])
+
+    def _lags_in(self, node: Syntax, step: Step) -> set[tuple[str, float]]:
+        """Each column with the lag at which it enters. A mean or a trend belongs to no period."""
+        if node.op == "name":
+            source = step.inputs[node.text]
+            return self._lags[source] if isinstance(source, Step) else {(source, 0)}
+        if node.op in ("mean", "trend"):
+            return set()
+        inner = {each for arg in node.args for each in self._lags_in(arg, step)}
+        if node.op not in ("lag", "diff"):
+            return inner
+        by = node.args[1].number if node.op == "lag" else 1
+        earlier = {(column, lag + by) for column, lag in inner}
+        return _extremes(earlier if node.op == "lag" else inner | earlier)
 
     def _operations_in(self, node: Syntax, step: Step) -> set[str]:
         if node.op == "name" and isinstance(source := step.inputs[node.text], Step):
@@ -62,6 +86,11 @@ class Forms:
         return None
 
 
+def _extremes(lags: set[tuple[str, float]]) -> set[tuple[str, float]]:
+    """Each column's first and last lag, so that nested formulas cannot multiply them."""
+    return {*dict(sorted(lags)).items(), *dict(sorted(lags, reverse=True)).items()}
+
+
 def taken_for_percent(recipe: Recipe, forms: Forms, scale: str) -> list[str]:
     """The variables that are in percent only if the file's columns are logs already."""
     return [
@@ -79,7 +108,9 @@ def taken_for_percent(recipe: Recipe, forms: Forms, scale: str) -> list[str]:
 def units_of(recipe: Recipe, forms: Forms, scale: str, percent: Iterable[str]) -> dict[str, str]:
     units = {}
     for name, step in recipe.endogenous.items():
-        if scale == "share" and name in FISCAL:
+        if forms.is_change(step) and (forms.is_percent(step) or name in FISCAL):
+            units[name] = GROWTH
+        elif scale == "share" and name in FISCAL:
             units[name] = OF_TREND
         elif step.transformation == "gdp-share" or (name == "nxy" and step.origin != "own"):
             units[name] = "points of GDP"

@@ -82,7 +82,7 @@ def fit_responses(
     rule = rule if rule_variables(economy) else None
     match = Match(under_rule(economy, rule), target, shock, options or FitOptions(weights=None))
     if not match.bounds:
-        raise InputError(f"Name the parameters of {economy.name} to estimate.")
+        raise InputError(f"Name the parameters of {economy.name} to estimate: set `parameters`.")
     goal, covariance = match.measured(target)
     weights, fallback = choose_weights(match.options.weights, covariance)
     starts = match.starts(goal.to_numpy(), whitener(covariance, weights, len(goal)))

@@ -17,6 +17,7 @@ _TAKEN_FOR = {
     "i": "investment",
     "nxy": "the trade balance in points of GDP",
 }
+_OF_TREND = "percent of trend GDP"
 
 
 class NoFit(Exception):
@@ -45,7 +46,7 @@ def economy_of(
     return replace(
         economy,
         observables=partial(_weighted, economy.observables, pairing.weights),
-        units={**economy.units, **dict.fromkeys(pairing.weights, "percent of trend GDP")},
+        units={**economy.units, **dict.fromkeys(pairing.weights, _OF_TREND)},
     )
 
 
@@ -75,7 +76,7 @@ def pair(
             raise NoFit(f"The data is annual, and {economy.name} is quarterly.")
         if var.shocked != "g" and settings.is_open("fit.shock"):
             raise NoFit(f"{economy.name} has no shock to {var.shocked}.")
-        if settings.scale == "share" and spending_share:
+        if units.get("g") == units.get("y") == _OF_TREND and spending_share:
             weights = {"g": spending_share, "y": 1.0}
         shared = [name for name in var.panel if name in economy.variables]
         unlike = [
@@ -97,6 +98,13 @@ def pair(
         warnings.append(
             f"The data is annual, so the fit takes a period of {economy.name} to be a year."
         )
+    if not ours:
+        warnings += _about_observables(chosen.observables, economy, units)
+        if shock not in economy.shocks and settings.is_open("fit.shock"):
+            raise UsageError(
+                f"{economy.name} has several shocks: {', '.join(economy.shocks)}. Name the one to "
+                "match, as shock under [fit] or with --shock."
+            )
     variables = chosen.variables
     if unlike and not variables:
         variables = tuple(name for name in shared if name not in unlike)
@@ -115,3 +123,30 @@ def pair(
             )
     estimated_rule = settings.fit_uses_estimated_rule and usable
     return Pairing(shock, estimated_rule, variables, weights, tuple(warnings))
+
+
+def _about_observables(
+    observables: Mapping[str, str], economy: model.Economy, units: Mapping[str, str]
+) -> list[str]:
+    if unknown := [name for name in observables if name not in units]:
+        raise UsageError(
+            f"[fit] observables has {unknown[0]}, which is no variable of the VAR: "
+            f"{', '.join(units)}. Rename it or remove it."
+        )
+    warnings = []
+    in_percent = [name for name in observables if units[name] == "percent"]
+    plain = [name for name in in_percent if "100" not in observables[name]]
+    if 0 < len(plain) < len(in_percent):
+        warnings.append(
+            f"Under [fit] observables only some formulas are multiplied by 100, and not "
+            f"{', '.join(plain)}. The VAR has them all in percent."
+        )
+    growing = [
+        x for x in economy.variables if units.get(x) == "points of growth" and x not in observables
+    ]
+    if growing:
+        warnings.append(
+            f"The VAR has {', '.join(growing)} as a growth rate, and the fit takes {economy.name} "
+            "to have it so too."
+        )
+    return warnings

@@ -29,7 +29,7 @@ def run(job: Job) -> Outcome:
             fitted.economy(settings), fit.options, shock=fit.shock, study=job.study
         )
     if not contenders:
-        why = f"{fit.economy} has no habits to vary. List rivals under [compare] economies."
+        why = f"{fit.economy} has no default rivals. List some under [compare] economies."
         return Outcome.not_applicable("compare", why)
     var = job.load("svar", Estimated).var if fitted.pairing else None
     rule = fit.rule
@@ -76,6 +76,8 @@ def _contender(rival: Rival, settings: Settings, fitted: Fitted) -> model.Conten
     shock = rival.shock or (
         fit.shock if same else shock_of(economy, None, fit.options.shocked or "g")
     )
+    for name in (*rival.set, *(parameters or ())):
+        economy.parameter(name)  # A misspelt name is the user's to mend, and no rival's failure.
     options = model.FitOptions(parameters=parameters, fixed=kept | rival.set)
     return model.Contender(economy, options, shock)
 

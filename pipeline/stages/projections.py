@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import svar
 from pipeline.cli.main import run_stage
+from pipeline.stages.prepare import Prepared
 from pipeline.stages.svar import Estimated
 from pipeline.workspace.job import Job, Outcome
 
@@ -48,8 +49,18 @@ def run(job: Job) -> Outcome:
         result=Projected(found, methods),
         tables=tables,
         notes=() if asked_for else found.warnings,
-        warnings=found.warnings if asked_for else (),
+        warnings=[*_unlagged(job), *found.warnings] if asked_for else (),
     )
+
+
+def _unlagged(job: Job) -> list[str]:
+    state = job.settings.projections.state
+    if state not in job.load("prepare", Prepared).variables.unlagged:
+        return []
+    return [
+        f"The state {state} uses values of the shock's own period. If the shock can move them, "
+        "the states' multipliers are biased: put its formula inside lag(...)."
+    ]
 
 
 def _summary(found: svar.Projections, two_years: int) -> str:

@@ -124,6 +124,14 @@ def _share(
     if var.shocked not in _SHARES or "y" not in var.sigma:
         notes.append("There are no multipliers: they need a shock to g or t, and output as y.")
         return None
+    units = {var.responses.units[name] for name in (var.shocked, "y")}
+    if len(units) > 1 or "points of growth" in units:
+        warnings.append(
+            f"There are no multipliers, since {var.shocked} and y are in "
+            f"{' and in '.join(sorted(units))}. "
+            "Define both in levels and on one scale, as in 100 * log(...)."
+        )
+        return None
     if job.settings.scale == "share":
         return 1.0
     setting, what = _SHARES[var.shocked]

@@ -12,6 +12,9 @@ import pydantic_core
 
 Result = TypeVar("Result")
 _TAG = "__type__"
+# Pandas tells Arrow of its periods only when it first converts some. Until then, those that are
+# read come back as bare integers.
+pa.array(pd.array([], dtype="period[Q]"))
 
 
 def encode(value: Any) -> Any:

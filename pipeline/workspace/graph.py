@@ -15,7 +15,7 @@ class Stage:
 
     `settings` are dotted names or whole tables; those of earlier stages need no repeating.
     A setting that names a file counts by the file's content. A stage that `checks_input` is the
-    first to read some of it, so its errors in input stop the run.
+    first to read the table of its name, so its errors in input stop a run that sets any of it.
     """
 
     description: str

@@ -164,7 +164,9 @@ def _run_all(
             try:
                 _run(stage, plan, executor, screen, failures)
             except Exception as error:
-                if not _can_go_on(stage, stages, getattr(error, "exit_status", None)):
+                if not _can_go_on(
+                    stage, stages, plan.settings, getattr(error, "exit_status", None)
+                ):
                     raise
                 failures[stage] = f"The stage {stage} failed. {error}"
                 screen.warn(failures[stage])
@@ -179,9 +181,10 @@ def _run_all(
     return failures
 
 
-def _can_go_on(stage: str, stages: Sequence[str], status: int | None) -> bool:
+def _can_go_on(stage: str, stages: Sequence[str], settings: Settings, status: int | None) -> bool:
     dispensable = "report" in stages and stage not in ("report", *STAGES["report"].needs)
-    return dispensable and (status == 4 or (status == 2 and not STAGES[stage].checks_input))
+    users_own = STAGES[stage].checks_input and settings.value(stage) != Settings().value(stage)
+    return dispensable and (status == 4 or (status == 2 and not users_own))
 
 
 def _run(

@@ -68,10 +68,10 @@
     (table.cell(colspan: columns.len() - k, align: left, emph(unbroken(words))),)
   } else if columns.at(k).code {
     // A formula breaks after an operator, and a name only if it is too long for any line.
-    let parts = words.replace(regex("[*/]"), found => found.text + sym.zws)
     (text(font: "DejaVu Sans Mono", size: 0.82em, hyphenate: false, {
       show regex("\w{40,}"): it => it.text.clusters().map(box).join()
-      parts
+      show regex("[*/]"): box
+      words
     }),)
   } else { (unbroken(words) + if padding != "" { hide(padding) },) }
 }

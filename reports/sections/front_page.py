@@ -56,14 +56,19 @@ def _multiplier(results: Results, words: Vocabulary) -> str:
     if (first_cut := per_first_cut(results)) is not None:
         path, meaning = first_cut, f"{meaning} at first"
     clauses: list[str] = []
+    doubtful = False
     for horizon in dict.fromkeys(min(horizon, path.index[-1]) for horizon in wanted):
         value, band = quoted(path.loc[horizon])
+        doubtful |= band.endswith("‡")
         span = when(horizon) if first_cut is None else when(horizon).replace("over", "after")
         if path.loc[horizon].get("unbounded"):
             clauses.append(f"not determined {span}")
         else:
-            clauses.append(f"{value} {span} ({'' if '(' in str(clauses) else '95% band '}{band})")
-    return f"The multiplier, {meaning}, is {listed(clauses)}."
+            clauses.append(
+                f"{value} {span} ({'' if '(' in str(clauses) else '95% band '}{band.rstrip('‡')})"
+            )
+    weak = ", though the instrument is too weak to trust these bands" * doubtful
+    return f"The multiplier, {meaning}, is {listed(clauses)}{weak}."
 
 
 def _responses(results: Results, evidence: Evidence) -> str:
@@ -131,7 +136,9 @@ def _model(results: Results, fit: Fit) -> list[str | Span]:
 
 def _beaten(results: Results) -> str:
     assert results.comparison
-    table = results.comparison.table
+    table = results.comparison.table.query("failure == ''")
+    if len(table) < 2:
+        return "no rival could be fitted"
     worse = list(table["economy"][table["p_value"] <= 0.05])
     lead = (
         f"of {counted(len(table), 'economy', 'economies')}, “{results.comparison.best}” fits best"

@@ -30,7 +30,7 @@ def paths(results: Results) -> dict[str, pd.DataFrame]:
         return {}
     bands = headline.bands if headline else results.bands
     own = _of(bands, share) if bands else _on_impact(results, share)
-    own = own.assign(unbounded=_may_not_move(var)[: len(own)])
+    own = own.assign(unbounded=_may_not_move(var)[: len(own)], first_stage_f=_strength(results))
     found = {"VAR": own}
     if headline and headline.mean_group:
         found = {
@@ -45,6 +45,18 @@ def paths(results: Results) -> dict[str, pd.DataFrame]:
     if results.previous and results.previous.bands and var.shocked in results.previous.bands.values:
         found["Last vintage"] = _of(results.previous.bands, share)
     return found
+
+
+def _strength(results: Results) -> pd.Series | float:
+    """The first-stage F behind the VAR's own multipliers, at the horizons that have one."""
+    chosen = results.var.specification
+    if results.methods is None:
+        return results.var.first_stage_f or math.inf
+    table = results.methods.table
+    own = (table["identification"] == chosen.identification.method) & (
+        table["estimator"] == chosen.estimator
+    )
+    return table[own].drop_duplicates("horizon").set_index("horizon")["first_stage_f"]
 
 
 def _may_not_move(var: PanelVar) -> np.ndarray:
@@ -72,7 +84,9 @@ def per_first_cut(results: Results) -> pd.DataFrame | None:
         "lower": evidence.upper,
         "upper": evidence.lower,
     }
-    return pd.DataFrame({name: -table["y"] / share for name, table in ends.items()})
+    return pd.DataFrame({name: -table["y"] / share for name, table in ends.items()}).assign(
+        first_stage_f=var.first_stage_f or math.inf
+    )
 
 
 def _of(bands: Bands, share: float) -> pd.DataFrame:

@@ -197,8 +197,8 @@ def _every_method(results: Results, words: Vocabulary, methods: MultiplierTable)
     ]
     columns = [Column("Identification"), Column("Estimator"), *span_columns(words, horizons)]
     note = (
-        f"{definition(results)} Each VAR is corrected for bias. These bands come from fewer draws "
-        f"than those on page 1, and may differ from them a little. {mark_notes(rows)}"
+        f"{definition(results)} Each VAR is corrected for bias. These bands have draws of their "
+        f"own, and may differ a little from those on page 1. {mark_notes(rows)}"
     )
     blocks: list[Block] = [
         Paragraph(

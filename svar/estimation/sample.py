@@ -84,6 +84,8 @@ def prepare(
 
 
 def _design(grid: Grid, trend: Trend, specification: Specification) -> Design:
+    if both := [name for name in specification.exogenous if name in grid.variables]:
+        raise InputError(f"{both[0]} is both in the VAR and exogenous. Keep it in one place.")
     exogenous = [grid.series(name, "exogenous series") for name in specification.exogenous]
     return Design(
         trend.defined.all(axis=-1),

@@ -62,7 +62,7 @@ def test_settings(released):
     assert set(released["settings"]) <= set(surface.settings())
 
 
-def test_files_keep_their_columns_in_place(released):
+def test_files_keep_their_columns_in_place(released, no_figures):
     now = surface.files()
     assert [name for name in released["files"] if name not in now] == []
     assert [k for k, before in released["files"].items() if now[k][: len(before)] != before] == []

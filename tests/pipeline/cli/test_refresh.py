@@ -31,7 +31,9 @@ def assert_same_responses(folder, other):
 
 
 @pytest.mark.usefixtures("quick_fit")
-def test_run_refresh_on_real_data_gives_the_files_responses(cli, server, shared, tmp_path):
+def test_run_refresh_on_real_data_gives_the_files_responses(
+    cli, server, shared, tmp_path, no_figures
+):
     path = shared / "data/oecd_panel.csv"
     levels = data.read_panel(path).frame.loc[FOUR]
     server.publish(levels)
@@ -48,7 +50,9 @@ def test_run_refresh_on_real_data_gives_the_files_responses(cli, server, shared,
 
 
 @pytest.mark.usefixtures("quick_fit")
-def test_run_refresh_gives_the_files_responses_and_old_vintages_rerun(cli, server, tmp_path):
+def test_run_refresh_gives_the_files_responses_and_old_vintages_rerun(
+    cli, server, tmp_path, no_figures
+):
     old, new = make_panel(["GBR", "USA"], last="2024Q4"), make_panel(["GBR", "USA"])
     server.publish(old)
     server.withdraw(*INVESTMENT)
@@ -88,7 +92,7 @@ def test_a_quiet_refresh_prints_one_line_and_only_fresh_warnings(cli, server):
 
 
 @pytest.mark.usefixtures("quick_fit")
-def test_run_refresh_prints_each_warning_once(cli, server):
+def test_run_refresh_prints_each_warning_once(cli, server, no_figures):
     server.withdraw("CCRE", *INVESTMENT)
     lines = cli("run --refresh --quiet --countries GBR --draws 20").err.splitlines()
     assert sum("oecd_reer" in line for line in lines) == 1

@@ -190,6 +190,7 @@ def test_levels_matched_by_name_are_warned_of(cli, accounts):
     [
         (f'{TWO}{SERIES}z = "log(gpd)"\n[identification]\ninstrument = "z"', "gdp"),
         (f'{TWO}{SERIES}[identification]\nmethod = "proxy"', "instrument"),
+        (f'{TWO}exogenous = ["y"]{SERIES}', "both in the VAR and exogenous"),
         (f"{TWO}{SERIES}lags = 2", "Move the setting"),
         ('data = ["accounts.csv", "sample"]', "only the names of files"),
     ],
@@ -197,3 +198,60 @@ def test_levels_matched_by_name_are_warned_of(cli, accounts):
 def test_a_study_that_cannot_be_is_refused(cli, accounts, text, message):
     settings(text)
     assert message in cli("svar", status=2).err
+
+
+@pytest.mark.parametrize("growth", ["diff(log({}))", "log({0} / lag({0}))"])
+def test_growth_rates_give_no_multiplier_and_no_fit_in_levels(cli, accounts, growth):
+    g, y = (growth.format(f"({name} / prices)") for name in ("gov", "gdp"))
+    settings(
+        f'{TWO}government_share = 0.2\n[file]\ncountry = "USA"\n[series]\n'
+        f'g = "100 * {g}"\ny = "100 * {y}"'
+    )
+    printed = cli("fit")
+    assert "no multipliers, since g and y are in points of growth" in printed.err
+    assert "does not apply" in printed.out and not Path("output/svar/multiplier.csv").exists()
+
+
+@pytest.mark.parametrize(
+    ("command", "text", "warning"),
+    [
+        ("svar", SERIES.replace("gov / prices", "gov / gdp"), "the log of a share of GDP"),
+        ("projections --state s --draws 20", f'{SERIES}s = "diff(y) < 0.5"', "inside lag"),
+    ],
+)
+def test_a_series_that_would_mislead_is_warned_of(cli, accounts, command, text, warning):
+    settings(TWO + text)
+    assert warning in cli(command).err
+    settings(f'{TWO}{SERIES}s = "lag(diff(y), 2) < 0.5"')
+    assert warning not in cli(command).err
+
+
+@pytest.mark.parametrize(
+    ("command", "text", "status", "message"),
+    [
+        (
+            "fit",
+            'observables = {g = "100 * log(G)", Y = "100 * log(Y)"}',
+            2,
+            "no variable of the VAR",
+        ),
+        (
+            "fit",
+            'observables = {g = "100 * log(G)", y = "log(Y)"}',
+            0,
+            "multiplied by 100, and not y",
+        ),
+        (
+            "compare",
+            'observables = {g = "log(G)", y = "log(Y)"}\n'
+            "[compare]\neconomies = [{}, {set = {mm = 0}}]",
+            2,
+            "no parameter 'mm'",
+        ),
+    ],
+)
+def test_slips_in_a_models_settings_do_not_pass(cli, accounts, command, text, status, message):
+    Path("mine.mod").write_text(MODEL, encoding="utf-8")
+    Path("values.mod").write_text("rho = 0.5; m = 0.1;", encoding="utf-8")
+    settings(f'{TWO}{SERIES}[fit]\neconomy = "mine.mod"\n{text}')
+    assert message in cli(command, status=status).err

@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Literal
@@ -97,3 +99,10 @@ def test_csv_text_is_never_a_formula_and_numbers_stay_numbers():
         "c,' +cmd,1.0",
         "'-,plain,2.0",
     ]
+
+
+def test_periods_come_back_in_a_process_that_has_written_none(cli):
+    cli("prepare --exclude 2008Q1")
+    command = [sys.executable, "-m", "pipeline.stages.svar", "--lags", "3"]
+    subprocess.run(command, check=True, capture_output=True)
+    assert pd.read_csv("output/svar/shocks.csv").at[0, "quarter"] == "1973Q4"

@@ -302,8 +302,9 @@ def test_a_stage_that_fails_leaves_a_report_of_the_rest_and_is_tried_again(cli, 
 @pytest.mark.usefixtures("quick_stages")
 def test_a_fault_in_the_users_economy_stops_the_run(cli, monkeypatch):
     monkeypatch.setitem(FAILING, "fit", InputError("No such parameter."))
-    assert "No such parameter." in cli("run", status=2).err
+    assert "No such parameter." in cli("run --parameters x", status=2).err
     assert not (OUT / "report.pdf").exists()
+    assert "report lacks what failed: fit" in cli("run --reset parameters", status=4).err
 
 
 @pytest.mark.usefixtures("quick_stages")

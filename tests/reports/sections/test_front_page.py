@@ -100,3 +100,11 @@ def test_many_countries_and_warnings_leave_it_one_page(results, read):
     assert says(page, "28 more warnings")
     assert says(rest[0], "Contents")
     assert all(says(" ".join(rest), f"Trouble number {k}:") for k in range(30))
+
+
+def test_a_weak_instrument_qualifies_the_headline(results, front):
+    changed = with_band(with_var(results), 0.1, 0.1, bands=results.headline.bands)
+    weak = replace(results.methods, table=results.methods.table.assign(first_stage_f=5.0))
+    assert not says(front(changed), "weak to trust")
+    page = front(replace(changed, methods=weak))
+    assert says(page, "too weak to trust these bands.") and says(page, "0.00 to 1.00‡")
