@@ -50,15 +50,12 @@ _FLAGS = {
     "edge": "at the edge of the region with a unique stable solution",
     "not identified": "not identified",
 }
-_RULE_ESTIMATED = (
-    "The model’s spending rule comes from the same data as the responses, which makes the χ² test "
-    "reject too seldom. "
+_NOMINAL = (
+    "The test is far from its level. It treats any estimated spending rule as known, and the VAR "
+    "as exact, with independent errors of one size. In simulated panels it rejected a true economy "
+    "almost never where the VAR was exact, and nearly half the time where the VAR only "
+    "approximated it. A rejection alone is therefore little evidence against the economy."
 )
-_RULE_KNOWN = (
-    "Where the responses come from a short sample and the model takes nothing from it, the χ² test "
-    "can reject a true model far too often. "
-)
-_OTHERWISE = "The test also takes the VAR’s errors to be independent and of one size."
 
 
 def estimate_cells(row: pd.Series) -> tuple[str, str]:
@@ -196,9 +193,7 @@ def model_section(results: Results, fit: Fit) -> Section:
         Paragraph(_signs(words, fit), *_closeness(results, fit), verdict_sentence(fit)),
     ]
     if fit.estimate.overidentification:
-        blocks.append(
-            Paragraph(_RULE_ESTIMATED if fit.rule is not None else _RULE_KNOWN, _OTHERWISE)
-        )
+        blocks.append(Paragraph(_NOMINAL))
     note = (
         f"The target is {own_target}" if own_target else "The VAR’s responses as they were matched"
     )
