@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pipeline.workspace.folder import write_whole
-
 if TYPE_CHECKING:
     from reports import Results
 
@@ -55,6 +53,8 @@ def run(
 
 def _saved(frame: Any, out: Path) -> Path:
     """In the workspace, so that the commands can go on from it and a change is noticed."""
+    from pipeline.workspace.folder import write_whole
+
     path = out.expanduser() / ".deephabits" / _SAVED_FRAME
     path.parent.mkdir(parents=True, exist_ok=True)
     frame = frame.rename(columns=str)

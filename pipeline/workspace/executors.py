@@ -34,7 +34,7 @@ def open_executor(*, jobs: int | None, scheduler: str | None) -> Iterator[Execut
 
 
 def default_jobs() -> int:
-    """A process holds about 300 MB, so a large machine is not filled unasked."""
+    """A process holds up to 750 MB, so a large machine is not filled unasked."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, 4)
 

@@ -16,8 +16,6 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
 from pipeline.errors import UsageError
 
 FORMAT = 2
@@ -65,6 +63,8 @@ class Workspace:
 
     @contextmanager
     def locked(self, note: Callable[[str], None]) -> Iterator[None]:
+        from filelock import FileLock, Timeout  # Late, like all that `status` does not need.
+
         self._private.mkdir(parents=True, exist_ok=True)
         lock = FileLock(self._private / "lock")
         try:

@@ -9,15 +9,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from threadpoolctl import threadpool_limits
-
 import data
 from pipeline.cli.screen import Reporter, Screen
 from pipeline.errors import StagesFailed, UsageError
 from pipeline.settings.choices import Choices, Request, default_store, flag_of
 from pipeline.settings.fields import Settings
 from pipeline.settings.paths import paths_in, portable
-from pipeline.workspace.executors import open_executor
 from pipeline.workspace.folder import REPORT, SUPERSEDED_REPORT, Record, Workspace
 from pipeline.workspace.graph import STAGES
 from pipeline.workspace.plan import Plan, library_versions
@@ -59,6 +56,8 @@ def up_to_date(
     scheduler: str | None,
 ) -> Iterator[tuple[Plan, dict[str, str]]]:
     """The workspace, still locked, once the goals have run; and why any stage failed."""
+    from pipeline.workspace.executors import open_executor
+
     workspace = Workspace(out)
     choose(workspace, request, screen).settings()  # Bad settings leave no folder behind.
     with workspace.locked(screen.note):
@@ -191,6 +190,8 @@ def _run(
     stage: str, plan: Plan, executor: Executor | None, screen: Screen, failures: Mapping[str, str]
 ) -> None:
     """Old results and remembered settings change only once the stage has succeeded."""
+    from threadpoolctl import threadpool_limits
+
     workspace = plan.workspace
     with screen.progress() as bar:
         job = job_for(stage, plan, failures, executor, bar)
