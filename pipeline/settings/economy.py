@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import model
@@ -48,6 +49,12 @@ def economy_of(
         observables=partial(_weighted, economy.observables, pairing.weights),
         units={**economy.units, **dict.fromkeys(pairing.weights, _OF_TREND)},
     )
+
+
+def files_of(economy: model.Economy) -> list[Path]:
+    """What it was read from, and the steady-state file that a `.mod` file may yet get."""
+    dynare = [path for path in economy.files[:1] if path.suffix.lower() != ".py"]
+    return [*economy.files, *(path.with_name(f"{path.stem}_steadystate.m") for path in dynare)]
 
 
 def _weighted(observables: Any, weights: Mapping[str, float], v: Any, p: Any) -> dict[str, Any]:

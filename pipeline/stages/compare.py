@@ -6,7 +6,7 @@ from pathlib import Path
 import model
 from pipeline.cli.main import run_stage
 from pipeline.errors import UsageError
-from pipeline.settings.economy import economy_of, shock_of
+from pipeline.settings.economy import economy_of, files_of, shock_of
 from pipeline.settings.fields import Rival, Settings
 from pipeline.stages.fit import Fitted
 from pipeline.stages.svar import Estimated
@@ -54,7 +54,7 @@ def run(job: Job) -> Outcome:
             "irf.csv": found.to_frame(),
         },
         warnings=found.warnings,
-        watched=[path for each in contenders.values() for path in each.economy.files],
+        watched=[path for each in contenders.values() for path in files_of(each.economy)],
     )
 
 

@@ -11,7 +11,7 @@ import model
 import svar
 from pipeline.cli.main import run_stage
 from pipeline.errors import UsageError
-from pipeline.settings.economy import NoFit, Pairing, economy_of, pair, shock_of
+from pipeline.settings.economy import NoFit, Pairing, economy_of, files_of, pair, shock_of
 from pipeline.settings.fields import Settings
 from pipeline.settings.target import read_target
 from pipeline.stages.prepare import Prepared
@@ -55,7 +55,7 @@ def run(job: Job) -> Outcome:
         tables={"estimates.csv": table, "irf.csv": fit.responses.to_frame()},
         notes=[*notes, *economy.notes, *fit.notes],
         warnings=[*_in_levels(fit, chosen.observables), *warnings, *fit.warnings],
-        watched=economy.files,
+        watched=files_of(economy),
     )
 
 

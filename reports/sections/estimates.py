@@ -53,7 +53,7 @@ _FLAGS = {
 _NOMINAL = (
     "The test is far from its level. It treats any estimated spending rule as known, and the VAR "
     "as exact, with independent errors of one size. In simulated panels it rejected a true economy "
-    "almost never where the VAR was exact, and nearly half the time where the VAR only "
+    "under a tenth of the time where the VAR was exact, and nearly half the time where it only "
     "approximated it. A rejection alone is therefore little evidence against the economy."
 )
 

@@ -174,6 +174,8 @@ def test_a_dynare_file_is_fitted_watched_and_compared(cli, accounts, own_economy
     assert cli("compare").ran == ["fit", "compare"]
     own_economy.write_text(own_economy.read_text("utf-8") + "\n", "utf-8")
     assert cli("compare").ran == ["compare"]
+    Path("mine_steadystate.m").write_text("", encoding="utf-8")
+    assert "mine_steadystate.m changed" in cli("status").out
 
 
 def test_levels_matched_by_name_are_warned_of(cli, accounts):
