@@ -53,7 +53,7 @@ _FLAGS = {
 _NOMINAL = (
     "The test is far from its level. It treats any estimated spending rule as known, and the VAR "
     "as exact, with independent errors of one size. In simulated panels it rejected a true economy "
-    "under a tenth of the time where the VAR was exact, and nearly half the time where it only "
+    "up to an eighth of the time where the VAR was exact, and two times in five where it only "
     "approximated it. A rejection alone is therefore little evidence against the economy."
 )
 
