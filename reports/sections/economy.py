@@ -54,5 +54,5 @@ def _steady_state(values: pd.Series) -> Table:
     pairs += [("", "")] * (-len(pairs) % _ACROSS)
     depth = len(pairs) // _ACROSS
     rows = [[cell for pair in pairs[row::depth] for cell in pair] for row in range(depth)]
-    columns = [Column("Name", width=1), Column("Value")] * _ACROSS
+    columns = [Column("Name"), Column("Value", width=1)] * _ACROSS
     return Table("steady_state", "The steady state, and the constants set by it", columns, rows)

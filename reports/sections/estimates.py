@@ -134,8 +134,9 @@ def estimate_sentences(fit: Fit, study: Study, intervals: pd.DataFrame | None) -
         if len(names)
     ]
     sentences += [
-        f"The estimate of {listed(map(parameter_symbol, part.index))} is {_FLAGS[flag]} and has "
-        "no standard error."
+        f"The estimate of {'each of ' * (len(part) > 1)}"
+        f"{listed(map(parameter_symbol, part.index))} is {_FLAGS[flag]} and has no "
+        "standard error."
         for flag, part in table.groupby("flag", sort=False)
         if flag
     ]
@@ -231,7 +232,8 @@ def _search(fit: Fit) -> str:
     ended = starts.loc[starts["outcome"] == "converged", "distance"]
     others = ended[ended > fit.estimate.distance * 1.001 + 1e-9]
     reached = capitalised(how_many(len(ended) - len(others), len(starts)))
-    text = f"{reached} searches, each from its own start, reached it"
+    lead = "In all, " * reached[0].isdigit()
+    text = f"{lead}{reached} searches, each from its own start, reached it"
     if len(starts) == 1:
         return "Only one starting point could be solved, so a lower minimum may exist."
     if others.empty:

@@ -62,6 +62,11 @@ class Evidence:
         names = [name for name in self.responses.values if name != self.words.instrument]
         return sorted(names, key=lambda name: (name != self.words.policy, name != "y"))
 
+    @property
+    def last_trusted(self) -> int:
+        """Five years: beyond them the band's coverage is not measured."""
+        return 5 if self.words.period == "year" else 20
+
     def findings(self, study: Study) -> list[str]:
         others = (name for name in self.variables if name != self.words.policy)
         return [name for name in study.signs or others if name in self.responses.values]

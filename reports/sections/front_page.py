@@ -75,18 +75,20 @@ def _responses(results: Results, evidence: Evidence) -> str:
     """Only what is significant is stated as a finding."""
     words, moves, doubtful = evidence.words, list[str](), list[str]()
     names = [words.policy] * bool(words.instrument) + evidence.findings(results.study)
+    last = evidence.last_trusted
     for name in names[:_MOST_FINDINGS]:
         spans = [
             f"{words.state(name, sign)} in {words.periods(horizons)}"
             for sign in sorted((1, -1), key=lambda sign: evidence.beyond_zero(name, sign))
-            if (horizons := evidence.beyond_zero(name, sign))
+            if (horizons := [h for h in evidence.beyond_zero(name, sign) if h <= last])
         ]
         if spans:
             verb = "" if moves else "is significantly "
             moves.append(f"{words.name(name)} {verb}{', then '.join(spans)}")
         else:
             doubtful.append(words.name(name))
-    lead = f"After {words.shock}, "
+    longer = evidence.responses.values.index[-1] > last
+    lead = f"{'In the five years after' if longer else 'After'} {words.shock}, "
     if not names:
         return ""
     if not moves:
@@ -120,6 +122,8 @@ def _differences(results: Results, words: Vocabulary) -> str:
 def _model(results: Results, fit: Fit) -> list[str | Span]:
     own_target, estimate = results.provenance.own_target, fit.estimate
     target = f"the responses in {own_target}" if own_target else "these responses"
+    if results.headline and not (own_target or results.var.bias_corrected):
+        target = "the uncorrected responses"
     name, clauses = economy_name(fit.economy), []
     if fit.target.covariance is not None:
         gaps = (fit.responses.stacked() - fit.target.stacked())[estimate.target.index].abs()

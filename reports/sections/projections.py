@@ -95,8 +95,8 @@ def projections_section(results: Results, found: Projections) -> Section:
             Paragraph(
                 see("projected_multipliers"),
                 f" gives the multiplier in one step: output summed over the span, regressed on "
-                f"{words.name(found.shocked)} summed likewise, with {on} as the instrument (Ramey "
-                "and Zubairy, 2018).",
+                f"{words.name(found.shocked)} summed likewise, instrumented by "
+                f"{found.instrument or 'the shock'} (Ramey and Zubairy, 2018).",
             ),
             _multipliers(results, words, found),
         ]

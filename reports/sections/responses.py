@@ -126,6 +126,8 @@ def _findings(evidence: Evidence) -> Table:
     columns += [Column(words.period.capitalize(), "Largest")]
     columns += [Column(side, significant) for side in ("above zero", "below zero")]
     note = f"{units_note(words, evidence.responses)} Significance is by {evidence.definition}."
+    if values.index[-1] > evidence.last_trusted:
+        note += " Beyond five years its coverage is not measured, and it may exclude zero wrongly."
     return Table("findings", "What moves, and when", columns, rows, note)
 
 

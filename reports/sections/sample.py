@@ -41,7 +41,7 @@ def sample_section(results: Results) -> Section:
             f"The sample covers {countries(variables, most=6)} over {sample_span(variables)}",
             "" if balanced else f", though not every country has every {words.period}",
             *((" (", see("coverage"), ")") if several else ()),
-            f". With {trend_and_lags(var.specification)}, the regression has "
+            f". With {trend_and_lags(var.specification)}, the VAR has "
             f"{var.observations:,} observations. ",
             see("definitions"),
             " defines the variables, and ",

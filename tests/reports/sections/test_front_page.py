@@ -7,7 +7,7 @@ import pytest
 import data
 import svar
 from tests.reports.reading import pages, says
-from tests.reports.variants import PAPER, with_band, with_var
+from tests.reports.variants import PAPER, responses, with_band, with_var
 
 
 @pytest.fixture
@@ -108,3 +108,10 @@ def test_a_weak_instrument_qualifies_the_headline(results, front):
     assert not says(front(changed), "weak to trust")
     page = front(replace(changed, methods=weak))
     assert says(page, "too weak to trust these bands.") and says(page, "0.00 to 1.00‡")
+
+
+def test_nothing_is_claimed_beyond_five_years(results, front):
+    changed = with_var(results)
+    var = replace(changed.var, responses=responses({**PAPER, "e": 5.0}, 0.02, horizons=40))
+    page = front(replace(changed, var=var, fit=None, nickell=None))
+    assert says(page, "In the five years after") and says(page, "weaker in quarters 0–20.")
