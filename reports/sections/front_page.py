@@ -173,6 +173,7 @@ def _figure(results: Results, evidence: Evidence) -> Figure:
         f"where the shaded area, {evidence.definition}, excludes zero."
     )
     if headline:
+        note += " The estimate is corrected for bias."
         if headline.mean_group:
             lines["Average of the countries"] = headline.mean_group.values
         usual = Evidence.of(words, var.responses, results.bands)
