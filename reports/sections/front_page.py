@@ -21,10 +21,10 @@ from reports.sections.changes import what_moved
 from reports.sections.evidence import Evidence
 from reports.sections.headline import is_weak, multiplier_table, paths, per_first_cut, quoted
 from reports.sections.identification import assumption
+from reports.sections.responses import PANELS_ON_PAGE_ONE
 
 # Characters of warnings that page 1 has room for; the rest are in the appendix.
 _WARNING_ROOM = 600
-_MOST_PANELS = 6
 _MOST_FINDINGS = 4
 
 
@@ -183,7 +183,7 @@ def _figure(results: Results, evidence: Evidence) -> Figure:
         whose = "the paper’s" if results.study.published and not results.bands else "the usual one"
         if not results.bands:
             note += f" The dashed band is {whose}, which is too narrow at later horizons."
-    shown = evidence.variables[:_MOST_PANELS]
+    shown = evidence.variables[:PANELS_ON_PAGE_ONE]
     panels: list[LinePanel] = response_panels(words, lines, var.responses.units, bands, shown)
     return Figure("responses", f"Responses to {words.shock}", panels, note)
 

@@ -20,7 +20,7 @@ from reports.results import Results
 from reports.sections.evidence import Evidence, shown_horizons
 from svar import Headline, PanelVar, Responses, half_life
 
-_ON_PAGE_ONE = 6
+PANELS_ON_PAGE_ONE = 6
 _TWO_ERRORS = (
     "The mean-group estimate has two standard errors. The first says how well we know the average "
     "response of these countries. The second, from the dispersion of their own responses, says how "
@@ -58,7 +58,7 @@ def responses_section(results: Results) -> Section:
     elif not var.bias_corrected:
         blocks.append(Paragraph(_UNCORRECTED))
     blocks.append(_values(evidence, var, dispersion, banded=bool(headline or results.bands)))
-    if len(evidence.variables) > _ON_PAGE_ONE:
+    if len(evidence.variables) > PANELS_ON_PAGE_ONE:
         note = f"The shaded area is {evidence.definition}."
         blocks.append(Figure("all_responses", "Every response", evidence.panels(), note))
     if dispersion is not None:
