@@ -91,7 +91,8 @@ def pair(
             for name in shared
             if name not in (*weights, "nxy") and units[name] != economy.units.get(name, "percent")
         ]
-        if not chosen.variables and (var.shocked in unlike or len(shared) - len(unlike) < 2):
+        too_little = var.shocked in unlike or len(shared) - len(unlike) < 2
+        if too_little and var.shocked in shared and not chosen.variables:
             raise NoFit(
                 f"{economy.name} needs {var.shocked} and another of its variables, in percent. "
                 "`deephabits models` lists them."

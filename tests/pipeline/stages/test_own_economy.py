@@ -86,3 +86,8 @@ def test_two_lags_fall_back_on_diagonal_weights_unless_others_are_named(cli):
     printed = cli("fit --data sample --lags 2 --parameters theta_c")
     assert "uses diagonal weights" in printed.err and estimates()["se"].notna().all()
     assert "estimates and their errors are unreliable" in cli("fit --weights efficient").err
+
+
+def test_an_economy_without_spending_is_fitted_on_the_shock_that_is_named(cli):
+    cli("fit --data sample --economy asset-pricing --shock z --parameters rho")
+    assert list(estimates().index) == ["rho"]
