@@ -4,22 +4,25 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
-from pathlib import Path
+from multiprocessing import Pipe, resource_tracker
 from typing import Any
 
 import tenacity
 
 from pipeline.errors import UsageError, WorkersLost
-from pipeline.workspace.collector import collect_seldom
+from pipeline.settings.fields import Settings
+from pipeline.workspace import worker
+from pipeline.workspace.graph import lacks_its_var, settings_of
 from pipeline.workspace.plan import PACKAGES, product_version
 
 _ATTEMPTS = 3
-_IDLE_SECONDS = 60  # Also how long workers outlive a killed run.
 _CONNECT_SECONDS = 10
+_ON_THE_VAR = {"svar", "bootstrap", "nickell", "projections"}
+_WITH_FIGURES = {"replicate", "report"}
 
 
 @contextmanager
@@ -41,12 +44,28 @@ def default_jobs() -> int:
     return min(cores or 1, 4)
 
 
-def _start_worker() -> None:
-    # Ctrl-C reaches the whole process group; only the main process should answer it.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    collect_seldom()
-    # A notebook's folder may have gained a model.py since the notebook loaded ours.
-    sys.path.sort(key=lambda folder: any(Path(folder, f"{x}.py").is_file() for x in PACKAGES))
+def look_ahead(executor: Executor | None, stages: Sequence[str], settings: Settings) -> None:
+    """Have the processes import what these stages will need, as the first of them begins.
+
+    What only the economies and figures need waits until the VAR's draws are done, and is then
+    imported while the main process fits the economy.
+    """
+    if not isinstance(executor, ProcessPool):
+        return
+    coming = [stage for stage in stages if _uses_workers(stage, settings)]
+    if not coming:
+        return
+    loaders = [worker.load_vars]
+    if coming[0] not in _ON_THE_VAR:
+        loaders.append(worker.load_economies)
+        if _WITH_FIGURES.intersection(coming):
+            loaders.append(worker.load_figures)
+    executor.preload(loaders)
+
+
+def _uses_workers(stage: str, settings: Settings) -> bool:
+    has_tasks = stage in {*_WITH_FIGURES, "robustness"} or "seed" in settings_of(stage, settings)
+    return has_tasks and not lacks_its_var(stage, settings)
 
 
 def _give_up(_: tenacity.RetryCallState) -> None:
@@ -56,9 +75,9 @@ def _give_up(_: tenacity.RetryCallState) -> None:
 
 
 class ProcessPool(ThreadPoolExecutor):
-    """Each thread waits on one of loky's processes, which start with the first task.
+    """Each thread waits on one of loky's processes, which start when they are first needed.
 
-    Loky replaces a pool in which a process died. The lost tasks run again, which is safe because
+    A pool in which a process died is replaced. The lost tasks run again, which is safe because
     each carries its own seed.
     """
 
@@ -66,6 +85,17 @@ class ProcessPool(ThreadPoolExecutor):
         super().__init__(jobs)
         self._jobs, self._lock, self._closed = jobs, threading.Lock(), False
         self._pool: Any = None
+        self._lifeline = Pipe(duplex=False)
+        self._loaded: set[Callable[[], None]] = set()
+
+    def preload(self, loaders: Sequence[Callable[[], None]]) -> None:
+        """Start the processes, and have them run these imports. Nothing waits for that."""
+        if self._loaded.issuperset(loaders):
+            return
+        self._loaded.update(loaders)
+        # The imports take long enough that each process gets one of the tasks.
+        for _ in range(self._jobs):
+            self._send(partial(worker.load_ahead, loaders))
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future:
         return super().submit(self._run, partial(fn, *args, **kwargs))
@@ -75,6 +105,8 @@ class ProcessPool(ThreadPoolExecutor):
             self._closed = True
             if self._pool:
                 self._pool.shutdown(kill_workers=True)
+            for end in self._lifeline:
+                end.close()
         super().shutdown(wait, cancel_futures=True)
 
     @tenacity.retry(
@@ -83,18 +115,38 @@ class ProcessPool(ThreadPoolExecutor):
         retry_error_callback=_give_up,
     )
     def _run(self, work: Callable[[], Any]) -> Any:
-        import loky
+        return self._send(work).result()
+
+    def _send(self, work: Callable[[], Any]) -> Future:
+        # Not loky's reusable pool: there is one of those for each thread that asks.
+        from loky import ProcessPoolExecutor
 
         with self._lock:
             if self._closed:
                 raise CancelledError
-            self._pool = loky.get_reusable_executor(
-                self._jobs,
-                timeout=_IDLE_SECONDS,
-                initializer=_start_worker,
+            if self._pool:
+                with suppress(BrokenExecutor):
+                    return self._pool.submit(work)
+                self._pool.shutdown(kill_workers=True)
+            self._pool = ProcessPoolExecutor(
+                self._jobs, initializer=worker.start, initargs=(self._lifeline[0], PACKAGES)
             )
-            attempt = self._pool.submit(work)
-        return attempt.result()
+            with _interrupts_held():  # The first task starts the processes.
+                return self._pool.submit(work)
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A process that starts now inherits this, so Ctrl-C cannot make it print a traceback."""
+    if sys.platform == "win32":
+        yield
+        return
+    resource_tracker.ensure_running()  # Its start would lift the hold.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 class _SameCode(Executor):
@@ -115,9 +167,9 @@ class _SameCode(Executor):
         return self._cluster.submit(checked, partial(fn, *args, **kwargs))
 
 
-def _other_code(worker: str) -> str:
+def _other_code(who: str) -> str:
     return (
-        f"{worker} does not have this code, deephabits {product_version()}, so its numbers could "
+        f"{who} does not have this code, deephabits {product_version()}, so its numbers could "
         "differ. Install the same commit there, with any edits of yours, and restart the worker."
     )
 
@@ -136,9 +188,9 @@ def _cluster(address: str) -> Iterator[Executor]:
     except (OSError, ValueError) as error:
         raise UsageError(f"No Dask scheduler answers at {address}: {error}") from error
     with client:
-        for worker, found in client.run(product_version, on_error="return").items():
+        for name, found in client.run(product_version, on_error="return").items():
             if found != product_version():
-                raise UsageError(_other_code(f"The cluster's worker {worker}"))
+                raise UsageError(_other_code(f"The cluster's worker {name}"))
         try:
             yield _SameCode(client.get_executor(pure=False))
         except (distributed.KilledWorker, CancelledError) as error:

@@ -140,6 +140,8 @@ def _run_all(
     stages: Sequence[str], plan: Plan, executor: Executor | None, screen: Screen
 ) -> dict[str, str]:
     """Gives the failures that a report can do without. They are tried again on the next run."""
+    from pipeline.workspace.executors import look_ahead
+
     records, failures = plan.workspace.records, dict[str, str]()
     for stage in stages:
         held = [stage] if stage in records else []
@@ -151,6 +153,7 @@ def _run_all(
             continue
         if outdated or plan.why_stale(stage):
             screen.note(f"{stage}: running")
+            look_ahead(executor, stages[stages.index(stage) :], plan.settings)
             try:
                 _run(stage, plan, executor, screen, failures)
             except Exception as error:

@@ -1,13 +1,17 @@
 """The same numbers wherever the draws run, also when a worker dies."""
 
+import multiprocessing
 import os
+import signal
+import subprocess
 import sys
 
 import numpy as np
 import pytest
 
 from pipeline.errors import UsageError, WorkersLost
-from pipeline.workspace.executors import ProcessPool, open_executor
+from pipeline.settings.fields import Settings
+from pipeline.workspace.executors import ProcessPool, look_ahead, open_executor
 from svar import Draws, Workers
 
 
@@ -30,12 +34,15 @@ def fuse(tmp_path):
 
 
 def test_processes_give_the_same_numbers_after_one_dies(fuse):
+    others = set(multiprocessing.active_children())
     with open_executor(jobs=2, scheduler=None) as executor:
         np.testing.assert_array_equal(drawn(executor, fuse), drawn(None))
         assert not fuse.exists()
         assert executor.submit(os.getpid).result() != os.getpid()
         with pytest.raises(ValueError, match="invalid literal"):
             executor.submit(int, "one").result()
+        assert len(set(multiprocessing.active_children()) - others) == 2
+    assert set(multiprocessing.active_children()) <= others
 
 
 def test_a_task_that_always_kills_its_worker_is_an_error():
@@ -43,12 +50,64 @@ def test_a_task_that_always_kills_its_worker_is_an_error():
         pool.submit(os._exit, 1).result()
 
 
-def test_no_process_starts_before_there_is_work(monkeypatch):
-    started = []
-    monkeypatch.setattr("loky.get_reusable_executor", started.append)
-    with open_executor(jobs=2, scheduler=None):
-        pass
-    assert not started
+@pytest.mark.parametrize(
+    ("stages", "loaded"),
+    [
+        ("prepare svar fit", ""),
+        ("prepare svar bootstrap fit report", "vars"),
+        ("fit simulate", "vars economies"),
+        ("fit simulate report", "vars economies figures"),
+    ],
+)
+def test_processes_start_early_for_the_stages_that_use_them(monkeypatch, stages, loaded):
+    sent = []
+    monkeypatch.setattr(ProcessPool, "_send", lambda _, work: sent.append(work.args[0]))
+    with open_executor(jobs=2, scheduler=None) as executor:
+        assert not sent
+        for _ in range(2):
+            look_ahead(executor, stages.split(), Settings())
+    names = [" ".join(x.__name__.removeprefix("load_") for x in each) for each in sent]
+    assert names == ([loaded, loaded] if loaded else [])
+
+
+def test_what_is_loaded_ahead_is_there_for_the_first_task():
+    with ProcessPool(1) as pool:
+        look_ahead(pool, ["report"], Settings())
+        loaded = pool.submit(lambda: set(sys.modules)).result()
+    assert {"svar.inference.bootstrap", "model", "reports", "matplotlib.figure"} <= loaded
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot hold a signal back")
+def test_ctrl_c_does_not_reach_a_process_that_is_starting():
+    others = set(multiprocessing.active_children())
+    with ProcessPool(1) as pool:
+        pool.preload([int])
+        (process,) = set(multiprocessing.active_children()) - others
+        os.kill(process.pid, signal.SIGINT)
+        assert pool.submit(os.getpid).result() == process.pid
+
+
+BUSY = """
+import time
+from pipeline.workspace.executors import ProcessPool
+
+def work():
+    print("busy", flush=True)
+    time.sleep(40)
+
+ProcessPool(2).submit(work).result()
+"""
+
+
+def test_busy_and_idle_workers_end_when_their_run_is_killed():
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", BUSY], **pipes) as run:
+        try:
+            assert run.stdout.readline().strip() == b"busy"
+        finally:
+            run.kill()
+        # The workers and loky's trackers share these pipes, which close with the last of them.
+        run.communicate(timeout=20)
 
 
 @pytest.fixture(scope="module")
