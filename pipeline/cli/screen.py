@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
+from importlib.util import find_spec
 from typing import Any
 
 Reporter = Callable[[int, int], None]
@@ -50,12 +51,15 @@ def _display() -> Any:
     from rich import progress
     from rich.console import Console
 
+    console = Console(stderr=True)
     return progress.Progress(
         progress.TextColumn("  {task.description}", markup=False),
         progress.BarColumn(),
         progress.TaskProgressColumn(),
         progress.TimeRemainingColumn(elapsed_when_finished=True),
-        console=Console(stderr=True),
+        console=console,
+        # A notebook draws bars with ipywidgets. Without it, Rich warns at every refresh.
+        disable=console.is_jupyter and not find_spec("ipywidgets"),
         redirect_stdout=False,
         refresh_per_second=4,
     )

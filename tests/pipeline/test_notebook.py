@@ -1,5 +1,6 @@
 """`pipeline.run`, and what a notebook shows."""
 
+import sys
 from pathlib import Path
 
 import matplotlib
@@ -11,6 +12,7 @@ import data
 import pipeline
 import reports
 import svar
+from pipeline.cli.screen import Screen
 from pipeline.errors import UsageError
 
 STUDY = {"endogenous": ["g", "y"], "draws": 30, "fit": {"parameters": ["theta_c"]}}
@@ -58,3 +60,11 @@ def test_what_is_not_a_setting_or_a_result_is_refused(cli):
         pipeline.run(lag=2)
     with pytest.raises(svar.InputError, match="cannot be drawn"):
         reports.figure([1, 2])
+
+
+def test_a_notebook_without_widgets_gets_no_bars_and_no_warnings(monkeypatch, recwarn, capsys):
+    monkeypatch.setattr("rich.console._is_jupyter", lambda: True)
+    monkeypatch.setitem(sys.modules, "ipywidgets", None)
+    with Screen().progress() as bar:
+        bar("Draws")(1, 2)
+    assert not recwarn and capsys.readouterr() == ("", "")
