@@ -7,11 +7,12 @@ import svar
 from svar.inference.effective_f import effective_f
 
 
-@pytest.mark.parametrize(("count", "published"), [(1, svar.WEAK_F), (2, 19.3), (3, 17.7)])
+@pytest.mark.parametrize(("count", "published"), [(1, 23.11), (2, 19.29), (3, 17.67), (10, 14.53)])
 def test_critical_values_of_equally_precise_instruments_are_the_papers(count, published):
+    """Montiel Olea and Pflueger's (2013) Table 1, for a bias of a tenth."""
     statistic, critical = effective_f(np.full(count, 2.0), np.eye(count), np.eye(count))
     assert statistic == pytest.approx(4)
-    assert critical == published
+    assert critical == round(published, 1)
 
 
 def test_one_noisy_instrument_among_three_brings_back_the_critical_value_of_one():
