@@ -5,14 +5,17 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+import svar
 from pipeline.errors import UsageError, WorkersLost
 from pipeline.settings.fields import Settings
 from pipeline.workspace.executors import ProcessPool, look_ahead, open_executor
 from svar import Draws, Workers
+from tests.svar.panels import simulate
 
 
 def drawn(executor, fuse=None):
@@ -154,15 +157,82 @@ def test_a_worker_with_other_code_is_refused_whenever_it_comes(cluster, installe
             client.run(restore_code)
 
 
-def test_a_cluster_gives_the_same_numbers_after_a_worker_dies(cluster, fuse, cli, tmp_path):
+def test_a_cluster_gives_the_same_numbers_after_a_worker_dies(cluster, fuse):
     address = cluster.scheduler_address
     with open_executor(jobs=1, scheduler=address) as executor:
         np.testing.assert_array_equal(drawn(executor, fuse), drawn(None))
     assert not fuse.exists()
-    cli("nickell --draws 1200 --out cluster --scheduler", address)
-    cli("nickell --draws 1200 --out here")
-    here, there = (tmp_path / out / "nickell" / "bias.csv" for out in ("here", "cluster"))
-    assert here.read_bytes() == there.read_bytes()
+
+
+STUDY = """
+data = "panel.csv"
+endogenous = ["g", "y"]
+government_share = 0.2
+lags = 1
+horizons = 4
+draws = 100
+"""
+FIT = '[fit]\neconomy = "model.py"\n'
+DYNARE = """
+var g y; varexo e; parameters rho slope; rho = 0.5; slope = 1;
+model(linear); g = rho * g(-1) + e; y = slope * g; end;
+shocks; var e; stderr 1; end;
+"""
+BAYESIAN = """
+[fit]
+economy = "toy.mod"
+method = "bayesian"
+parameters = ["rho", "slope"]
+priors.rho = {shape = "beta", mean = 0.5, sd = 0.2}
+priors.slope = {shape = "normal", mean = 0, sd = 1}
+"""
+PROJECTION = """
+[projections]
+outcome = "lead(y, h)"
+treatment = "g"
+controls = ["lags(y, 1)"]
+"""
+
+
+@pytest.mark.parametrize(
+    ("stage", "settings", "table"),
+    [
+        ("plan", FIT + "[plan]\nspending = [0.1]", "plan/countries.csv"),
+        ("fit", FIT + 'method = "indirect"', "fit/estimates.csv"),
+        ("fit", BAYESIAN, "fit/draws.csv"),
+        ("bootstrap", 'estimator = "hierarchical"', "bootstrap/countries.csv"),
+        (
+            "bootstrap",
+            '[identification]\nmethod = "signs"\nsigns = {g = "+"}',
+            "svar/posterior.csv",
+        ),
+        ("projections", PROJECTION, "projections/multipliers.csv"),
+    ],
+    ids=["plan", "indirect", "bayesian", "hierarchical", "signs", "projection"],
+)
+def test_a_cluster_writes_the_same_tables(cluster, cli, own_economy, stage, settings, table):
+    simulate(3, 60).to_csv("panel.csv")
+    Path("toy.mod").write_text(DYNARE, encoding="utf-8")
+    Path("deephabits.toml").write_text(STUDY + settings, encoding="utf-8")
+    before = cluster.scheduler.n_tasks
+    cli(f"{stage} --out there --scheduler", cluster.scheduler_address)
+    assert cluster.scheduler.n_tasks > before
+    cli(f"{stage} --out here --jobs 1")
+    here, there = (
+        {path.relative_to(out).as_posix(): path.read_bytes() for path in Path(out).rglob("*.csv")}
+        for out in ("here", "there")
+    )
+    assert table in here and here == there
+
+
+def test_a_cluster_gives_the_same_self_check(cluster):
+    var = svar.estimate(simulate(1, 60), svar.Specification(lags=1), horizons=4)
+    with open_executor(jobs=1, scheduler=cluster.scheduler_address) as executor:
+        here, there = (
+            svar.check_var(var, Draws(40, workers=Workers(x)), government_share=0.2, panels=4)
+            for x in (None, executor)
+        )
+    assert len(here.self_check) and here.self_check.equals(there.self_check)
 
 
 def test_a_scheduler_without_dask_names_the_extra(monkeypatch):
