@@ -57,9 +57,6 @@ def load_economies() -> None:
 
 
 def load_figures() -> None:
-    import matplotlib.backends.backend_agg
-    import matplotlib.backends.backend_pdf
-    import matplotlib.figure
-    import matplotlib.style  # noqa: F401
+    import typst  # noqa: F401
 
     import reports  # noqa: F401

@@ -77,7 +77,7 @@ def test_what_is_loaded_ahead_is_there_for_the_first_task():
     with ProcessPool(1) as pool:
         look_ahead(pool, ["report"], Settings())
         loaded = pool.submit(lambda: set(sys.modules)).result()
-    assert {"svar.inference.bootstrap", "model", "reports", "matplotlib.figure"} <= loaded
+    assert {"svar.inference.bootstrap", "model", "reports", "typst"} <= loaded
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot hold a signal back")
