@@ -22,7 +22,7 @@ from benchmarks.panel_study import Score, study
 from model.estimation.inference import RECOMMENDED, critical_values
 from model.estimation.surface import Held, Surface
 
-BAND_PANELS, INTERVAL_PANELS, DRAWS, REFITS = 200, 200, 199, 199
+BAND_PANELS, INTERVAL_PANELS, DRAWS, REFITS = 1000, 200, 199, 199
 # Profiles and refits are slow, so what needs them in every panel is measured on the first few.
 TRACED, ALWAYS_REFITTED = 60, 30
 SPANS = {"impact": [0], "1–4": range(1, 5), "5–8": range(5, 9), "9–20": range(9, 21)}

@@ -14,7 +14,8 @@ from svar.cautions import Caution
 from svar.diagnostics.each_unit import UnitBands
 from svar.errors import InputError
 from svar.estimation.estimate import PanelVar
-from svar.inference.bands import Bands, _percentile
+from svar.inference.bands import Bands
+from svar.inference.precision import percentile
 from svar.multipliers import Multipliers, Origin, cumulative_sums
 from svar.registry import OUTPUT
 from svar.responses import by_horizon, long_frame
@@ -124,7 +125,7 @@ def _along(responses: np.ndarray, shocked: int, goal: np.ndarray) -> tuple[np.nd
 def _with_band(every: np.ndarray, like: Multipliers) -> np.ndarray:
     """The estimate, or a posterior's median, over its band, which is stretched to reach it."""
     ordered = np.sort(np.moveaxis(every[1:], 0, -1))
-    lower, median, upper = (_percentile(ordered, (1 + k * like.level) / 2) for k in (-1, 0, 1))
+    lower, median, upper = (percentile(ordered, (1 + k * like.level) / 2) for k in (-1, 0, 1))
     values = median if like.credible else every[0]
     return np.stack([values, np.minimum(lower, values), np.maximum(upper, values)])
 

@@ -129,7 +129,13 @@ class Settings(SettingsTable):
     level: Number = setting(
         0.95, "The level of every band and interval, such as 0.68 or 0.9.", "X", ge=0.5, lt=1
     )
-    draws: Count = setting(10_000, "Draws of each Monte Carlo check.", "N", ge=2, le=MAX_DRAWS)
+    draws: Count = setting(
+        10_000,
+        "Draws of each Monte Carlo figure. Unless this is set, one stops when it has enough.",
+        "N",
+        ge=2,
+        le=MAX_DRAWS,
+    )
     seed: Count = setting(0, "Seed of all random draws.", "N", ge=0)
     title: str | None = setting(
         None,
@@ -192,10 +198,10 @@ class Settings(SettingsTable):
         return tuple(dict.fromkeys(filter(None, names)))
 
     def is_open(self, name: str) -> bool:
-        """Whether the data or the economy decides this setting, since the user has not."""
+        """Whether the study decides this setting, since the user has not."""
         table, _, key = name.rpartition(".")
         given = (getattr(self, table) if table else self).model_fields_set
-        return name in (*ANNUAL_DEFAULTS, "fit.shock") and key not in given
+        return name in (*ANNUAL_DEFAULTS, "draws", "fit.shock") and key not in given
 
     def for_annual_data(self) -> Self:
         return self.model_copy(update={k: x for k, x in ANNUAL_DEFAULTS.items() if self.is_open(k)})

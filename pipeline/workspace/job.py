@@ -100,7 +100,9 @@ class Job:
 
     def draws(self, label: str, *, count: int | None = None) -> svar.Draws:
         count = self.settings.draws if count is None else count
-        return svar.Draws(count, self.settings.seed, self.workers(label))
+        return svar.Draws(
+            count, self.settings.seed, self.workers(label), self.settings.is_open("draws")
+        )
 
 
 def load_result(workspace: Path, stage: str, kind: type[Result]) -> Result:

@@ -121,6 +121,7 @@ class Plan:
             "version": product_version(),
             "settings": self.in_force.model_dump(mode="json"),
             "seed": self.settings.seed,
+            "draws_as_needed": self.settings.is_open("draws"),
             "data": {
                 name: {"path": str(path), "sha256": self.hash(path)} for name, path in files.items()
             },

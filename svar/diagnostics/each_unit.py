@@ -17,7 +17,7 @@ from svar.multipliers import Multipliers, Origin, require_discount
 from svar.registry import OUTPUT, POSTERIOR
 
 # One unit's band is so wide that more draws would not show.
-_DRAWS_ALONE = 199
+_DRAWS_ALONE, _DRAWS_BORROWING = 199, 3000
 # A posterior's draws of all units are held at once, so a large panel has fewer.
 _MOST_CELLS, _FEWEST_DRAWS = 10_000_000, 1000
 _KEPT_IN_ALL = 10_000  # draws of all units together, so that a stored result stays small
@@ -101,7 +101,9 @@ def _borrowing(var: PanelVar, draws: Draws, level: float, discount: float) -> di
     """The first of the draws whose mean gives the panel's own `bands`."""
     sample, values = sample_of(var), var.responses.values
     most = max(_MOST_CELLS // (values.size * len(var.coverage)), _FEWEST_DRAWS)
-    draws = replace(draws, count=min(draws.count, most - most % _FEWEST_DRAWS))
+    draws = replace(draws, count=min(draws.count, most - most % _FEWEST_DRAWS)).needing(
+        _DRAWS_BORROWING
+    )
     work = partial(posterior_paths, sample.estimator.posterior(sample), sample.scheme, len(values))
     chunks, found = draws.map(work, stream=POSTERIOR, chunk=2 * CHUNK), {}
     roots = largest_roots(sample.fit().slopes[0])

@@ -15,6 +15,7 @@ from svar.inference.draws import CHUNK, Draws
 from svar.inference.resampler import Resampler
 from svar.responses import Responses
 
+SIZE = 0.05  # of the test of pooling
 _ROUNDS, _BIAS_DRAWS = 2, 100
 
 
@@ -95,12 +96,21 @@ def pooling_test(var: PanelVar, draws: Draws) -> PoolingTest:
     work = partial(
         _exceedances, _common_slopes(sample_of(var, estimator="pooled"), draws), statistic
     )
-    exceeded = sum(draws.map(work, stream="pooling", chunk=CHUNK))
+    exceeded = np.concatenate(draws.map(work, stream="pooling", chunk=CHUNK, needed=_needed))
     slopes = (len(design.counts) - 1) * design.lags * design.variables
     terms = design.terms.unit_ranks.sum() + design.absorbed - design.terms.rank
     freedom = int(slopes + terms) * design.variables
-    p_value = (exceeded + 1) / (draws.count + 1)
-    return PoolingTest(statistic, freedom, p_value, float(chdtrc(freedom, statistic)), draws.count)
+    p_value, asymptotic = (exceeded.sum() + 1) / (len(exceeded) + 1), chdtrc(freedom, statistic)
+    return PoolingTest(statistic, freedom, float(p_value), float(asymptotic), len(exceeded))
+
+
+def _needed(chunks: list[np.ndarray]) -> int:
+    """Twice as many, until the p-value is more than three Monte Carlo errors from the size."""
+    if not chunks:
+        return 2 * CHUNK
+    exceeded = np.concatenate(chunks)
+    error = np.sqrt(SIZE * (1 - SIZE) / len(exceeded))
+    return len(exceeded) if abs(exceeded.mean() - SIZE) > 3 * error else 2 * len(exceeded)
 
 
 def _common_slopes(sample: Sample, draws: Draws) -> Resampler:
@@ -120,11 +130,9 @@ def _mean_slopes(resampler: Resampler, rng: np.random.Generator, count: int) -> 
 
 def _exceedances(
     resampler: Resampler, statistic: float, rng: np.random.Generator, count: int
-) -> int:
-    return sum(
-        int((_likelihood_ratios(panels, resampler.sample.design) >= statistic).sum())
-        for panels, _ in resampler.detrended(rng, count)
-    )
+) -> np.ndarray:
+    design, drawn = resampler.sample.design, resampler.detrended(rng, count)
+    return np.concatenate([_likelihood_ratios(panels, design) >= statistic for panels, _ in drawn])
 
 
 def _likelihood_ratios(panels: np.ndarray, design: Design) -> np.ndarray:

@@ -13,6 +13,7 @@ from svar.estimation.prepare import require_full_rank, require_observations
 from svar.identification.choice import Identification
 from svar.identification.scheme import scheme_for
 from svar.inference.draws import Draws, batch_sizes, cache_batch
+from svar.inference.precision import error_of_ends
 from svar.inference.responses import draw_responses
 from svar.responses import Responses, by_horizon, labelled_responses
 
@@ -50,7 +51,7 @@ def simulated_responses(
     """
     require_count("horizons", horizons)
     simulator = Simulator(process, periods, lags)
-    found = draw_responses(simulator, simulator.scheme, horizons, draws, "simulation")
+    found = draw_responses(simulator, simulator.scheme, horizons, draws, "simulation", _error)
     names, drawn = process.variables, found.values
     lower, upper = np.quantile(drawn, [0.025, 0.975], axis=0)
     return SimulatedResponses(
@@ -59,9 +60,13 @@ def simulated_responses(
         by_horizon(upper, names),
         by_horizon(drawn.std(axis=0), names),
         found.explosive,
-        draws.count,
+        len(drawn),
         periods,
     )
+
+
+def _error(values: np.ndarray) -> float:
+    return error_of_ends(np.sort(np.moveaxis(values, 0, -1)), 0.95)
 
 
 class Paths:

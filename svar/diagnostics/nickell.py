@@ -7,6 +7,7 @@ import pandas as pd
 
 from svar.estimation.estimate import PanelVar, sample_of
 from svar.inference.draws import Draws
+from svar.inference.precision import CENTRE_DRAWS
 from svar.inference.resampler import Resampler
 from svar.inference.responses import draw_responses
 from svar.responses import by_horizon, long_frame
@@ -28,7 +29,7 @@ def nickell_check(var: PanelVar, draws: Draws) -> NickellCheck:
     `correct_bias` also covers the trend's. For a VAR so corrected, each draw is detrended and
     corrected too, and the check shows what bias remains. `bias_in_se` is (median - estimate) / se.
     """
-    values, sample = var.responses.values, sample_of(var)
+    values, sample, draws = var.responses.values, sample_of(var), draws.needing(CENTRE_DRAWS)
     resampler = Resampler(sample, "residual", var.bias, detrend_again=var.bias_corrected)
     drawn = draw_responses(resampler, sample.scheme, len(values), draws, "nickell")
     median = by_horizon(np.median(drawn.values, axis=0), values.columns)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from svar.cautions import Caution
-from svar.diagnostics.heterogeneity import PoolingTest, pooling_test
+from svar.diagnostics.heterogeneity import SIZE, PoolingTest, pooling_test
 from svar.errors import SvarError
 from svar.estimation.estimate import PanelVar
 from svar.inference.bands import Bands, recommended_bands
@@ -32,7 +32,7 @@ class Headline:
 
     @property
     def pooling_rejected(self) -> bool:
-        return self.pooling is not None and self.pooling.p_value <= 0.05
+        return self.pooling is not None and self.pooling.p_value <= SIZE
 
     def multipliers(self, *, share: float) -> pd.DataFrame:
         """Cumulative multipliers: estimate ("baseline" or "mean-group"), horizon, band, marks."""

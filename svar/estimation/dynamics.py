@@ -106,13 +106,40 @@ def without_bias(fit: ReducedForm, bias: np.ndarray | None) -> ReducedForm:
 
 
 def damped(slopes: np.ndarray, limit: np.ndarray) -> np.ndarray:
-    """Slopes whose largest root is at most `limit`, by group: A_j / s^j has every root over s."""
+    """Slopes with no root beyond `limit`, by group.
+
+    A real root that is the largest moves to the limit alone. If another still lies beyond, all are
+    scaled down alike: A_j / s^j has every root over s.
+    """
     lagged, variables = slopes.shape[-2:]
     lags = (lagged // variables - np.arange(lagged) // variables)[:, None]
-    relative = slopes / limit[:, None, None] ** lags
-    beyond, excess = ~is_stable(relative), np.ones(slopes.shape[:-2])
-    excess[beyond] = largest_roots(relative[beyond])
-    return slopes / excess[..., None, None] ** lags
+    scale = limit[:, None, None] ** lags
+    relative = slopes / scale
+    root, lever = _dominant_root(relative)
+    others = relative - root * lever
+    beyond, excess = ~is_stable(others), np.ones(slopes.shape[:-2])
+    excess[beyond] = largest_roots(others[beyond])
+    return (relative + (root.clip(-1, 1) - root) * lever) * scale / excess[..., None, None] ** lags
+
+
+def _dominant_root(slopes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The largest root, and the change of slopes that raises it by 1 and leaves the other roots.
+
+    Both are 0 unless the root is real and clear of the next. A high power of the companion matrix
+    is then a multiple of the projection on that root, at a third of the cost of its eigenvalues.
+    """
+    variables = slopes.shape[-1]
+    power = companion = _companion(slopes)
+    with np.errstate(all="ignore"):
+        for _ in range(3):
+            for _ in range(4):
+                power = power @ power
+            power /= power.trace(axis1=-2, axis2=-1)[..., None, None]
+        found = np.abs(np.einsum("...ij,...ji", power, power) - 1)[..., None, None] < 1e-8
+        root = np.einsum("...ij,...ji", companion, power)[..., None, None]
+        lever = power[..., -variables:]
+        lever = lever / lever[..., -variables:, :].trace(axis1=-2, axis2=-1)[..., None, None]
+    return np.where(found, root, 0), np.where(found, lever, 0)
 
 
 def _companion(slopes: np.ndarray) -> np.ndarray:

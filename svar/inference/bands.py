@@ -9,9 +9,11 @@ import pandas as pd
 
 from svar.errors import InputError, require_choice, require_level
 from svar.estimation.estimate import PanelVar, sample_of
+from svar.estimation.sample import Sampler
 from svar.inference.bootstrap import correct_bias
 from svar.inference.draws import Draws
 from svar.inference.inversion import Inversion
+from svar.inference.precision import error_of_ends, percentile
 from svar.inference.resampler import Resampler
 from svar.inference.responses import DrawnResponses, draw_responses
 from svar.multipliers import (
@@ -41,7 +43,8 @@ class Bands:
 
     If the bands are `credible`, `values` and `ratio` are each the median of their own draws,
     `kept` is the share of draws that the identification accepts, and none is counted `explosive`.
-    `drawn` has the first draws (draws, horizons, K), for plans.
+    `drawn` has the first draws (draws, horizons, K), for plans. `monte_carlo_error` is the largest
+    standard error of an end over its band's width, among the responses and output's ratio.
     """
 
     method: str
@@ -66,6 +69,7 @@ class Bands:
     critical_f: pd.Series | None = None
     kept: float = 1.0
     drawn: np.ndarray | None = field(default=None, repr=False)
+    monte_carlo_error: float = 0.0
 
     @property
     def credible(self) -> bool:
@@ -123,8 +127,8 @@ def recommended_bands(
     sampler = sample.estimator.sampler(sample, method, var.bias)
     if isinstance(sampler, Resampler):
         sampler = Inversion(sampler)
-    drawn = draw_responses(sampler, sample.scheme, len(var.responses.values), draws, method)
-    return _summary(var, drawn, draws.count, method, level, discount)
+    drawn = _drawn(var, sampler, draws, method, level, discount)
+    return _summary(var, drawn, len(drawn.values), method, level, discount)
 
 
 def bands(
@@ -153,26 +157,46 @@ def bands(
                 f"This VAR has a posterior, from its estimator or its identification, so its bands "
                 f"are credible ones and cannot be {method!r}. Remove the choice of bands."
             )
-        sample, horizons = sample_of(var), len(var.responses.values)
-        posterior = sample.estimator.posterior(sample)
-        drawn = draw_responses(posterior, sample.scheme, horizons, draws, POSTERIOR)
-        return _summary(var, drawn, draws.count, POSTERIOR, level, discount)
+        sample = sample_of(var)
+        drawn = _drawn(var, sample.estimator.posterior(sample), draws, POSTERIOR, level, discount)
+        return _summary(var, drawn, len(drawn.values), POSTERIOR, level, discount)
     method = var.scheme.band_method if method is None else method
     require_choice("band method", method, tuple(BAND_METHODS))
     if method == "delta":
         drawn = DrawnResponses(_normal_draws(var.responses, draws))
-    else:
-        sample, values = sample_of(var), var.responses.values.to_numpy()
-        sampler = sample.estimator.sampler(sample, method, var.bias)
-        drawn = draw_responses(sampler, sample.scheme, len(values), draws, method)
-        drawn = replace(drawn, values=drawn.values + (values - np.median(drawn.values, axis=0)))
-    return _summary(var, drawn, draws.count, method, level, discount)
+        return _summary(var, drawn, draws.count, method, level, discount)
+    sample, values = sample_of(var), var.responses.values.to_numpy()
+    sampler = sample.estimator.sampler(sample, method, var.bias)
+    drawn = _drawn(var, sampler, draws, method, level, discount)
+    drawn = replace(drawn, values=drawn.values + (values - np.median(drawn.values, axis=0)))
+    return _summary(var, drawn, len(drawn.values), method, level, discount)
+
+
+def _drawn(
+    var: PanelVar, sampler: Sampler, draws: Draws, stream: str, level: float, discount: float
+) -> DrawnResponses:
+    error = partial(_monte_carlo_error, var, level, discount)
+    return draw_responses(sampler, var.scheme, len(var.responses.values), draws, stream, error)
+
+
+def _monte_carlo_error(var: PanelVar, level: float, discount: float, values: np.ndarray) -> float:
+    paths, names = np.moveaxis(values, 0, -1), var.sigma.columns
+    ordered = [np.sort(paths).reshape(-1, len(values))]
+    if OUTPUT in names:
+        shocked, tails = names.get_loc(var.shocked), np.array([1 - level, 1 + level]) / 2
+        ratios = cumulative_ratios(paths, shocked, discount)[:, names.get_loc(OUTPUT)]
+        ordered.append(np.sort(ratios[~_unbounded(paths[:, shocked], discount, tails)]))
+    return error_of_ends(np.vstack(ordered), level)
 
 
 def _summary(
     var: PanelVar, drawn: DrawnResponses, count: int, method: str, level: float, discount: float
 ) -> Bands:
     made = summarised(var, drawn, count, method, level, discount)
+    error = _monte_carlo_error(var, level, discount, drawn.values)
+    if var.posterior and var.posterior.mixing:  # The draws come from a chain with its own error.
+        error *= np.sqrt(1 + count / var.posterior.mixing.effective_draws)
+    made = replace(made, monte_carlo_error=float(error))
     if (strength := _strength(var, discount)) is None:
         return made
     return replace(made, first_stage_f=strength["first_stage_f"], critical_f=strength["critical_f"])
@@ -193,11 +217,11 @@ def summarised(
         lower, upper = values + ndtri(tails)[:, None, None] * se
     else:
         se = ordered.std(axis=-1)
-        lower, upper = (_percentile(ordered, tail) for tail in tails)
+        lower, upper = (percentile(ordered, tail) for tail in tails)
     if var.credible:
-        values = _percentile(ordered, 0.5)
+        values = percentile(ordered, 0.5)
     if var.scheme.by_set:  # Its draws have no variance.
-        se = (_percentile(ordered, 0.8413) - _percentile(ordered, 0.1587)) / 2
+        se = (percentile(ordered, 0.8413) - percentile(ordered, 0.1587)) / 2
     lower, upper = np.minimum(lower, values), np.maximum(upper, values)
     shocked = var.sigma.columns.get_loc(var.shocked)
     joint_lower, joint_upper = _simultaneous(paths, ordered, level)
@@ -232,11 +256,16 @@ def _ratio_band(
     """
     ratios = cumulative_ratios(paths, shocked, discount)
     ratios.sort()
-    ends = np.stack([_percentile(ratios, tail) for tail in tails])
-    divisors = np.sort(cumulative_sums(paths[:, shocked], discount))
-    low, high = (_percentile(divisors, tail) for tail in tails)
-    ends[:, (low <= 0) & (high >= 0)] = np.array([-np.inf, np.inf])[:, None, None]
-    return _percentile(ratios, 0.5), ends
+    ends = np.stack([percentile(ratios, tail) for tail in tails])
+    unbounded = _unbounded(paths[:, shocked], discount, tails)
+    ends[:, unbounded] = np.array([-np.inf, np.inf])[:, None, None]
+    return percentile(ratios, 0.5), ends
+
+
+def _unbounded(shocked: np.ndarray, discount: float, tails: np.ndarray) -> np.ndarray:
+    divisors = np.sort(cumulative_sums(shocked, discount))
+    low, high = (percentile(divisors, tail) for tail in tails)
+    return (low <= 0) & (high >= 0)
 
 
 def _strength(var: PanelVar, discount: float) -> pd.DataFrame | None:
@@ -251,14 +280,6 @@ def _strength(var: PanelVar, discount: float) -> pd.DataFrame | None:
         return None
     strength = {"first_stage_f": var.first_stage_f, "critical_f": var.critical_f}
     return pd.DataFrame(strength, var.responses.values.index)
-
-
-def _percentile(ordered: np.ndarray, share: float) -> np.ndarray:
-    """At rank p (n + 1), below which a further draw falls with probability p for any n."""
-    count = ordered.shape[-1]
-    rank = np.clip(share * (count + 1) - 1, 0, count - 1)
-    below, above = ordered[..., int(rank)], ordered[..., int(np.ceil(rank))]
-    return below + (rank % 1) * (above - below)
 
 
 def _simultaneous(

@@ -19,6 +19,7 @@ from svar.estimation.estimate import (
 from svar.estimation.kernel import ReducedForm
 from svar.estimation.uncertainty import has_delta
 from svar.inference.draws import CHUNK, Draws
+from svar.inference.precision import CENTRE_DRAWS
 from svar.inference.resampler import Resampler
 from svar.responses import Responses, labelled_responses
 
@@ -145,7 +146,7 @@ def correct_bias(var: PanelVar, draws: Draws) -> PanelVar:
             "A posterior is not corrected for bias: its draws are of the VAR itself, and not of "
             "an estimate. Turn bias_correct off."
         )
-    resampler = Resampler(sample_of(var), "date")
+    resampler, draws = Resampler(sample_of(var), "date"), draws.needing(CENTRE_DRAWS)
     totals = draws.map(partial(_sum_of_slopes, resampler), stream="bias", chunk=CHUNK)
     bias = np.sum(totals, axis=0) / draws.count - resampler.process.slopes[0]
     horizons, units = len(var.responses.values), var.responses.units

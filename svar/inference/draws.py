@@ -1,5 +1,6 @@
 """Work in ordered, seeded chunks, on any `concurrent.futures` executor or none."""
 
+import math
 import sys
 import zlib
 from collections.abc import Callable, Iterable
@@ -57,28 +58,55 @@ class Workers:
 
 @dataclass(frozen=True)
 class Draws:
-    """How many random draws to make, from which seed, and where."""
+    """How many random draws to make, from which seed, and where.
+
+    With `as_needed`, `count` is only the most: each figure takes as many as it needs.
+    """
 
     count: int = 10_000
     seed: int = 0
     workers: Workers = field(default_factory=Workers)
+    as_needed: bool = False
 
     def __post_init__(self) -> None:
         require_count("draws", self.count)
         require_count("seed", self.seed, least=0)
 
+    def needing(self, count: int) -> "Draws":
+        """For a figure that is known to need no more than `count`."""
+        return replace(self, count=min(self.count, count)) if self.as_needed else self
+
     def map(
-        self, work: Callable[[np.random.Generator, int], Result], *, stream: str, chunk: int
+        self,
+        work: Callable[[np.random.Generator, int], Result],
+        *,
+        stream: str,
+        chunk: int,
+        needed: Callable[[list[Result]], float] | None = None,
     ) -> list[Result]:
         """`work(rng, n)` for each chunk of n <= `chunk` draws, in order.
 
         A chunk's generator depends on the seed, the stream's name and the chunk's position
         alone, so the numbers are the same on any executor, and when a chunk is run again.
+        Under `as_needed` it stops at the number of draws that the results so far say are `needed`.
         """
         require_count("chunk", chunk)
-        tasks = enumerate(batch_sizes(self.count, chunk))
+        tasks = list(enumerate(batch_sizes(self.count, chunk)))
         seeded = partial(_seeded, work, self.seed, zlib.crc32(stream.encode()))
-        return self.workers.map(seeded, tasks)
+        if not (self.as_needed and needed):
+            return self.workers.map(seeded, tasks)
+        results: list[Result] = []
+        while more := tasks[len(results) : math.ceil(needed(results) / chunk)]:
+            results += _resumed(self.workers, len(results)).map(seeded, more)
+            if len(results) == len(tasks):
+                break
+        return results
+
+
+def _resumed(workers: Workers, before: int) -> Workers:
+    if (report := workers.progress) is None:
+        return workers
+    return replace(workers, progress=lambda done, total: report(before + done, before + total))
 
 
 def in_passes(draws: Draws, passes: int) -> Draws:

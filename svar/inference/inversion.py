@@ -18,16 +18,16 @@ class Inversion:
     by two steps of A ← A + Â − Â(A, u), from the resampler's own. Solved exactly for one
     coefficient, the draws' percentiles would be the interval that inverts a test at every value.
 
-    No root may pass 1, or the estimate's own if that is larger, by more than 1 / periods: a
-    margin that the sample cannot tell from a unit root. A draw that does has all its roots scaled
-    down alike, since moving that root alone, or only the correction, gave wider bands.
+    No root may pass 1, or the estimate's own if that is larger, by more than 1 / (2 periods): a
+    margin that the sample cannot tell from a unit root. Calibration by a second bootstrap is no
+    better: the VARs that it takes for the truth are less persistent than the truth.
     """
 
     def __init__(self, resampler: Resampler) -> None:
         self.resampler, self.estimate = resampler, resampler.sample.fit()
         groups = len(self.estimate.observations)
         periods = resampler.sample.design.counts.reshape(groups, -1).max(axis=1)
-        self.limit = np.maximum(largest_roots(self.estimate.slopes[0]), 1) + 1 / periods
+        self.limit = np.maximum(largest_roots(self.estimate.slopes[0]), 1) + 0.5 / periods
 
     def fits(self, rng: np.random.Generator, count: int) -> Iterator[ReducedForm]:
         resampler, start = self.resampler, self.resampler.process

@@ -1,8 +1,10 @@
 """Draws of the responses: an estimator draws VARs, and an identification gives their impact."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +14,9 @@ from svar.estimation.sample import Posterior, Sampler
 from svar.identification.scheme import Scheme
 from svar.inference.draws import CHUNK, Draws
 from svar.inference.mixing import Mixing, normal_scores
+from svar.inference.precision import ERROR_WANTED
 
+_FIRST_DRAWS = 2000
 _MOST_TRIES = 200  # of the bootstrap, for each draw that is kept
 # A posterior is given up if, after so many draws, it has kept less than this share.
 _PATIENCE, _LEAST_KEPT = 20_000, 0.001
@@ -58,16 +62,35 @@ class PosteriorSummary:
 
 
 def draw_responses(
-    sampler: Sampler, scheme: Scheme, horizons: int, draws: Draws, stream: str
+    sampler: Sampler,
+    scheme: Scheme,
+    horizons: int,
+    draws: Draws,
+    stream: str,
+    error: Callable[[np.ndarray], float] | None = None,
 ) -> DrawnResponses:
-    """A draw that the identification rejects is made again."""
+    """A draw that the identification rejects is made again.
+
+    `error` is the Monte Carlo error of what is made from some draws, and says how many are needed.
+    """
+    needed = partial(_needed, error) if error else None
     if isinstance(sampler, Posterior):
         work = partial(_posterior_chunk, sampler, scheme, horizons)
-        paths, kept, tried = zip(*draws.map(work, stream=stream, chunk=2 * CHUNK), strict=True)
+        found = draws.map(work, stream=stream, chunk=2 * CHUNK, needed=needed)
+        paths, kept, tried = zip(*found, strict=True)
         return DrawnResponses(np.concatenate(paths), kept=sum(kept) / sum(tried))
-    chunks = draws.map(partial(_chunk, sampler, scheme, horizons), stream=stream, chunk=CHUNK)
+    resampled = partial(_chunk, sampler, scheme, horizons)
+    chunks = draws.map(resampled, stream=stream, chunk=CHUNK, needed=needed)
     values, stable = map(np.concatenate, zip(*chunks, strict=True))
     return DrawnResponses(values, int((~stable).sum()))
+
+
+def _needed(error: Callable[[np.ndarray], float], chunks: Sequence[tuple[Any, ...]]) -> float:
+    """In whole thousands. The error falls with the square root of the number of draws."""
+    if not chunks:
+        return _FIRST_DRAWS
+    values = np.concatenate([chunk[0] for chunk in chunks])
+    return 1000 * math.ceil(len(values) * (error(values) / ERROR_WANTED) ** 2 / 1000)
 
 
 def posterior_paths(

@@ -6,7 +6,8 @@ from numpy.testing import assert_allclose
 from scipy.stats import norm
 
 from svar import Draws, InputError, Specification, bands, estimate
-from svar.inference.bands import _percentile, _simultaneous
+from svar.inference.bands import _simultaneous
+from svar.inference.precision import percentile
 from tests.svar.panels import simulate
 
 
@@ -42,7 +43,7 @@ def test_ranking_only_the_tails_gives_the_band_of_all_the_ranks(count, level):
     depth = np.minimum(ranks, count + 1 - ranks).min(axis=0)
     rank = max(np.quantile(depth, 1 - level, method="lower") - 2, 0)
     assert_allclose(_simultaneous(paths, ordered, level)[0], ordered[..., rank])
-    assert_allclose(_percentile(ordered, level), np.quantile(paths, level, -1, method="weibull"))
+    assert_allclose(percentile(ordered, level), np.quantile(paths, level, -1, method="weibull"))
 
 
 def test_multiplier_bands_transform_each_draw(var):

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from svar import Draws, Identification, Specification, bands, estimate, recommended_bands
-from svar.estimation.dynamics import damped, largest_roots, propagate
+from svar.estimation.dynamics import damped, largest_roots
 from svar.estimation.estimate import sample_of
 from svar.estimation.recursion import Recursion, run_each
 from svar.inference.inversion import Inversion
@@ -23,14 +23,35 @@ def test_each_draw_runs_as_it_would_alone(groups):
     assert_allclose(run_each(slopes, inputs, usable), alone, atol=1e-10)
 
 
-def test_damping_stops_at_the_limit_and_discounts_the_responses():
-    slopes = np.random.default_rng(0).normal(0, 0.35, (40, 2, 6, 3))
-    limit, roots = np.array([1.01, 0.9]), largest_roots(slopes)
-    assert 0.2 < (roots > limit).mean() < 0.8
-    found, impulse = damped(slopes, limit), np.ones((40, 2, 1, 3))
-    assert_allclose(largest_roots(found), np.minimum(roots, limit))
-    discount = np.minimum(limit / roots, 1)[..., None, None, None] ** np.arange(6)[:, None]
-    assert_allclose(propagate(found, impulse, 6), discount * propagate(slopes, impulse, 6))
+def _roots(slopes):
+    """By size, from the companion matrix's eigenvalues."""
+    lagged, variables = slopes.shape
+    roots = np.linalg.eigvals(np.hstack([np.eye(lagged, lagged - variables, -variables), slopes]))
+    return roots[np.argsort(-np.abs(roots))]
+
+
+@pytest.mark.parametrize("variables", [1, 3])
+def test_damping_moves_a_largest_real_root_alone_and_otherwise_all_alike(variables):
+    slopes = np.random.default_rng(0).normal(
+        0, 0.6 / variables**0.5, (60, 2, 2 * variables, variables)
+    )
+    limits, kinds = np.array([1.01, 0.8]), set()
+    for draw, changed in zip(slopes, damped(slopes, limits), strict=True):
+        for before, after, limit in zip(draw, changed, limits, strict=True):
+            roots = _roots(before)
+            alone = abs(roots[0]) > max(limit, 1.005 * abs(roots[1]))
+            if alone:
+                roots[0] = np.sign(roots[0].real) * limit
+            excess = max(np.abs(roots).max() / limit, 1)
+            assert_allclose(np.poly(_roots(after)), np.poly(roots / excess), atol=1e-7)
+            kinds.add((alone, excess > 1 + 1e-9))
+    assert len(kinds) == 4
+
+
+def test_damping_does_not_depend_on_the_variables_units():
+    slopes, sizes = np.random.default_rng(1).normal(0, 0.4, (40, 1, 6, 3)), np.array([1, 50, 0.01])
+    rescaled, limit = sizes / np.tile(sizes, 2)[:, None], np.array([1.0])
+    assert_allclose(damped(slopes * rescaled, limit) / rescaled, damped(slopes, limit), atol=1e-8)
 
 
 def test_for_one_coefficient_the_band_inverts_a_test_at_every_value():
@@ -78,11 +99,11 @@ def test_in_a_long_sample_it_is_the_delta_band(method):
 
 
 @pytest.mark.parametrize("root", [1, 1.04])
-def test_roots_pass_one_or_the_estimates_by_one_over_the_periods(root):
+def test_roots_pass_one_or_the_estimates_by_half_over_the_periods(root):
     var = estimate(simulate(2, 51, slopes=root * np.eye(3)), Specification(1, "none"))
     (fit,) = Inversion(Resampler(sample_of(var), None)).fits(np.random.default_rng(0), 100)
     assert var.stable == (root == 1)
-    assert largest_roots(fit.slopes).max() == pytest.approx(max(var.largest_root, 1) + 1 / 50)
+    assert largest_roots(fit.slopes).max() == pytest.approx(max(var.largest_root, 1) + 1 / 100)
 
 
 def test_a_response_that_has_died_out_is_not_significant():
