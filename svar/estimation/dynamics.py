@@ -60,7 +60,7 @@ def delta_covariance(fit: ReducedForm, scheme: Scheme, horizons: int) -> np.ndar
 
 
 def largest_roots(slopes: np.ndarray) -> np.ndarray:
-    return np.abs(np.linalg.eigvals(_companion(slopes))).max(axis=-1)
+    return np.abs(np.linalg.eigvals(companion_of(slopes))).max(axis=-1)
 
 
 def is_stable(slopes: np.ndarray) -> np.ndarray:
@@ -71,7 +71,7 @@ def is_stable(slopes: np.ndarray) -> np.ndarray:
     """
     flat = slopes.reshape(-1, *slopes.shape[-2:])
     stable, undecided = np.zeros(len(flat), dtype=bool), np.arange(len(flat))
-    power = _companion(flat)
+    power = companion_of(flat)
     with np.errstate(over="ignore", invalid="ignore"):
         for squarings in range(1, 17):
             power = power @ power
@@ -105,44 +105,7 @@ def without_bias(fit: ReducedForm, bias: np.ndarray | None) -> ReducedForm:
     return replace(fit, slopes=corrected)
 
 
-def damped(slopes: np.ndarray, limit: np.ndarray) -> np.ndarray:
-    """Slopes with no root beyond `limit`, by group.
-
-    A real root that is the largest moves to the limit alone. If another still lies beyond, all are
-    scaled down alike: A_j / s^j has every root over s.
-    """
-    lagged, variables = slopes.shape[-2:]
-    lags = (lagged // variables - np.arange(lagged) // variables)[:, None]
-    scale = limit[:, None, None] ** lags
-    relative = slopes / scale
-    root, lever = _dominant_root(relative)
-    others = relative - root * lever
-    beyond, excess = ~is_stable(others), np.ones(slopes.shape[:-2])
-    excess[beyond] = largest_roots(others[beyond])
-    return (relative + (root.clip(-1, 1) - root) * lever) * scale / excess[..., None, None] ** lags
-
-
-def _dominant_root(slopes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The largest root, and the change of slopes that raises it by 1 and leaves the other roots.
-
-    Both are 0 unless the root is real and clear of the next. A high power of the companion matrix
-    is then a multiple of the projection on that root, at a third of the cost of its eigenvalues.
-    """
-    variables = slopes.shape[-1]
-    power = companion = _companion(slopes)
-    with np.errstate(all="ignore"):
-        for _ in range(3):
-            for _ in range(4):
-                power = power @ power
-            power /= power.trace(axis1=-2, axis2=-1)[..., None, None]
-        found = np.abs(np.einsum("...ij,...ji", power, power) - 1)[..., None, None] < 1e-8
-        root = np.einsum("...ij,...ji", companion, power)[..., None, None]
-        lever = power[..., -variables:]
-        lever = lever / lever[..., -variables:, :].trace(axis1=-2, axis2=-1)[..., None, None]
-    return np.where(found, root, 0), np.where(found, lever, 0)
-
-
-def _companion(slopes: np.ndarray) -> np.ndarray:
+def companion_of(slopes: np.ndarray) -> np.ndarray:
     lagged, variables = slopes.shape[-2:]
     companion = np.empty((*slopes.shape[:-1], lagged))
     companion[...] = np.eye(lagged, k=-variables)

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from svar.estimation.dynamics import damped, largest_roots
+from svar.estimation.dynamics import largest_roots
 from svar.estimation.kernel import ProxyMoments, ReducedForm, solve
 from svar.estimation.recursion import run_each
+from svar.estimation.roots import damped
 from svar.inference.resampler import Resampler
 
 

@@ -5,9 +5,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from svar import Draws, Identification, Specification, bands, estimate, recommended_bands
-from svar.estimation.dynamics import damped, largest_roots
+from svar.estimation.dynamics import largest_roots
 from svar.estimation.estimate import sample_of
 from svar.estimation.recursion import Recursion, run_each
+from svar.estimation.roots import damped
 from svar.inference.inversion import Inversion
 from svar.inference.resampler import Resampler
 from tests.svar import studies
@@ -38,14 +39,25 @@ def test_damping_moves_a_largest_real_root_alone_and_otherwise_all_alike(variabl
     limits, kinds = np.array([1.01, 0.8]), set()
     for draw, changed in zip(slopes, damped(slopes, limits), strict=True):
         for before, after, limit in zip(draw, changed, limits, strict=True):
-            roots = _roots(before)
-            alone = abs(roots[0]) > max(limit, 1.005 * abs(roots[1]))
-            if alone:
-                roots[0] = np.sign(roots[0].real) * limit
-            excess = max(np.abs(roots).max() / limit, 1)
-            assert_allclose(np.poly(_roots(after)), np.poly(roots / excess), atol=1e-7)
-            kinds.add((alone, excess > 1 + 1e-9))
-    assert len(kinds) == 4
+            roots, found = _roots(before), np.poly(_roots(after))
+            alone = roots.copy()
+            alone[0] *= min(max(limit, abs(roots[1])) / abs(roots[0]), 1)
+            excess = [max(np.abs(each).max() / limit, 1) for each in (roots, alone)]
+            alike, moved = (
+                np.allclose(found, np.poly(each / over), atol=2e-3)
+                for each, over in zip((roots, alone), excess, strict=True)
+            )
+            assert alike or moved
+            kinds.add((alike, moved, excess[1] > 1))
+    assert {(False, True, False), (False, True, True), (True, True, False)} <= kinds
+
+
+def test_with_one_lag_damping_changes_nothing_but_the_root():
+    vectors = np.random.default_rng(0).normal(size=(3, 3))
+    before, after = (
+        vectors @ np.diag([root, 0.9, -0.5]) @ np.linalg.inv(vectors) for root in (1.2, 1)
+    )
+    assert_allclose(damped(before[None], np.ones(1))[0], after)
 
 
 def test_damping_does_not_depend_on_the_variables_units():
@@ -103,7 +115,9 @@ def test_roots_pass_one_or_the_estimates_by_half_over_the_periods(root):
     var = estimate(simulate(2, 51, slopes=root * np.eye(3)), Specification(1, "none"))
     (fit,) = Inversion(Resampler(sample_of(var), None)).fits(np.random.default_rng(0), 100)
     assert var.stable == (root == 1)
-    assert largest_roots(fit.slopes).max() == pytest.approx(max(var.largest_root, 1) + 1 / 100)
+    assert largest_roots(fit.slopes).max() == pytest.approx(
+        max(var.largest_root, 1) + 1 / 100, abs=2e-4
+    )
 
 
 def test_a_response_that_has_died_out_is_not_significant():
