@@ -48,6 +48,7 @@ class Alternative:
     bias_draws: int = 0
     weights: Weights | None = None
     fit: Fit | None = None
+    bands: svar.Bands | None = None
 
 
 def alternatives(

@@ -20,7 +20,8 @@ class SpecificationTable:
     why the VAR, or only the fit, has no estimate;
     what is missing is NaN. Distances under different weights do not compare.
 
-    `responses`: specification, variable, horizon, response, se, and the economy's as `fitted`.
+    `responses`: specification, variable, horizon, response, se, the economy's as `fitted`, and the
+    `lower` and `upper` ends of the row's recommended band, which are NaN where it has none.
     `estimates`: specification, parameter, estimate, se, flag.
     `hp` and `hp_fit` are the HP-filtered responses and their fit. `signs` are the study's, which
     may be none, and `variables` are those whose impact is shown. `left_out` gives the reason for
@@ -55,23 +56,38 @@ class SpecificationTable:
         """How each expected sign fares over the estimated VARs, or the single countries.
 
         By variable: that sign; how many are estimated, have the same_sign on impact, and
-        have it by two standard errors (significant); and the names of the opposite and the
-        insignificant ones. Weights and the bias correction leave the impact as it is, and are
+        have it throughout their recommended band (significant); and the names of the opposite and
+        the insignificant ones. Weights and the bias correction leave the impact as it is, and are
         not counted.
         """
-        groups = self.rows["group"]
-        counted = groups.index[((groups == "alone") == alone) & ~groups.isin(["weights", "bias"])]
-        impacts = self.responses[self.responses["horizon"] == 0].set_index("specification")
+        counted = self.rows.index[self.rows["group"] == "alone"] if alone else self.counted
+        impacts, found = self._at(0), {}
         impacts = impacts[impacts.index.isin(counted)]
-        found = {}
         for name, sign in self.signs.items():
             own = impacts[impacts["variable"] == name]
-            same, clear = sign * own["response"] > 0, sign * own["response"] > 2 * own["se"]
+            same, clear = sign * own["response"] > 0, own["side"] == sign
             if len(own):
                 opposite, unclear = ("; ".join(own.index[at]) for at in (~same, same & ~clear))
                 found[name] = (sign, len(own), same.sum(), clear.sum(), opposite, unclear)
         columns = ["sign", "estimated", "same_sign", "significant", "opposite", "insignificant"]
         return pd.DataFrame(found.values(), pd.Index(found, name="variable"), columns)
+
+    def sides(self, horizon: int = 0) -> pd.DataFrame:
+        """By specification and variable, the side of zero that the whole band is on: 1, -1 or 0."""
+        return self._at(horizon).pivot(columns="variable", values="side")
+
+    def _at(self, horizon: int) -> pd.DataFrame:
+        rows = self.responses[self.responses["horizon"] == horizon].set_index("specification")
+        # A table that was made without bands has only its standard errors.
+        lower = rows.get("lower", rows["response"] - 2 * rows["se"])
+        upper = rows.get("upper", rows["response"] + 2 * rows["se"])
+        return rows.assign(side=(lower > 0).astype(int) - (upper < 0))
+
+    @property
+    def counted(self) -> pd.Index:
+        """The specifications of the whole panel that have a VAR of their own."""
+        own = ~self.rows["group"].isin(["alone", "weights", "bias"])
+        return self.rows.index[own & self.rows["observations"].notna()]
 
     def summary(self) -> str:
         """One line on which findings survive."""

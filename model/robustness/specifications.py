@@ -21,7 +21,12 @@ from model.papers.spending_study import DEFAULT_STUDY
 from model.robustness.alternatives import Alternative, alternatives
 from model.robustness.results import SpecificationTable
 from model.study import Study
-from svar import Draws, InputError, PanelVar, Responses, SvarError
+from svar import Bands, Draws, InputError, PanelVar, SvarError
+
+# Of each row's band. Its ends are only read for their signs.
+_BAND_DRAWS = 199
+# These rows have the baseline's VAR, and so its recommended band.
+_SAME_VAR = ("baseline", "bias", "weights")
 
 
 def compare_specifications(
@@ -34,6 +39,7 @@ def compare_specifications(
     extra: Sequence[str] = (),
     pandemic: tuple[str, str] | None = None,
     study: Study = DEFAULT_STUDY,
+    bands: Bands | None = None,
 ) -> SpecificationTable:
     """Estimate every alternative to `var`; given `economy` and its `fit` to `var`, refit it too.
 
@@ -42,7 +48,9 @@ def compare_specifications(
     without its `extra` variables, and each country left out and alone. All else stays as in `var`.
     `government_share` is the shocked variable over GDP, by country or by the panel's rows if a
     Series: 1 where both are shares of one GDP, and None for no multiplier. Each row takes its mean
-    over its own sample. `draws` is for the bias correction, and its workers run the rows.
+    over its own sample. `draws` is for the bias correction, and its workers run the rows. Each
+    row has a recommended band from at most 199 of them; `bands` is that of `var`, if it is at hand,
+    and sets their level.
     """
     if (economy is None) != (fit is None):
         raise InputError("Give both the economy and its fit, or neither.")
@@ -57,16 +65,22 @@ def compare_specifications(
     changed, left_out = alternatives(var, fit, draws.count, extra, pandemic)
     if reason := _why_no_multiplier(var, government_share is not None):
         left_out["Multipliers"], shares = reason, shares * np.nan
+    few = Draws(min(draws.count, _BAND_DRAWS), draws.seed)
+    level = bands.level if bands else 0.95
+    bands = bands or _band(var, few, level)
     rows = [Alternative("Baseline", "baseline", var, fit=fit)]
-    rows += draws.workers.map(partial(_completed, economy, fit, draws.seed), changed)
+    rows += draws.workers.map(partial(_completed, economy, fit, few, level), changed)
+    rows = [replace(row, bands=bands) if row.group in _SAME_VAR else row for row in rows]
     summaries = pd.DataFrame([_summary(row, shares) for row in rows]).set_index("specification")
-    responses = {row.name: _beside_fitted(row.var.responses, row.fit) for row in rows if row.var}
+    responses = {row.name: _responses(row.var, row.fit, row.bands) for row in rows if row.var}
     estimates = {row.name: row.fit.estimate.table.reset_index() for row in rows if row.fit}
     hp = next((row for row in rows if row.var and row.var.specification.detrend == "hp"), None)
     others = tuple(name for name in var.panel if name != var.normalised)
     return SpecificationTable(
         rows=summaries.astype({"observations": "Int64"}),
-        responses=_stacked(responses, ["variable", "horizon", "response", "se", "fitted"]),
+        responses=_stacked(
+            responses, ["variable", "horizon", "response", "se", "fitted", "lower", "upper"]
+        ),
         estimates=_stacked(estimates, ["parameter", "estimate", "se", "flag"]),
         hp=hp.var.responses if hp and hp.var else None,
         hp_fit=hp.fit if hp else None,
@@ -84,15 +98,24 @@ def _why_no_multiplier(var: PanelVar, has_share: bool) -> str:
     return "" if has_share else f"The share of {var.shocked} in GDP is not known."
 
 
+def _band(var: PanelVar, draws: Draws, level: float) -> Bands | None:
+    try:
+        return replace(svar.recommended_bands(var, draws, level=level), drawn=None)
+    except SvarError:
+        return None
+
+
 def _completed(
-    economy: Economy | None, fit: Fit | None, seed: int, row: Alternative
+    economy: Economy | None, fit: Fit | None, few: Draws, level: float, row: Alternative
 ) -> Alternative:
-    """The slow part of a row: its bias correction and its fit."""
+    """The slow part of a row: its bias correction, its band and its fit."""
     if row.var and row.bias_draws:
         try:
-            row = replace(row, var=svar.correct_bias(row.var, Draws(row.bias_draws, seed)))
+            row = replace(row, var=svar.correct_bias(row.var, Draws(row.bias_draws, few.seed)))
         except SvarError as error:
             return replace(row, var=None, failure=str(error))
+    if row.var and row.group not in _SAME_VAR:
+        row = replace(row, bands=_band(row.var, few, level))
     if row.var is None or economy is None or fit is None:
         return row
     options = replace(
@@ -141,9 +164,13 @@ def _summary(row: Alternative, shares: pd.Series) -> dict[str, object]:
     }
 
 
-def _beside_fitted(responses: Responses, fit: Fit | None) -> pd.DataFrame:
+def _responses(var: PanelVar, fit: Fit | None, bands: Bands | None) -> pd.DataFrame:
+    responses = var.responses
     fitted = fit.responses.stacked().reindex(responses.stacked().index).array if fit else np.nan
-    return responses.to_frame().assign(fitted=fitted)
+    table, keys = responses.to_frame().assign(fitted=fitted), ["variable", "horizon"]
+    if bands is None:
+        return table
+    return table.merge(bands.to_frame()[[*keys, "lower", "upper"]], "left", keys)
 
 
 def _stacked(tables: dict[str, pd.DataFrame], columns: list[str]) -> pd.DataFrame:

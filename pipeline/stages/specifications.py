@@ -23,6 +23,7 @@ def run(job: Job) -> Outcome:
     if fitted and not fitted.pairing:  # A user's own target has no other specifications.
         fitted = None
     first, last = PANDEMIC.split(":")
+    bootstrapped = job.load_if_any("bootstrap", Bootstrapped)
     table = model.compare_specifications(
         var,
         job.draws("Specifications"),
@@ -32,8 +33,8 @@ def run(job: Job) -> Outcome:
         extra=settings.extra,
         pandemic=(first, last),
         study=job.study,
+        bands=bootstrapped.headline.bands if bootstrapped else None,
     )
-    bootstrapped = job.load_if_any("bootstrap", Bootstrapped)
     checks = svar.check_var(
         var,
         job.draws("Bands and tests"),
