@@ -16,7 +16,7 @@ from model.estimation.multipliers import EstimatedEconomy
 from model.estimation.posterior import ParameterPosterior
 from model.language.dynare.export import to_dynare
 from model.language.economy import Economy, Parameter, Shock
-from model.language.printing import equation_lines
+from model.language.printing import dated_names, equation_lines
 from model.language.priors import Prior
 from model.language.spending_rule import under_rule
 from model.language.terms import (
@@ -100,6 +100,7 @@ __all__ = [
     "check_var",
     "compare_economies",
     "compare_specifications",
+    "dated_names",
     "determinacy_map",
     "distance_intervals",
     "equation_lines",

@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Any, get_args
 import pandas as pd
 
 from model import Comparison, FiscalPlan, Fit, PlanResults, assess_plan
-from reports.charts.drawing import ESTIMATE, Panels, draw, house_style
+from reports.charts.drawing import Panels, chart_of
+from reports.charts.editable import as_figure
+from reports.charts.lines import ESTIMATE
 from reports.charts.responses import estimate_panels, response_panels
 from reports.document.blocks import Figure, Notice, Paragraph, Table
 from reports.document.vocabulary import Vocabulary
@@ -108,8 +110,7 @@ def figure(result: Drawable) -> "matplotlib.figure.Figure":
 
     The figure is not pyplot's, so it needs no closing, and Matplotlib's settings stay as they are.
     """
-    with house_style():
-        drawn = draw(_panels(result))
+    drawn = as_figure(chart_of(_panels(result)))
     # Jupyter shows a Figure by itself only once pyplot has been used.
     drawn._repr_png_ = partial(_png, drawn)  # type: ignore[attr-defined]
     return drawn

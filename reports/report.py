@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from model import Scorecard
+from reports.division import both_pdfs
 from reports.document.blocks import Document, Paragraph, Section
-from reports.document.rewording import reworded
-from reports.document.typeset import document_files
+from reports.document.typeset import exhibit_files, to_pdf
 from reports.results import BaseFindings, Findings
 from reports.sections.changes import changes_section
 from reports.sections.comparison import comparison_section
@@ -19,15 +19,15 @@ from reports.sections.nickell import nickell_section
 from reports.sections.own_projection import own_projection_section
 from reports.sections.plan import plan_section
 from reports.sections.projections import every_method, projections_section
-from reports.sections.provenance import provenance_section
+from reports.sections.provenance import provenance_sections
 from reports.sections.ranking import ranking_section
-from reports.sections.references import references_section
 from reports.sections.responses import responses_section
 from reports.sections.robustness import robustness_sections
 from reports.sections.sample import countries, sample_section, sample_span
 from reports.sections.scorecard import scorecard_appendix, scorecard_front_page, scorecard_section
-from reports.sections.series import series_appendix
+from reports.sections.series import series_section
 from reports.sections.simulation import simulation_section
+from reports.sections.verdicts import verdict_sections
 from svar import Workers
 
 _ABOUT_THE_SCORECARD = (
@@ -36,8 +36,6 @@ _ABOUT_THE_SCORECARD = (
     "Economic Analysis, the Bureau of Labor Statistics, the Census Bureau and the Federal Reserve "
     "Board, with the NBER’s recession dates."
 )
-# An economy keeps its countries, whatever the units of the data.
-_OF_THE_MODEL = ("model", "rivals", "simulation", "model_robustness")
 
 
 def build_report(
@@ -47,17 +45,22 @@ def build_report(
     progress: Callable[[int, int], None] | None = None,
     workers: Workers | None = None,
 ) -> dict[str, bytes]:
-    """The contents of `report.pdf`, `figures/*` and `tables/*`, by relative path.
+    """The contents of `report.pdf`, `checks.pdf`, `figures/*` and `tables/*`, by relative path.
 
-    With a scorecard in the results, also those of `build_replication`. The same results give the
-    same bytes. `workers` draw the figures, and `progress(done, total)` counts them.
+    A study with nothing to set apart has no `checks.pdf`. With a scorecard in the results, there
+    are also the files of `build_replication`. The same results give the same bytes. `workers` draw
+    the figures, and `progress(done, total)` counts them.
     """
     workers = workers or Workers()
     if progress:
         workers = Workers(
             workers.executor, lambda done, total: progress(done, total) if done else None
         )
-    files = document_files(compose(results, title), "report.pdf", workers)
+    whole, works = compose(results, title), {}
+    if isinstance(results, Findings):
+        works = results.var.scheme.works | results.var.estimator.works
+    files = exhibit_files(whole, workers)
+    files |= both_pdfs(whole, files, works)
     if isinstance(results, Findings) and results.scorecard:
         files |= build_replication(results.scorecard, workers=workers)
     return files
@@ -71,33 +74,30 @@ def build_replication(scorecard: Scorecard, *, workers: Workers | None = None) -
         [Paragraph(_ABOUT_THE_SCORECARD), *scorecard_front_page(scorecard)],
         [scorecard_section(scorecard)],
         [scorecard_appendix(scorecard)],
+        flowing=True,
     )
-    return document_files(document, "replication.pdf", workers or Workers())
+    files = exhibit_files(document, workers or Workers())
+    return files | {"replication.pdf": to_pdf(document, files)}
 
 
 def compose(results: BaseFindings, title: str | None = None) -> Document:
-    usual, works = "The effects of fiscal policy, by local projections", {}
-    noun = results.variables.noun
+    """All that is said of a run, before it is divided between the two PDFs."""
+    usual, appendices = "The effects of fiscal policy, by local projections", []
     if isinstance(results, Findings):
-        sections, appendices = _with_a_var(results)
-        words, works = results.words, results.var.scheme.works | results.var.estimator.works
+        sections, checks, words = _sections(results), _checks(results), results.words
+        appendices.append(methods_section(results))
         shock = {"g": "government spending shock", "t": "tax shock"}.get(words.policy)
         usual = f"The effects of a {shock or 'shock to ' + words.name(words.policy)}"
         if results.planned:
             usual = f"The effects of a {words.kind} plan"
     else:
-        sections, appendices = [reworded(own_projection_section(results), noun)], []
-    front = reworded(front_page(results), noun)
-    appendices += [
-        references_section([*front, *sections, *appendices], works),
-        provenance_section(results),
-    ]
+        sections, checks = [own_projection_section(results)], []
+    appendices += provenance_sections(results)
     subtitle = f"Evidence from {countries(results, most=4)}, {sample_span(results.origin)}"
-    return Document(title or usual, subtitle, front, sections, appendices)
+    return Document(title or usual, subtitle, front_page(results), sections, appendices, checks)
 
 
-def _with_a_var(results: Findings) -> tuple[list[Section], list[Section]]:
-    """The sections and the appendices."""
+def _sections(results: Findings) -> list[Section]:
     sections = [sample_section(results), shock_section(results)]
     if results.planned:
         text, exhibits = usual_answer(results)
@@ -109,7 +109,7 @@ def _with_a_var(results: Findings) -> tuple[list[Section], list[Section]]:
     if (headline := results.headline) and headline.identified_set:
         sections.append(identified_set_section(results, headline.bands, headline.identified_set))
     if results.countries and results.countries.multipliers:
-        sections.append(ranking_section(results.words, results.countries, results.variables.noun))
+        sections.append(ranking_section(results.words, results.countries))
     if results.previous:
         sections.append(changes_section(results, results.previous))
     if results.projections and results.projections.outcome:
@@ -122,15 +122,15 @@ def _with_a_var(results: Findings) -> tuple[list[Section], list[Section]]:
         sections.append(model_section(results, results.fit))
     if results.comparison:
         sections.append(comparison_section(results, results.comparison))
-    if results.simulation:
-        sections.append(simulation_section(results, results.simulation))
+    return sections + verdict_sections(results)
+
+
+def _checks(results: Findings) -> list[Section]:
+    sections = robustness_sections(results, results.robustness) if results.robustness else []
     if results.nickell:
         sections.append(nickell_section(results, results.nickell))
-    if results.robustness:
-        sections += robustness_sections(results, results.robustness)
-    noun = results.variables.noun
-    sections = [x if x.name in _OF_THE_MODEL else reworded(x, noun) for x in sections]
-    appendices = [methods_section(results), *reworded(series_appendix(results), noun)]
+    if results.simulation:
+        sections.append(simulation_section(results, results.simulation))
     if results.fit and results.economy:
-        appendices.append(economy_section(results.economy, results.fit))
-    return sections, appendices
+        sections.append(economy_section(results.economy, results.fit))
+    return [*sections, series_section(results)]

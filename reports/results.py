@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import pandas as pd
 
@@ -167,9 +168,9 @@ class Findings(BaseFindings):
         first = super().own_warnings if self.projections_lead else ()
         return [*first, *self.var.warnings, *(self.headline.warnings if self.headline else ())]
 
-    @property
+    @cached_property
     def words(self) -> Vocabulary:
-        return Vocabulary.of(self.var, self.variables.formulas)
+        return Vocabulary.of(self.var, self.variables.formulas, self.variables.noun)
 
     @property
     def estimates(self) -> dict[str, Multipliers]:

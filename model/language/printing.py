@@ -27,6 +27,12 @@ def equation_lines(
     return {label: f"{text(a)} = {text(b)}" for label, (a, b) in system.equations.items()}
 
 
+def dated_names(economy: Economy, parameters: Mapping[str, float] | None = None) -> set[str]:
+    """Those names in `equation_lines` that belong to a period: the variables and the shocks."""
+    system = economy._system_at(economy._values(parameters or {}))
+    return {*system.variables, *system.shocks}
+
+
 def term_printer(
     name: Callable[[Expression], str], call: Callable[[str, list[str]], str | None] | None = None
 ) -> Callable[[Expression], str]:

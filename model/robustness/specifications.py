@@ -167,10 +167,9 @@ def _summary(row: Alternative, shares: pd.Series) -> dict[str, object]:
 def _responses(var: PanelVar, fit: Fit | None, bands: Bands | None) -> pd.DataFrame:
     responses = var.responses
     fitted = fit.responses.stacked().reindex(responses.stacked().index).array if fit else np.nan
-    table, keys = responses.to_frame().assign(fitted=fitted), ["variable", "horizon"]
-    if bands is None:
-        return table
-    return table.merge(bands.to_frame()[[*keys, "lower", "upper"]], "left", keys)
+    table = responses.to_frame().assign(fitted=fitted)
+    ends = bands.to_frame() if bands else {"lower": np.nan, "upper": np.nan}
+    return table.assign(lower=ends["lower"], upper=ends["upper"])
 
 
 def _stacked(tables: dict[str, pd.DataFrame], columns: list[str]) -> pd.DataFrame:

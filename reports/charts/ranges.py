@@ -1,18 +1,15 @@
 """Estimates with their bands, a row for each, in panels side by side."""
 
+import textwrap
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+from reports.charts.chart import GREY, WIDTH, Chart, Limits, Look, Plot, Trace, ticks
 
-_INK = "#12355b"
-_ROW, _ABOVE, _BELOW, _GAP, _CHARACTER = 0.2, 0.25, 0.3, 0.14, 0.056  # inches
+_ROW, _ABOVE, _BELOW, _GAP, _CHARACTER = 12, 18, 16, 10, 3.9  # points
 MOST_NAMED = 35  # More rows share the height of these, and only some have a label.
 
 
@@ -24,28 +21,25 @@ class RangePanel:
     ranges: pd.DataFrame
 
 
-def draw_ranges(panels: Sequence[RangePanel], width: float) -> "Figure":
-    from matplotlib.figure import Figure
-
+def side_by_side(panels: Sequence[RangePanel]) -> Chart:
     labels = list(dict.fromkeys(label for panel in panels for label in panel.ranges.index))
-    named = np.linspace(0, len(labels) - 1, min(len(labels), MOST_NAMED)).round().astype(int)
-    names = [labels[row] for row in named]
-    left, plot = 0.15 + _CHARACTER * max(map(len, names)), _ROW * (len(names) + 0.5)
-    height, cell = _ABOVE + plot + _BELOW, (width - left) / len(panels)
-    figure = Figure(figsize=(width, height))
+    named = np.linspace(0, len(labels) - 1, min(len(labels), MOST_NAMED)).round()
+    names = {row: textwrap.shorten(labels[int(row)], 56, placeholder="…") for row in named}
+    left, tall = 12 + _CHARACTER * max(map(len, names.values())), _ROW * (len(names) + 0.5)
+    cell, plots = (WIDTH - left) / len(panels), list[Plot]()
     for position, panel in enumerate(panels):
-        start, wide = (left + position * cell) / width, (cell - _GAP) / width
-        axes = figure.add_axes((start, _BELOW / height, wide, plot / height))
-        _draw(axes, panel.ranges.reindex(labels))
-        axes.set_title(panel.title, fontsize=9, fontweight="bold")
-        axes.set_yticks(named, names if position == 0 else [""] * len(names))
-        axes.tick_params(axis="y", length=0 if len(names) == len(labels) else 2.5)
-    return figure
+        traces, across = _rows(panel.ranges.reindex(labels))
+        box, down = (left + position * cell, _ABOVE, cell - _GAP, tall), (len(labels) - 0.5, -0.7)
+        traces += [
+            Trace(Look("#000000", 0.4, layer=1), (0, 0), down),
+            Trace(Look(GREY, 0.5, (3, 2), layer=1), (1, 1), down),
+        ]
+        scales = (across, down, ticks(across, 4), {} if plots else names)
+        plots.append(Plot(box, panel.title, traces, *scales, of_rows=True))
+    return Chart(_ABOVE + tall + _BELOW, plots)
 
 
-def _draw(axes: "Axes", ranges: pd.DataFrame) -> None:
-    from matplotlib.ticker import MaxNLocator
-
+def _rows(ranges: pd.DataFrame) -> tuple[list[Trace], Limits]:
     # One weak instrument's band must not flatten all the others.
     cells = ranges.to_numpy(float)
     finite = np.append(cells[np.isfinite(cells)], [0, 1])
@@ -53,17 +47,13 @@ def _draw(axes: "Axes", ranges: pd.DataFrame) -> None:
     reach = max(1.0, 3 * float(np.median(np.abs(finite - centre))))
     low = min(max(finite.min(), centre - 2 * reach), 0)
     high = max(min(finite.max(), centre + 2 * reach), 1)
-    margin = 0.06 * (high - low)
     thin = min(1, (MOST_NAMED / len(cells)) ** 0.4)
-    look: dict[str, Any] = {"color": _INK, "linewidth": thin**1.5, "markersize": 3.5 * thin}
+    line, traces = Look(width=thin**1.5, size=3.5 * thin), []
     for row, (value, lower, upper) in enumerate(cells):
-        axes.plot(np.clip([lower, upper], low, high), [row, row], **look)
-        axes.plot(value, row, "o", **look)
-        for beyond, edge, arrow in ((lower < low, low, "<"), (upper > high, high, ">")):
-            if beyond:
-                axes.plot(edge, row, arrow, **look)
-    axes.axvline(0, color="black", linewidth=0.4)
-    axes.axvline(1, color="#8c8c8c", linewidth=0.5, linestyle=(0, (3, 2)))
-    axes.set(xlim=(low - margin, high + margin), ylim=(len(cells) - 0.5, -0.7))
-    axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-    axes.spines["left"].set_visible(False)
+        traces.append(Trace(line, np.clip([lower, upper], low, high), (row, row)))
+        marks = ((low <= value <= high, value, "o"), (lower < low, low, "<"))
+        for shown, x, marker in (*marks, (upper > high, high, ">")):
+            if shown:
+                traces.append(Trace(replace(line, marker=marker), [x], [row]))
+    margin = 0.06 * (high - low)
+    return traces, (low - margin, high + margin)

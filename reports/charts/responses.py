@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping
 import pandas as pd
 
 from model import LinePanel
-from reports.charts.drawing import ESTIMATE, FORMATS, render
+from reports.charts.drawing import FORMATS, render
+from reports.charts.lines import ESTIMATE
 from reports.document.numbers import capitalised
 from reports.document.vocabulary import Vocabulary
 from svar import InputError, Responses

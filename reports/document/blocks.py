@@ -6,6 +6,9 @@ from typing import Literal
 
 from reports.charts.drawing import Panels
 
+# Where a figure or table is printed: where it is written, in checks.pdf, or only in its own files.
+Place = Literal["here", "checks", "files"]
+
 
 @dataclass(frozen=True)
 class Span:
@@ -24,7 +27,7 @@ def code(text: str) -> Span:
 
 
 def see(name: str) -> Span:
-    """Prints as "Figure 2", "Table 1" or "Section 3", and links there."""
+    """Prints as "Figure 2", "Table 1" or "Section 3", and links there or names the other PDF."""
     return Span("reference", name)
 
 
@@ -63,6 +66,7 @@ class Figure:
     title: str
     panels: Panels
     note: str
+    place: Place = "here"
 
 
 @dataclass(frozen=True)
@@ -89,6 +93,7 @@ class Table:
     rows: Sequence[Sequence[str]]
     note: str = ""
     grouped: bool = False
+    place: Place = "here"
 
     @property
     def long(self) -> bool:
@@ -101,6 +106,7 @@ class Section:
     name: str
     title: str
     blocks: Sequence["Block"]
+    small: bool = False
 
 
 Block = Paragraph | Bullets | Notice | Equation | Figure | Table | Section
@@ -108,15 +114,19 @@ Block = Paragraph | Bullets | Notice | Equation | Figure | Table | Section
 
 @dataclass(frozen=True)
 class Document:
+    """Its `front_page` is held to one page, unless it is `flowing`. `checks` are set apart."""
+
     title: str
     subtitle: str
     front_page: Sequence[Block]
     sections: Sequence[Section]
     appendices: Sequence[Section] = ()
+    checks: Sequence[Section] = ()
+    flowing: bool = False
 
     def blocks(self) -> Iterator[Block]:
         """Every block in reading order, at any depth."""
-        return walk([*self.front_page, *self.sections, *self.appendices])
+        return walk([*self.front_page, *self.sections, *self.appendices, *self.checks])
 
 
 def walk(blocks: Sequence[Block]) -> Iterator[Block]:

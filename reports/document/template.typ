@@ -1,6 +1,6 @@
-// The report's design. All its words come from document.json as strings, which Typst prints as
+// The report's design. All its words come as strings in JSON, which Typst prints as
 // they are; nothing here evaluates them.
-#let report = json("document.json")
+#let report = json(bytes(sys.inputs.content))
 #let ink = rgb("#12355b")
 #let muted = luma(70)
 #let room = (width: 16cm, height: 25.1cm)
@@ -29,44 +29,50 @@
   h(1fr)
   counter(page).display()
 })
-#set heading(numbering: "1.1")
 #show heading: set text(fill: ink)
 #show heading.where(level: 1): set text(size: 13pt)
 #show heading.where(level: 1): set block(above: 1.7em, below: 0.9em)
 #show heading.where(level: 2): set text(size: 11pt)
 #show heading.where(level: 2): set block(above: 1.4em, below: 0.8em)
 #show raw: set text(size: 8.3pt)
-#set figure(gap: 0.7em)
-#set figure.caption(position: top)
-#show figure: set block(above: 1.6em, below: 1.6em)
-#show figure.caption: it => block(width: 100%, sticky: true, above: 0pt, below: 0pt, align(left, {
-  set text(size: 10pt, weight: "bold", fill: ink)
-  set par(justify: false)
-  [#it.supplement #context it.counter.display(it.numbering). #it.body]
-}))
 
 // A path or a hash has no spaces, and must still be able to break at the margin.
-#let unbroken(words) = {
-  show regex("\S{28,}"): it => it.text.clusters().map(box).join()
+#let endless = regex("\S{28,}")
+#let unbroken(words) = if not words.contains(endless) { words } else {
+  show endless: it => it.text.clusters().map(box).join()
   words
 }
+
+#let refer(name) = if name in report.numbers {
+  link(label(name), report.numbers.at(name).join("\u{a0}"))
+} else { report.elsewhere.at(name) }
 
 #let spans(paragraph) = for (style, words) in paragraph.spans {
   if style == "strong" { strong(words) } else if style == "code" { raw(words) } else if (
     style == "reference"
-  ) { ref(label(words)) } else { unbroken(words) }
+  ) { refer(words) } else { unbroken(words) }
 }
 
-#let note(words) = if words != "" {
-  block(width: 100%, above: 0.7em, below: 0pt, align(left, {
-    set text(size: 8.5pt, fill: muted)
-    set par(leading: 0.5em)
-    [_Notes:_ #unbroken(words)]
-  }))
+// The tree of an economy's equation, as in mathematics.py.
+#let formula((kind, ..parts)) = {
+  if kind in ("letter", "sign") { return [#symbol(parts.first())] }
+  if kind in ("word", "number") { return [#parts.first()] }
+  let parts = parts.map(formula)
+  if kind == "row" { parts.join() } else if kind == "brackets" { $lr((#parts.first()))$ } else if (
+    kind == "bar"
+  ) { math.overline(..parts) } else if kind == "fraction" { math.frac(..parts) } else {
+    math.attach(parts.at(0), br: parts.at(1), tr: parts.at(2))
+  }
 }
 
 #let table-row(cells, columns) = for (k, (words, padding)) in cells.enumerate() {
-  if k + 1 == cells.len() and cells.len() < columns.len() {
+  if type(words) == array {
+    (table.cell(inset: (y: 4.5pt), {
+      set par(hanging-indent: 1.5em, leading: 0.9em)
+      show math.equation: set text(top-edge: "bounds", bottom-edge: "bounds")
+      par(math.equation(math.display(formula(words))))
+    }),)
+  } else if k + 1 == cells.len() and cells.len() < columns.len() {
     (table.cell(colspan: columns.len() - k, align: left, emph(unbroken(words))),)
   } else if columns.at(k).code {
     // A formula breaks after an operator, and a name only if it is too long for any line.
@@ -116,23 +122,30 @@
   )
 }
 
-// Exhibits stand where they are written, so that none leaves its section or cuts a paragraph.
-// Only a long table runs over pages.
-#let exhibit(it, body, kind) = {
-  show figure: set block(breakable: it.at("long", default: false))
-  let whole = block(above: 0pt, below: 0pt, body) + note(it.note)
-  [#figure(whole, kind: kind, caption: it.title)#label(it.name)]
-}
+#let exhibit(it, body) = block(width: 100%, above: 1.5em, below: 1.5em, breakable: it.at("long", default: false), {
+  let caption = block(sticky: true, below: 0.7em, {
+    set text(size: 10pt, weight: "bold", fill: ink)
+    set par(justify: false)
+    report.numbers.at(it.name).join(" ") + ". " + it.title
+  })
+  [#caption#label(it.name)]
+  block(above: 0pt, below: 0pt, sticky: it.note != "" and not it.at("long", default: false), body)
+  if it.note != "" {
+    set text(size: 8.5pt, fill: muted)
+    set par(leading: 0.5em)
+    block(above: 0.7em, breakable: false, [_Notes:_ #unbroken(it.note)])
+  }
+})
 
+// After page 1, a large exhibit floats to the foot of its page or the next, and so leaves no gap.
 #let blocks(all, level: 1, left-out: 0) = for (k, it) in all.enumerate() {
   if it.kind == "section" {
-    [#heading(level: level, it.title)#label(it.name)]
+    [#heading(level: level, report.numbers.at(it.name).last() + "\u{2002}" + it.title)#label(it.name)]
+    set text(size: 9pt) if it.small
+    set par(spacing: 0.75em, leading: 0.5em) if it.small
     blocks(it.blocks, level: level + 1)
   } else if it.kind == "paragraph" {
-    // A line or two that only lead to an exhibit go to its page with it.
-    let next = all.at(k + 1, default: (kind: none))
-    let short = it.spans.map(span => span.at(1).len()).sum(default: 0) < 300
-    let leads = next.kind == "equation" or short and next.kind in ("figure", "table")
+    let leads = all.at(k + 1, default: (kind: none)).kind == "equation"
     block(sticky: leads, width: 100%, par(spans(it)))
   } else if it.kind == "bullets" {
     list(..it.items.map(spans))
@@ -143,7 +156,7 @@
       let title = text(fill: ink, weight: "bold", it.title + ". ")
       let items = it.items.map(spans)
       if it.kept != none and left-out > 0 {
-        items = (..items.slice(0, -left-out), [#left-out more: see #ref(<warnings>).])
+        items = (..items.slice(0, -left-out), [#left-out more: see #refer("warnings").])
       }
       if items.len() == 1 { par(title + items.first()) } else {
         par(text(fill: ink, weight: "bold", it.title))
@@ -152,10 +165,11 @@
     })
   } else if it.kind == "equation" {
     equations.at(it.name)
-  } else if it.kind == "figure" {
-    exhibit(it, image(it.name + ".pdf", width: 100%, alt: it.title), image)
   } else {
-    exhibit(it, tabular(it), table)
+    let body = if it.kind == "table" { tabular(it) } else { image(it.name + ".pdf", width: 100%, alt: it.title) }
+    if level > 1 and it.at("floats", default: true) {
+      place(bottom, float: true, clearance: 1.6em, exhibit(it, body))
+    } else { exhibit(it, body) }
   }
 }
 
@@ -169,38 +183,40 @@
   blocks(report.front_page, left-out: left-out)
 }
 
-#let contents = {
-  show outline.entry.where(level: 1): set block(above: 0.7em)
-  set text(size: 10pt)
-  outline(title: "Contents", indent: 1.4em)
-}
+// In two columns. A flowing document is for looking things up, and lists its subsections too.
+#let listed = (report.sections + report.appendices).map(it => {
+  (it, ..it.blocks.filter(part => part.kind == "section" and report.flowing))
+}).flatten()
+#let depth = calc.ceil(listed.len() / 2)
+#let contents = block(breakable: false, above: 1.4em, {
+  set text(size: 9pt)
+  set par(justify: false)
+  block(below: 0.8em, text(size: 11pt, weight: "bold", fill: ink)[Contents])
+  let entries = listed.map(it => {
+    let number = report.numbers.at(it.name).last()
+    let page = context locate(label(it.name)).page()
+    (number, link(label(it.name), it.title), align(right, page))
+  })
+  let half(entries) = grid(columns: (2em, 1fr, 1.5em), row-gutter: 5pt, ..entries.flatten())
+  grid(columns: (1fr, 1fr), gutter: 1cm, ..entries.chunks(depth).map(half))
+})
 
 // The answer stays on one page. If it is too long, its last warnings are only counted, and then it
 // is set wider and scaled down to fit. If it is short, the contents join it.
-#context {
+#if report.flowing { front-page(0) + contents } else { context {
   let height-of(body, factor) = measure(block(width: room.width / factor, body)).height * factor
   let notice = report.front_page.find(it => it.at("kept", default: none) != none)
   let (count, kept) = if notice == none { (0, 0) } else { (notice.items.len(), notice.kept) }
   let tried = range(calc.max(count - 15, 0), count - kept)
   let left-out = tried.find(k => height-of(front-page(k), 1) <= room.height)
   let front-page = front-page(if left-out == none { count - kept } else { left-out })
-  if height-of(front-page + contents, 1) < room.height - 1cm {
-    front-page
-    v(1fr)
-    contents
-    pagebreak()
-  } else {
-    let factor = range(100, 39, step: -3).map(k => k / 100).find(k => height-of(front-page, k) <= room.height)
-    if factor in (1, none) { front-page } else {
-      let wide = block(width: room.width / factor, front-page)
-      place(scale(factor * 100%, origin: top + left, reflow: true, wide))
-    }
-    pagebreak()
-    contents
+  let factor = range(100, 39, step: -3).map(k => k / 100).find(k => height-of(front-page, k) <= room.height)
+  if factor in (1, none) { front-page } else {
+    let wide = block(width: room.width / factor, front-page)
+    place(scale(factor * 100%, origin: top + left, reflow: true, wide))
   }
-}
-#blocks(report.sections)
-
-#counter(heading).update(0)
-#set heading(numbering: "A.1", supplement: "Appendix")
-#blocks(report.appendices)
+  if height-of(front-page, 1) + (depth + 4) * 11pt < room.height { v(1fr) + contents + pagebreak() } else {
+    pagebreak() + contents
+  }
+} }
+#blocks(report.sections + report.appendices)

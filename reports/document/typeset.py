@@ -1,15 +1,17 @@
 """A document as files. The template is fixed; the document reaches it as JSON."""
 
-import json
 import re
 import tempfile
-from collections.abc import Sequence
-from itertools import groupby
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, groupby
 from pathlib import Path
+from string import ascii_uppercase
 from typing import Any
 
-from reports.charts.drawing import render
-from reports.document.blocks import Block, Document, Figure, Paragraph, Table
+from reports.charts.drawing import as_json, render, typeset
+from reports.document.blocks import Block, Document, Figure, Paragraph, Section, Table
+from reports.document.mathematics import Formula
 from reports.document.numbers import MISSING
 from reports.document.tables import to_csv, to_latex
 from svar import Workers
@@ -18,10 +20,9 @@ _TEMPLATE = Path(__file__).with_name("template.typ")
 _NUMERIC = re.compile(r"[<>≥≤]? ?[−+(]?\d[\d,]*(?P<tail>(\.\d+)?(e[−+]\d+)?[%)*†‡°‖]*)")
 
 
-def document_files(document: Document, name: str, workers: Workers) -> dict[str, bytes]:
-    """The PDF of this name, and each figure and table, by path relative to the output folder."""
+def exhibit_files(document: Document, workers: Workers) -> dict[str, bytes]:
+    """Each figure and table, by path relative to the output folder."""
     figures = [block for block in document.blocks() if isinstance(block, Figure)]
-    figures.sort(key=lambda figure: -len(figure.panels))  # So that the workers finish together.
     drawn = workers.map(render, [figure.panels for figure in figures])
     files = {
         f"figures/{figure.name}.{kind}": content
@@ -32,26 +33,50 @@ def document_files(document: Document, name: str, workers: Workers) -> dict[str,
         if isinstance(block, Table):
             files[f"tables/{block.name}.csv"] = to_csv(block)
             files[f"tables/{block.name}.tex"] = to_latex(block)
-    images = {figure.name: files[f"figures/{figure.name}.pdf"] for figure in figures}
-    return files | {name: _compile(document, images)}
+    return files
 
 
-def _compile(document: Document, images: dict[str, bytes]) -> bytes:
-    import matplotlib
-    import typst
-
+def to_pdf(
+    document: Document, files: Mapping[str, bytes], others: Mapping[str, Document] | None = None
+) -> bytes:
+    """`files` has its figures. It may refer to the `others`, which go by their names in a text."""
+    content = _encode(document) | {"numbers": numbers_in(document)}
+    content["elsewhere"] = {
+        name: f"{kind} {number} of {title}"
+        for title, other in (others or {}).items()
+        for name, (kind, number) in numbers_in(other).items()
+    }
     with tempfile.TemporaryDirectory() as folder:
-        root = Path(folder)
-        template = root / "report.typ"
+        template = Path(folder, "report.typ")
         template.write_bytes(_TEMPLATE.read_bytes())
-        # A path that is not valid Unicode must not stop the report that names it.
-        text = json.dumps(_encode(document), ensure_ascii=False)
-        (root / "document.json").write_text(text, encoding="utf-8", errors="replace")
-        for name, image in images.items():
-            (root / f"{name}.pdf").write_bytes(image)
-        # Matplotlib's fonts cover the symbols that Typst's own lack.
-        fonts = [str(Path(matplotlib.get_data_path(), "fonts", "ttf"))]
-        return typst.compile(str(template), root=folder, font_paths=fonts, ignore_system_fonts=True)
+        for block in document.blocks():
+            if isinstance(block, Figure):
+                Path(folder, f"{block.name}.pdf").write_bytes(files[f"figures/{block.name}.pdf"])
+        return typeset(str(template), as_json(content), root=folder)
+
+
+def page_count(pdf: bytes) -> int:
+    """From the root of the page tree, which Typst does not compress."""
+    return max(map(int, re.findall(rb"/Type\s*/Pages\s*/Count (\d+)", pdf)))
+
+
+def numbers_in(document: Document) -> dict[str, tuple[str, str]]:
+    """By name, as ("Table", "2") or ("Appendix", "B.1")."""
+
+    def within(blocks: Sequence[Block], prefix: str) -> Iterator[tuple[str, str]]:
+        for count, section in enumerate((x for x in blocks if isinstance(x, Section)), 1):
+            number = f"{prefix}{count}" if prefix != "A" else ascii_uppercase[count - 1]
+            yield section.name, number
+            yield from within(section.blocks, f"{number}.")
+
+    found = {name: ("Section", number) for name, number in within(document.sections, "")}
+    found |= {name: ("Appendix", number) for name, number in within(document.appendices, "A")}
+    counts = Counter[str]()
+    for block in document.blocks():
+        if isinstance(block, Figure | Table):
+            counts[kind := type(block).__name__] += 1
+            found[block.name] = (kind, str(counts[kind]))
+    return found
 
 
 def _encode_all(blocks: Sequence[Block]) -> list[dict[str, Any]]:
@@ -83,6 +108,7 @@ def _encode_table(table: Table) -> dict[str, Any]:
         "title": table.title,
         "note": table.note,
         "long": table.long,
+        "floats": not table.long and (len(rows) > 8 or sum(map(len, chain(*rows))) > 600),
         "columns": [
             vars(column) | {"numeric": tail is not None}
             for column, tail in zip(columns, tails, strict=True)
@@ -102,7 +128,9 @@ def _longest_tail(cells: Sequence[str]) -> str | None:
     return max(tails, key=len, default="") if 2 * len(tails) >= len(filled) else None
 
 
-def _padded(cell: str, tail: str | None) -> tuple[str, str]:
+def _padded(cell: str, tail: str | None) -> tuple[object, str]:
     """The cell, and the invisible text after it that lines up the decimal points."""
+    if isinstance(cell, Formula):
+        return cell.tree, ""
     match = _NUMERIC.fullmatch(cell)
     return cell, tail[len(match["tail"]) :] if match and tail else ""

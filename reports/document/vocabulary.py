@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from data import Noun
 from reports.document.numbers import capitalised, counted, listed, ranges
@@ -27,16 +27,16 @@ _MOVES = {
 _STATES = {"e": {1: "weaker", -1: "stronger"}}
 _SURELY_OURS = ("g", "y", "t", "c", "nxy")
 _SYMBOLS = {"theta_c": "θᶜ", "theta_g": "θᵍ", "rho": "ρ", "omega": "ω", "xi": "ξ", "eta": "η"}
-# Each method in a phrase, and as the appendix explains it.
-_RESIDUAL = "Each country’s series is regressed on {}, and the residual is kept.".format
+# Each method in a phrase, and what it does to a series.
+_RESIDUAL = "regressed on {}, and the residual is kept.".format
 _HP = "the filter of Hodrick and Prescott (1997), with λ = 1,600, or 6.25 for annual data"
 _PAST = "a constant and its own values of a year, beginning two years earlier (Hamilton, 2018)"
 TRENDS = {
     "quadratic": ("a quadratic trend", _RESIDUAL("a constant, time and time squared")),
     "linear": ("a linear trend", _RESIDUAL("a constant and time")),
-    "hp": ("the Hodrick–Prescott trend", f"Each country’s series is passed through {_HP}."),
+    "hp": ("the Hodrick–Prescott trend", f"passed through {_HP}."),
     "hamilton": ("Hamilton’s regression trend", _RESIDUAL(_PAST)),
-    "none": ("no trend", "No trend is removed."),
+    "none": ("no trend", "left with its trend."),
 }
 _V = "the measured responses’ covariance V"
 WEIGHTS = {
@@ -52,7 +52,7 @@ class Vocabulary:
 
     `own` are variables of the user's that only share a name with ours: their `i` may be a rate.
     `instruments` are the VAR's first columns, where those are instruments. Under period effects
-    responses are `relative`.
+    responses are `relative`. `noun` is the word for a country, which may be a region.
     """
 
     period: str = "quarter"
@@ -62,9 +62,10 @@ class Vocabulary:
     instruments: tuple[str, ...] = ()
     relative: bool = False
     summed: bool = True  # A user's own projection need not sum over its horizon.
+    noun: Noun = field(default_factory=Noun)
 
     @classmethod
-    def of(cls, var: PanelVar, formulas: Iterable[str]) -> "Vocabulary":
+    def of(cls, var: PanelVar, formulas: Iterable[str], noun: Noun) -> "Vocabulary":
         defined = {*formulas, *var.sigma.columns.difference(_VARIABLES)}
         own = frozenset(defined.difference(_SURELY_OURS))
         name, unit = cls(own=own).name(var.shocked), var.responses.units[var.shocked]
@@ -78,7 +79,16 @@ class Vocabulary:
         else:
             shock = f"a rise of one unit in {name}"
         period = "year" if var.periods_per_year == 1 else "quarter"
-        return cls(period, var.shocked, shock, own, instruments, var.specification.period_effects)
+        relative = var.specification.period_effects
+        return cls(period, var.shocked, shock, own, instruments, relative, noun=noun)
+
+    @property
+    def country(self) -> str:
+        return self.noun.one
+
+    @property
+    def countries(self) -> str:
+        return self.noun.many
 
     @property
     def years(self) -> dict[int, str]:
@@ -101,7 +111,7 @@ class Vocabulary:
     @property
     def multiplier(self) -> str:
         what = "by which taxes are cut" if self.policy == "t" else "of extra government spending"
-        relative = ", relative to the other countries" if self.relative else ""
+        relative = f", relative to the other {self.countries}" if self.relative else ""
         return f"the extra output for each unit {what}{relative}"
 
     def state(self, variable: str, sign: int) -> str:
@@ -118,6 +128,12 @@ class Vocabulary:
         """For use before "shock" or "rule"."""
         return {"g": "spending", "t": "tax"}.get(self.policy, self.policy)
 
+    def span(self, periods: int) -> str:
+        """ "three quarters", "two years"."""
+        if self.period == "quarter" and periods % 4 == 0:
+            return counted(periods // 4, "year")
+        return counted(periods, self.period)
+
     def periods(self, horizons: Iterable[int]) -> str:
         """ "quarter 0", "quarters 0–3 and 7"."""
         horizons = list(horizons)
@@ -132,11 +148,13 @@ class Vocabulary:
         name = self.name(variable)
         return variable if name == variable else capitalised(name.removeprefix("the "))
 
+    def verb(self, variable: str, sign: int) -> str:
+        special = None if variable in self.own else _MOVES.get(variable)
+        return (special or {1: "rises", -1: "falls"}).get(sign, "does not move")
+
     def movement(self, variable: str, sign: int) -> str:
         """ "output rises", "the real exchange rate appreciates"."""
-        special = None if variable in self.own else _MOVES.get(variable)
-        verb = (special or {1: "rises", -1: "falls"}).get(sign, "does not move")
-        return f"{self.name(variable)} {verb}"
+        return f"{self.name(variable)} {self.verb(variable, sign)}"
 
 
 def country_name(code: str, noun: Noun) -> str:

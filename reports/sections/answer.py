@@ -7,6 +7,7 @@ from reports.document.numbers import capitalised, listed, p_clause, sentence
 from reports.document.vocabulary import Vocabulary, with_symbols
 from reports.results import BaseFindings
 from reports.sections.headline import band_name, band_of, has_set
+from reports.sections.plain_words import too_wide
 from svar import Caution, Multipliers, Projections
 
 # The kinds of caution that page 1's first lines must repeat, and how they do so.
@@ -31,10 +32,10 @@ def lead_sentence(
     impact, *_, two, four = words.years
     wanted = (two, four) if words.instruments else (impact, two)  # News moves little at once.
     rows = path.table.loc[sorted({min(horizon, len(path.table) - 1) for horizon in wanted})]
-    clauses, named, weak = [], f"{band_name(path)} ", ""
+    clauses, named, weak, named_rows = [], f"{band_name(path)} ", "", {}
     for horizon, row in rows.iterrows():
         span = words.over(horizon) if summed else words.over(horizon).replace("over", "after")
-        value, band = band_of(row)
+        (value, band), named_rows[span] = band_of(row), row
         if "unbounded" in row["marks"].split():
             clauses.append(f"not determined {span}")
         elif has_set(row):
@@ -46,7 +47,9 @@ def lead_sentence(
                 weak = ", though the instrument is too weak to trust these bands"
     if any(caution.kind == "weak" for caution in path.origin.warnings):
         weak = ""  # `doubt` says it.
-    return f"The multiplier, {meaning}, is {listed(clauses)}{weak}."
+    text = f"The multiplier, {meaning}, is {listed(clauses)}{weak}."
+    # A user's own projection has units of its own, so no width is known to be large.
+    return f"{text} {too_wide(named_rows)}".strip() if words.summed else text
 
 
 def doubt(results: BaseFindings, warnings: Iterable[Caution]) -> str:
@@ -54,9 +57,8 @@ def doubt(results: BaseFindings, warnings: Iterable[Caution]) -> str:
     reasons = [reason for kind, reason in _DOUBTS.items() if kind in kinds]
     if results.variables.doubts:
         reasons.append(_OF_THE_DATA)
-    return (
-        f"These results are in doubt, since {listed(reasons)}: see the warnings." if reasons else ""
-    )
+    why = results.variables.noun.reword(listed(reasons))
+    return f"These results are in doubt, since {why}: see the warnings." if why else ""
 
 
 def state_sentence(words: Vocabulary, found: Projections) -> str:
@@ -87,7 +89,8 @@ def cautions(results: BaseFindings) -> list[Block]:
         if text in results.variables.doubts
         or getattr(text, "kind", "") in (*_DOUBTS, "state timing", "large shocks")
     ]
-    items = [Paragraph(with_symbols(sentence(x))) for x in dict.fromkeys([*grave, *texts])]
+    ranked = map(results.variables.noun.reword, dict.fromkeys([*grave, *texts]))
+    items = [Paragraph(with_symbols(sentence(text))) for text in ranked]
     kept = min(max(len(grave), 1), _MOST_WARNINGS_KEPT, len(items))
     if caveat := results.provenance.caveat:
         prose, program, arguments = caveat.partition("deephabits ")

@@ -1,7 +1,7 @@
 """Bands by every method, and the bias-corrected responses."""
 
 from model import Study
-from reports.charts.drawing import ESTIMATE
+from reports.charts.lines import ESTIMATE
 from reports.charts.responses import response_panels
 from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, see
 from reports.document.numbers import (
@@ -20,6 +20,11 @@ from svar import BAND_METHODS, PanelVar, VarChecks
 
 RECOMMENDED = "bias-corrected"
 _MOST_VARIABLES = 4
+_METHODS = (
+    " compares ways to compute the band. The whole-date, wild and block bootstraps keep "
+    "the correlation of errors across countries. Only the bias-corrected one also allows "
+    "for the persistence that detrending and country constants take out of the estimate."
+)
 
 
 def band_sections(
@@ -30,9 +35,7 @@ def band_sections(
     blocks: list[Block] = [
         Paragraph(
             see("band_methods"),
-            " compares ways to compute the band. The whole-date, wild and block bootstraps keep "
-            "the correlation of errors across countries. Only the bias-corrected one also allows "
-            "for the persistence that detrending and country constants take out of the estimate.",
+            words.noun.reword(_METHODS),
         ),
     ]
     if best := checks.bands.get(RECOMMENDED):
@@ -48,7 +51,7 @@ def band_sections(
             else "It does not rule out a response of zero throughout for any of the findings."
         )
         level = percent(best.level)
-        lines = {ESTIMATE: var.responses.values, "As on page 1": best.values}
+        lines = {ESTIMATE: best.values}
         bands = {
             f"{level} band": (best.lower, best.upper),
             f"{level} simultaneous band": (best.joint_lower, best.joint_upper),

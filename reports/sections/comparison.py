@@ -3,13 +3,13 @@
 import math
 
 from model import Comparison, LinePanel
-from reports.charts.drawing import ESTIMATE
 from reports.charts.responses import error_band, response_panels
 from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, see
 from reports.document.numbers import MISSING, capitalised, fixed, listed, p_value, sentence
 from reports.document.vocabulary import Vocabulary, with_symbols
 from reports.results import Findings
 from reports.sections.estimates import estimate_list
+from reports.sections.evidence import as_fitted
 from reports.sections.posterior import odds_note, odds_paragraph
 
 _TEST = (
@@ -48,19 +48,23 @@ def comparison_section(results: Findings, comparison: Comparison) -> Section:
         Figure(
             "economies_compared",
             "The rival economies beside the measured responses",
-            comparison_panels(words, comparison),
+            comparison_panels(
+                words, comparison, "Target" if results.provenance.own_target else as_fitted(results)
+            ),
             f"Each is fitted up to {words.period} {comparison.options.horizons - 1}.",
         ),
     ]
     return Section("rivals", "Which economy fits best?", blocks)
 
 
-def comparison_panels(words: Vocabulary, comparison: Comparison) -> list[LinePanel]:
+def comparison_panels(
+    words: Vocabulary, comparison: Comparison, label: str = "Target"
+) -> list[LinePanel]:
     target = comparison.target
     lines = {capitalised(name): each.values for name, each in comparison.responses.items()}
     return response_panels(
         words,
-        {ESTIMATE: target.values, **lines},
+        {label: target.values, **lines},
         target.units,
         error_band(target),
         comparison.options.variables,

@@ -1,46 +1,35 @@
 """Whether the VAR's lags are right: tests of their number, and local projections."""
 
 from reports.charts.responses import error_band, response_panels
-from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, see
+from reports.document.blocks import Column, Figure, Paragraph, Section, Table, see
 from reports.document.numbers import counted, fixed, in_words, p_value
 from reports.document.vocabulary import Vocabulary
-from reports.sections.evidence import Evidence
 from svar import LagTest, PanelVar, VarChecks
 
 
-def dynamics_sections(words: Vocabulary, var: PanelVar, checks: VarChecks) -> list[Section]:
-    blocks: list[Block] = []
-    if test := checks.lag_test:
-        blocks += [
-            Paragraph(
-                f"The VAR has {counted(var.specification.lags, 'lag')}. Of up to "
-                f"{in_words(len(test.table))}, Sims’ likelihood-ratio test chooses "
-                f"{in_words(test.by_test)}, the Akaike criterion {in_words(test.by_aic)} and the "
-                f"Schwarz criterion {in_words(test.by_bic)} (",
-                see("lags"),
-                ").",
-            ),
-            _lag_table(test),
-        ]
-    if projections := checks.projections:
-        evidence = Evidence.of(words, projections)
-        lines = {"Local projections": projections.values, "VAR": var.responses.values}
-        blocks += [
-            Paragraph(
-                "If the lags are enough, local projections on the VAR’s own shock agree with it (",
-                see("projections"),
-                "). ",
-                evidence.containment(var.responses.values, "The VAR’s responses"),
-            ),
-            Figure(
-                "projections",
-                "Local projections beside the VAR",
-                response_panels(words, lines, projections.units, error_band(projections)),
-                f"Responses to {words.shock}. The band is the projections’, "
-                "from Driscoll–Kraay standard errors.",
-            ),
-        ]
-    return [Section("dynamics", "Lags and local projections", blocks)] if blocks else []
+def lag_sections(var: PanelVar, test: LagTest | None) -> list[Section]:
+    if test is None:
+        return []
+    text = Paragraph(f"{chosen_lags(var, test)} (", see("lags"), ").")
+    return [Section("dynamics", "The number of lags", [text, _lag_table(test)])]
+
+
+def projections_figures(words: Vocabulary, var: PanelVar, checks: VarChecks) -> list[Figure]:
+    """That of robustness/local_projections.csv. The report has its own, so this is only a file."""
+    if not (found := checks.projections):
+        return []
+    lines = {"Local projections": found.values, "The VAR, as estimated": var.responses.values}
+    panels = response_panels(words, lines, found.units, error_band(found))
+    return [Figure("projections", "", panels, "", place="files")]
+
+
+def chosen_lags(var: PanelVar, test: LagTest) -> str:
+    return (
+        f"The VAR has {counted(var.specification.lags, 'lag')}. Of up to "
+        f"{in_words(len(test.table))}, Sims’ likelihood-ratio test chooses "
+        f"{in_words(test.by_test)}, the Akaike criterion {in_words(test.by_aic)} and the "
+        f"Schwarz criterion {in_words(test.by_bic)}"
+    )
 
 
 def _lag_table(test: LagTest) -> Table:

@@ -2,8 +2,9 @@
 
 import pandas as pd
 
-from model import Economy, Fit, equation_lines, solve, under_rule
+from model import Economy, Fit, dated_names, equation_lines, solve, under_rule
 from reports.document.blocks import Block, Column, Paragraph, Section, Table, see
+from reports.document.mathematics import formula
 from reports.document.numbers import capitalised, plain, sentence
 from reports.document.vocabulary import economy_name
 
@@ -12,6 +13,7 @@ _ACROSS = 3
 
 def economy_section(economy: Economy, fit: Fit) -> Section:
     solved = under_rule(economy, fit.rule)
+    lines, dated = equation_lines(solved, fit.parameters), dated_names(solved, fit.parameters)
     blocks: list[Block] = [
         Paragraph(
             f"{sentence(capitalised(economy.description))} " if economy.description else "",
@@ -25,9 +27,10 @@ def economy_section(economy: Economy, fit: Fit) -> Section:
         Table(
             "equations",
             "The equations",
-            [Column("Name", width=1), Column("Equation", width=3, code=True)],
-            [*equation_lines(solved, fit.parameters).items()],
-            "x(−1) is last period’s value, and x(+1) is next period’s as expected now.",
+            [Column("Name", width=1), Column("Equation", width=3.4, code=True)],
+            [(label, formula(text, dated)) for label, text in lines.items()],
+            "A value at t + 1 is as expected at t, and a bar marks a steady state. What follows an "
+            "underscore in a name stands above it.",
         ),
         _calibration(economy, fit),
         _steady_state(solve(solved, fit.parameters).steady_state),

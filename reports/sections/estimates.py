@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from model import Fit, LinePanel, Study
-from reports.charts.drawing import ESTIMATE
+from reports.charts.lines import UNCORRECTED
 from reports.charts.responses import error_band, response_panels
 from reports.document.blocks import (
     Block,
@@ -44,7 +44,7 @@ from reports.document.vocabulary import (
     with_symbols,
 )
 from reports.results import Findings
-from reports.sections.evidence import Evidence
+from reports.sections.evidence import Evidence, as_fitted
 from reports.sections.indirect import FAR, indirect_paragraph, methods_table
 from reports.sections.posterior import posterior_blocks, posterior_sentences
 
@@ -246,11 +246,16 @@ def model_section(results: Findings, fit: Fit) -> Section:
         f"The target is {own_target}" if own_target else "The VAR’s responses as they were matched"
     )
     note += f", up to {words.period} {options.horizons - 1}."
+    if results.headline and not own_target and as_fitted(results) == UNCORRECTED:
+        note += (
+            " Unlike page 1’s they are not corrected for bias, and their band is too narrow at "
+            "later horizons."
+        )
     if fit.posterior:
         note += " The model is at the posterior’s mode."
     if study.published and not own_target:
         note += " The counterpart of the paper’s Figure 1."
-    panels = fit_panels(words, fit, "Target" if own_target else ESTIMATE)
+    panels = fit_panels(words, fit, "Target" if own_target else as_fitted(results))
     blocks.append(Figure("target", "The measured responses and the model’s", panels, note))
     if fit.rule is not None:
         treats = "The posterior treats" if fit.posterior else "Standard errors treat"
@@ -272,7 +277,7 @@ def model_section(results: Findings, fit: Fit) -> Section:
     return Section("model", "The estimated model", blocks)
 
 
-def fit_panels(words: Vocabulary, fit: Fit, label: str = ESTIMATE) -> list[LinePanel]:
+def fit_panels(words: Vocabulary, fit: Fit, label: str = "Target") -> list[LinePanel]:
     lines = {label: fit.target.values, "Model": fit.responses.values}
     if fit.simulated is not None:
         lines["Model, through the VAR"] = fit.simulated
@@ -333,4 +338,5 @@ def _rule_table(words: Vocabulary, rule: pd.DataFrame) -> Table:
         [Column("Variable"), *(Column(str(lag), "Lag") for lag in rule.index)],
         [(words.title(name), *(fixed(x, 3) for x in rule[name])) for name in rule],
         "Coefficients of the VAR’s equation for government spending.",
+        place="checks",
     )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from model import LinePanel, Study
-from reports.charts.drawing import ESTIMATE
+from reports.charts.lines import UNCORRECTED
 from reports.charts.responses import BAND, response_panels
 from reports.document.blocks import Column, Table
 from reports.document.numbers import counted, fixed, listed, percent
@@ -119,7 +119,7 @@ class Evidence:
         stay = f"stay inside the band for {listed(inside)}, and " if inside else ""
         return f"{subject} {stay}leave {'it' if inside else 'the band'} for {listed(misses)}."
 
-    def panels(self, label: str = ESTIMATE, **others: pd.DataFrame) -> list[LinePanel]:
+    def panels(self, label: str, **others: pd.DataFrame) -> list[LinePanel]:
         lines = {label: self.responses.values, **others}
         return response_panels(
             self.words,
@@ -128,6 +128,11 @@ class Evidence:
             {self.band: (self.lower, self.upper)},
             self.variables,
         )
+
+
+def as_fitted(results: Findings) -> str:
+    """The name of `var.responses`, which a model is fitted to, and which page 1 may correct."""
+    return "VAR" if results.var.bias_corrected or results.var.credible else UNCORRECTED
 
 
 def shown_horizons(horizons: Iterable[int], wanted: Iterable[int] = _SHOWN_HORIZONS) -> list[int]:

@@ -1,8 +1,6 @@
 """Page 1, for a reader who wants the answer: a few sentences, one figure and one table."""
 
-from model import LinePanel
-from reports.charts.drawing import ESTIMATE
-from reports.charts.responses import response_panels
+from reports.charts.lines import ESTIMATE
 from reports.document.blocks import Block, Figure, Notice, Paragraph, see, strong
 from reports.document.numbers import listed, p_clause, sentence
 from reports.document.vocabulary import Vocabulary, corrected, trend_and_lags
@@ -15,6 +13,7 @@ from reports.sections.identification import assumption
 from reports.sections.identified_set import set_sentence
 from reports.sections.model_verdict import model_verdict
 from reports.sections.own_projection import projected_answer
+from reports.sections.plain_words import in_plain_words
 from reports.sections.plan import plan_answer
 from reports.sections.responses import PANELS_ON_PAGE_ONE
 from reports.sections.self_check import self_check_warning
@@ -59,9 +58,9 @@ def var_answer(results: Findings, table_name: str) -> list[Block]:
         strong(lead and f"{lead} "),
         " ".join(filter(None, sentences)),
         *self_check_warning(results),
-        *(model_verdict(results, results.fit) if results.fit else ()),
     )
-    return [answer, _figure(results, evidence), *([table] if table else [])]
+    verdict = [Paragraph(*model_verdict(results, results.fit))] if results.fit else []
+    return [answer, *verdict, _figure(results, evidence), *([table] if table else [])]
 
 
 def _multiplier(results: Findings, words: Vocabulary) -> str:
@@ -75,37 +74,24 @@ def _multiplier(results: Findings, words: Vocabulary) -> str:
 
 
 def _responses(results: Findings, evidence: Evidence) -> str:
-    """Only what is significant is stated as a finding. Of a posterior, where its band lies."""
-    words, moves, doubtful = evidence.words, list[str](), list[str]()
+    words, chosen = evidence.words, results.var.specification.identification
     names = evidence.findings(results.study)
     if words.instruments:
         names.insert(0, words.policy)
-    last = evidence.last_trusted
-    for name in names[:_MOST_FINDINGS]:
-        spans = [
-            f"{words.state(name, sign)} in {words.periods(horizons)}"
-            for sign in sorted((1, -1), key=lambda sign: evidence.beyond_zero(name, sign))
-            if (horizons := [h for h in evidence.beyond_zero(name, sign) if h <= last])
-        ]
-        if spans:
-            verb = "" if moves else "is " if evidence.credible else "is significantly "
-            moves.append(f"{words.name(name)} {verb}{', then '.join(spans)}")
-        else:
-            doubtful.append(words.name(name))
-    longer = evidence.responses.values.index[-1] > last
-    lead = f"{'In the five years after' if longer else 'After'} {words.shock}, "
-    if not names:
+    if not (names := names[:_MOST_FINDINGS]):
         return ""
-    rest = f"there is no significant response of {' or of '.join(doubtful)}"
+    lead = f"After {words.shock}, "
     if evidence.credible:
         lead += "going by the credible band, " if results.headline else "going by the band, "
-        rest = f"{listed(doubtful)} may move either way"
-    return f"{lead}{'; '.join(filter(None, [listed(moves), rest if doubtful else '']))}."
+    text = lead + in_plain_words(words, evidence.lower[names], evidence.upper[names])
+    if assumed := listed(words.name(name) for name in names if name in chosen.signs):
+        text += f" For {words.span(chosen.periods)} the sign of {assumed} is assumed, not found."
+    return text
 
 
 def _averaged(results: Findings) -> str:
     if results.countries and results.countries.borrowed:
-        return "Each is the average of the countries’ own."
+        return f"Each is the average of the {results.words.countries}’ own."
     return ""
 
 
@@ -113,9 +99,10 @@ def _pooling(results: Findings) -> str:
     headline = results.headline
     if not (headline and headline.pooling and headline.pooling_rejected):
         return ""
-    text = f"The countries do not respond alike ({p_clause(headline.pooling.p_value)})"
+    chance = p_clause(headline.pooling.p_value)
+    text = f"The {results.words.countries} do not respond alike ({chance})"
     if headline.mean_group:
-        text += ", so the average of their own estimates stands beside the pooled one"
+        text += ", so the table also has the average of their own estimates"
     return f"{text}."
 
 
@@ -127,14 +114,10 @@ def _moved(results: Findings) -> list[Block]:
 
 
 def _figure(results: Findings, evidence: Evidence) -> Figure:
-    words, var, headline = evidence.words, results.var, results.headline
-    lines, bands = (
-        {ESTIMATE: evidence.responses.values},
-        {evidence.band: (evidence.lower, evidence.upper)},
-    )
+    words, var = evidence.words, results.var
     note = (
         f"From {results.provenance.data}: a VAR on {var.observations:,} observations, with "
-        f"{trend_and_lags(var.specification, results.variables.noun)}. {assumption(words, var)} "
+        f"{trend_and_lags(var.specification, words.noun)}. {assumption(words, var)} "
     )
     if evidence.credible:
         note += f"The line is the median, and the shaded area {evidence.definition}."
@@ -145,17 +128,7 @@ def _figure(results: Findings, evidence: Evidence) -> Figure:
             f"A response is significant where the shaded area, {evidence.definition}, excludes "
             "zero."
         )
-    if headline and headline.mean_group:
-        lines["Average of the countries"] = headline.mean_group.values
-    if headline and not evidence.credible:
-        note += f" The estimate is {corrected(headline.bands.bias_share)}."
-        usual = Evidence.of(words, var.responses, results.bands)
-        label = usual.band if results.bands is None else "The band chosen in the settings"
-        label += "" if var.bias_corrected else ", not corrected"
-        bands[label] = usual.lower, usual.upper
-        whose = "the paper’s" if results.study.published and not results.bands else "the usual one"
-        if not results.bands:
-            note += f" The dashed band is {whose}, which is too narrow at later horizons."
-    shown = evidence.variables[:PANELS_ON_PAGE_ONE]
-    panels: list[LinePanel] = response_panels(words, lines, var.responses.units, bands, shown)
+        if results.headline:
+            note += f" The estimate is {corrected(results.headline.bands.bias_share)}."
+    panels = evidence.panels(ESTIMATE)[:PANELS_ON_PAGE_ONE]
     return Figure("responses", f"Responses to {words.shock}", panels, note)

@@ -116,7 +116,11 @@ def multiplier_table(results: Findings, name: str) -> Table | None:
     if not (horizons := spans(words, found.values())):
         return None
     own = next(iter(found.values()))
-    rows = [row for label, path in found.items() for row in two_rows(label, path, horizons)]
+    rows = [
+        row
+        for label, path in found.items()
+        for row in two_rows(words.noun.reword(label), path, horizons)
+    ]
     notes = [definition(words, own)]
     if own.credible:
         notes.append("Over a credible band stands the posterior’s median.")

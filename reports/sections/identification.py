@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from data import Noun
 from model import LinePanel
 from reports.document.blocks import Block, Figure, Paragraph, Section, see
 from reports.document.numbers import (
@@ -22,12 +21,12 @@ _MOST_HISTORIES = 6
 
 
 def assumption(words: Vocabulary, var: PanelVar) -> str:
-    return capitalised(var.scheme.assumption(words.name, words.period))
+    return capitalised(words.noun.reword(var.scheme.assumption(words.name, words.period)))
 
 
 def shock_section(results: Findings) -> Section:
     words, var = results.words, results.var
-    text = f"{assumption(words, var)} {var.scheme.source(words.name)}"
+    text = f"{assumption(words, var)} {words.noun.reword(var.scheme.source(words.name))}"
     if var.first_stage_f is not None:
         verdict = "below" if var.first_stage_f < var.critical_f else "above"
         text += (
@@ -41,7 +40,7 @@ def shock_section(results: Findings) -> Section:
         blocks.append(Paragraph(_foresight(results.foresight, var, words)))
     if results.history is not None:
         unit = capitalised(var.responses.units["y"])
-        blocks += _history(words, results.history, unit, results.variables.noun)
+        blocks += _history(words, results.history, unit)
     return Section("shock", "The shock", blocks)
 
 
@@ -58,7 +57,7 @@ def _foresight(test: ForesightTest, var: PanelVar, words: Vocabulary) -> str:
     )
 
 
-def _history(words: Vocabulary, history: pd.DataFrame, unit: str, noun: Noun) -> list[Block]:
+def _history(words: Vocabulary, history: pd.DataFrame, unit: str) -> list[Block]:
     panels = []
     for country in history.index.unique(0)[:_MOST_HISTORIES]:
         own = on_every_period(history.loc[country])
@@ -68,11 +67,11 @@ def _history(words: Vocabulary, history: pd.DataFrame, unit: str, noun: Noun) ->
         faint = {
             "Output, less its path without any shock": (own["actual"] - own["baseline"]).to_frame()
         }
-        title = country_name(country, noun)
+        title = country_name(country, words.noun)
         panels.append(LinePanel(title, pd.DataFrame(lines), "", unit, faint=faint))
     note = ""
     if len(history.index.unique(0)) > len(panels):
-        note = f"The first {in_words(len(panels))} countries; svar/history.csv has all."
+        note = f"The first {in_words(len(panels))} {words.countries}; svar/history.csv has all."
     return [
         Paragraph(see("history"), f" shows what the {words.kind} shocks have done to output."),
         Figure("history", f"The contribution of {words.kind} shocks to output", panels, note),

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from model import LinePanel
-from reports.charts.drawing import ESTIMATE, IDENTIFIED_SET
+from reports.charts.lines import ESTIMATE, IDENTIFIED_SET
 from reports.charts.responses import response_panels
 from reports.document.blocks import Block, Figure, Paragraph, Section, see
 from reports.document.numbers import percent

@@ -5,12 +5,12 @@ from dataclasses import replace
 import pandas as pd
 
 from model import LinePanel, Mechanism
-from reports.charts.drawing import ESTIMATE
 from reports.charts.responses import response_panels, unit_label
 from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, see
 from reports.document.numbers import capitalised, counted, fixed, plain, sentence
 from reports.document.vocabulary import Vocabulary, parameter_symbol
 from reports.results import Findings
+from reports.sections.evidence import as_fitted
 from reports.sections.responses import units_note
 from svar import Responses
 
@@ -99,7 +99,8 @@ def _panels(results: Findings, mechanism: Mechanism) -> list[LinePanel]:
             if name in mechanism.responses
         }
         if others:
-            lines = {ESTIMATE: measured, _MODEL: values, **others}
+            label = "Target" if results.provenance.own_target else as_fitted(results)
+            lines = {label: measured, _MODEL: values, **others}
             panels += response_panels(
                 words, lines, units, variables=[x for x in results.study.watched if x in values]
             )

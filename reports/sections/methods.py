@@ -3,8 +3,7 @@
 from model import Fit, SimulationCheck
 from reports.document.blocks import Block, Equation, Paragraph, Section, strong
 from reports.document.numbers import fixed, listed, plain
-from reports.document.rewording import reworded
-from reports.document.vocabulary import TRENDS, WEIGHTS, corrected
+from reports.document.vocabulary import TRENDS, WEIGHTS, Vocabulary, corrected
 from reports.results import Findings
 from reports.sections.own_projection import errors_and_bands
 from reports.sections.posterior import METHOD, SAMPLER
@@ -18,15 +17,15 @@ _HABITS = (
     "and make the country cheaper (Ravn, Schmitt-Grohé and Uribe, 2012). "
 )
 _ROBUSTNESS = (
-    "GLS takes two steps, with a covariance across countries times one across variables. The "
-    "mean-group estimator averages the countries’ own responses and treats them as independent "
+    "GLS takes two steps, with a covariance across {0} times one across variables. The "
+    "mean-group estimator averages the {0}’ own responses and treats them as independent "
     "(Pesaran and Smith, 1995). Simultaneous bands are sup-t (Montiel Olea and Plagborg-Møller, "
     "2019), and the test of the lags has the correction of Sims (1980)."
 )
 _PERIOD_EFFECTS = (
-    " The period effects absorb whatever all countries share: a world cycle, but also a common "
+    " The period effects absorb whatever all {1} share: a world cycle, but also a common "
     "policy and any spillover that reaches them alike. Responses are therefore those of one "
-    "country relative to the others, and not those to a shock in all at once. Every draw estimates "
+    "{0} relative to the others, and not those to a shock in all at once. Every draw estimates "
     "the effects again."
 )
 _RESAMPLING = {
@@ -36,21 +35,19 @@ _RESAMPLING = {
 
 
 def methods_section(results: Findings) -> Section:
-    blocks = _var(results)
+    words, blocks = results.words, _var(results)
     if results.var.posterior:
-        blocks.append(_posterior(results.var, results.var.posterior))
+        blocks.append(_posterior(words, results.var, results.var.posterior))
     elif results.headline:
-        blocks.append(_bands(results.headline.bands))
+        blocks.append(_bands(words, results.headline.bands))
     if results.projections and not results.projections.outcome:
-        blocks += _projections(results.projections)
-    noun = results.variables.noun
-    blocks = reworded(blocks, noun)
+        blocks += _projections(words, results.projections)
     if results.fit:
         blocks += _fit(results.fit)
     if results.simulation:
         blocks.append(_simulation(results.simulation))
     if results.robustness:
-        blocks.append(Paragraph(strong("Robustness. "), noun.reword(_ROBUSTNESS)))
+        blocks.append(Paragraph(strong("Robustness. "), _ROBUSTNESS.format(words.countries)))
     return Section("methods", "Methods", blocks)
 
 
@@ -62,14 +59,14 @@ def _var(results: Findings) -> list[Block]:
     if specification.deterministic != "constant":
         terms += f" and a {specification.deterministic} trend"
     if countries > 1:
-        terms += " for each country"
+        terms += f" for each {words.country}"
     if specification.period_effects:
         terms += f", an effect for each {words.period}"
     if specification.exogenous:
         terms += f", and {listed(specification.exogenous)}"
         if countries > 1:
             terms += (
-                " with each country’s own slopes"
+                f" with each {words.country}’s own slopes"
                 if var.estimator.own_slopes
                 else " with common slopes"
             )
@@ -77,26 +74,29 @@ def _var(results: Findings) -> list[Block]:
     how = f"{estimator.phrase}. {estimator.explanation}"
     if countries == 1 and estimator.alone:
         how = f"{estimator.alone}."
+    relative = _PERIOD_EFFECTS.format(words.country, words.countries)
+    how = words.noun.reword(f"{how} {var.scheme.formula}")
     origin = "the delta method" if var.delta_method else "their draws"
     correction = f" The estimate is {corrected(var.bias_share)} (Kilian, 1998)."
     return [
         Paragraph(
             strong("The VAR. "),
-            f"{TRENDS[specification.detrend][1]}{excluded if specification.exclude else ''} "
-            f"For country i and {words.period} t, with x the vector of the variables,",
+            f"Each {words.country}’s series is {TRENDS[specification.detrend][1]}"
+            f"{excluded if specification.exclude else ''} "
+            f"For {words.country} i and {words.period} t, with x the vector of the variables,",
         ),
         Equation("var"),
         Paragraph(
             f"where p = {specification.lags}, and d holds {terms}. It is estimated by {how} "
-            f"{var.scheme.formula} The responses’ joint covariance V comes from {origin}."
+            f"The responses’ joint covariance V comes from {origin}."
             f"{correction if var.bias_corrected else ''}"
-            f"{_PERIOD_EFFECTS if specification.period_effects else ''}"
+            f"{relative if specification.period_effects else ''}"
         ),
     ]
 
 
-def _posterior(var: PanelVar, posterior: PosteriorSummary) -> Paragraph:
-    text = var.estimator.prior
+def _posterior(words: Vocabulary, var: PanelVar, posterior: PosteriorSummary) -> Paragraph:
+    text = words.noun.reword(var.estimator.prior)
     if learned := [f"a {name} of {plain(x, 3)}" for name, x in posterior.learned.items()]:
         text += f" The data choose {listed(learned)}."
     if mixing := posterior.mixing:
@@ -114,10 +114,11 @@ def _posterior(var: PanelVar, posterior: PosteriorSummary) -> Paragraph:
     )
 
 
-def _bands(bands: Bands) -> Paragraph:
+def _bands(words: Vocabulary, bands: Bands) -> Paragraph:
+    resampled = words.noun.reword(_RESAMPLING.get(bands.method, "the errors"))
     return Paragraph(
         strong("Bands. "),
-        f"The bootstrap resamples {_RESAMPLING.get(bands.method, 'the errors')}, and each draw is "
+        f"The bootstrap resamples {resampled}, and each draw is "
         "detrended and estimated as the data was. The slopes’ mean error over the draws is taken "
         "out of the estimate, as far as the VAR stays stable (Kilian, 1998). For each of a second "
         "set of draws we then approach, in two steps, the VAR that with those errors would have "
@@ -129,11 +130,11 @@ def _bands(bands: Bands) -> Paragraph:
     )
 
 
-def _projections(found: Projections) -> list[Block]:
+def _projections(words: Vocabulary, found: Projections) -> list[Block]:
     text = (
         "Each horizon has its own regression, whose controls are the VAR’s lags and other terms, "
         "and the lags of any instrument. A state multiplies all of them, the constant included. "
-        f"{errors_and_bands(found)}"
+        f"{errors_and_bands(words, found)}"
     )
     if found.draws and found.bootstrap != "wild":
         text += (

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from model import LinePanel
-from reports.charts.drawing import ESTIMATE
+from reports.charts.lines import ESTIMATE
 from reports.document.blocks import Block, Figure, Paragraph, Section, see
 from reports.document.numbers import capitalised
 from reports.document.vocabulary import Vocabulary
@@ -45,7 +45,7 @@ def multiplier_section(words: Vocabulary, checks: VarChecks, unit: str) -> Secti
 
 def _shock_panel(words: Vocabulary, shocks: pd.Series, unit: str) -> LinePanel:
     by_country = on_every_period(shocks.unstack(0))
-    label = "The shock" if by_country.shape[1] == 1 else "One country’s shock"
+    label = "The shock" if by_country.shape[1] == 1 else f"One {words.country}’s shock"
     return LinePanel(
         capitalised(f"{words.kind} shocks"),
         pd.DataFrame(),

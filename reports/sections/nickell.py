@@ -4,9 +4,8 @@ import pandas as pd
 
 from reports.document.blocks import Block, Figure, Paragraph, Section, see
 from reports.document.numbers import counted, fixed, how_many
-from reports.document.vocabulary import Vocabulary
 from reports.results import Findings
-from reports.sections.evidence import Evidence, by_horizon
+from reports.sections.evidence import Evidence, as_fitted, by_horizon
 from reports.sections.simulation import explosive_sentence
 from svar import NickellCheck
 
@@ -14,13 +13,10 @@ from svar import NickellCheck
 def nickell_section(results: Findings, check: NickellCheck) -> Section:
     words = results.words
     var = results.var
-    median, bias = (
-        check.table.pivot(index="horizon", columns="variable", values=column)[
-            var.responses.values.columns
-        ]
-        for column in ("median", "bias_in_se")
-    )
-    cause = "A constant for each country" if len(var.coverage) > 1 else "An estimated constant"
+    median, bias = (_wide(results, check, column) for column in ("median", "bias_in_se"))
+    cause = "An estimated constant"
+    if len(var.coverage) > 1:
+        cause = f"A constant for each {words.country}"
     scope = (
         "Each draw is detrended and corrected as the estimate was, so this is the bias that "
         "remains."
@@ -39,11 +35,13 @@ def nickell_section(results: Findings, check: NickellCheck) -> Section:
             see("nickell_bias"),
             f"). {explosive_sentence(check.explosive, check.draws)} {scope}",
         ),
-        Paragraph(_verdict(words, bias.where(var.responses.se > 0))),
+        Paragraph(" ".join(bias_verdict(results, check))),
         Figure(
             "nickell",
             "The estimated responses and their median over rebuilt samples",
-            Evidence.of(words, var.responses).panels(**{"Median of the draws": median}),
+            Evidence.of(words, var.responses).panels(
+                as_fitted(results), **{"Median of the draws": median}
+            ),
             f"Responses to {words.shock}. The gap between the lines is the bias.",
         ),
         by_horizon(
@@ -53,8 +51,15 @@ def nickell_section(results: Findings, check: NickellCheck) -> Section:
     return Section("bias", "Small-sample bias: the Nickell check", blocks)
 
 
-def _verdict(words: Vocabulary, bias: pd.DataFrame) -> str:
-    sizes = bias.stack().dropna().abs()
+def _wide(results: Findings, check: NickellCheck, column: str) -> pd.DataFrame:
+    table = check.table.pivot(index="horizon", columns="variable", values=column)
+    return table[results.var.responses.values.columns]
+
+
+def bias_verdict(results: Findings, check: NickellCheck) -> tuple[str, str]:
+    """The judgement, and where the bias lies."""
+    words, bias = results.words, _wide(results, check, "bias_in_se")
+    sizes = bias.where(results.var.responses.se > 0).stack().dropna().abs()
     horizon, name = sizes.idxmax()
     largest = sizes.max()
     if largest < 0.5:
@@ -63,8 +68,8 @@ def _verdict(words: Vocabulary, bias: pd.DataFrame) -> str:
         judgement = "below one standard error throughout, but not negligible"
     else:
         judgement = "large enough to matter"
-    return (
-        f"The bias is {judgement}. It is greatest for {words.name(name)} in {words.period} "
+    return f"The bias is {judgement}.", (
+        f"It is greatest for {words.name(name)} in {words.period} "
         f"{horizon}, where the median is {fixed(largest, 2)} standard errors "
         f"{'below' if bias.at[horizon, name] < 0 else 'above'} the estimate, and it exceeds half a "
         f"standard error for {how_many(int((sizes > 0.5).sum()), len(sizes))} responses."

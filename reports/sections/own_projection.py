@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from model import LinePanel
-from reports.charts.drawing import ESTIMATE
 from reports.document.blocks import (
     Block,
     Column,
@@ -32,6 +31,7 @@ from reports.sections.headline import (
     spans,
     two_rows,
 )
+from reports.sections.plain_words import in_plain_words
 from svar import Multipliers, Projections
 
 _MOST_HORIZONS = 9
@@ -41,7 +41,8 @@ def words_for(results: BaseFindings) -> Vocabulary:
     assert results.projections
     if isinstance(results, Findings) and not results.projections.outcome:
         return results.words
-    return Vocabulary("year" if results.variables.frequency == "Y" else "quarter", summed=False)
+    period = "year" if results.variables.frequency == "Y" else "quarter"
+    return Vocabulary(period, summed=False, noun=results.variables.noun)
 
 
 def projected_answer(results: BaseFindings) -> list[Block]:
@@ -53,7 +54,7 @@ def projected_answer(results: BaseFindings) -> list[Block]:
     if found.outcome:
         meaning = "the effect on the outcome of one unit of the treatment"
         if found.period_effects:
-            meaning += ", relative to the other countries"
+            meaning += f", relative to the other {words.countries}"
         about = [
             "The outcome is ",
             code(found.outcome),
@@ -67,15 +68,24 @@ def projected_answer(results: BaseFindings) -> list[Block]:
         about.append(f" {_instruments(found)}")
     lead = f"{lead_sentence(words, own, meaning)} {doubt(results, own.origin.warnings)}".strip()
     horizons = spans(words, paths.values())
-    rows = [row for label, path in paths.items() for row in two_rows(label, path, horizons)]
+    rows = [
+        row
+        for label, path in paths.items()
+        for row in two_rows(words.noun.reword(label), path, horizons)
+    ]
     note = (
         f"From {results.provenance.data}: a regression for each horizon, on "
-        f"{own.origin.observations:,} observations at first. {errors_and_bands(found)} Where the "
-        "instrument is weak, the band is the set that allows for that. An unbounded multiplier "
-        "is left out."
+        f"{own.origin.observations:,} observations at first. {errors_and_bands(words, found)} "
+        "Where the instrument is weak, the band is the set that allows for that. An unbounded "
+        "multiplier is left out."
     )
     return [
-        Paragraph(strong(f"{lead} "), *about, f" {state_sentence(words, found)}".rstrip()),
+        Paragraph(
+            strong(f"{lead} "),
+            _course(words, own),
+            *about,
+            f" {state_sentence(words, found)}".rstrip(),
+        ),
         Figure("projected_path", "The multiplier at each horizon", path_panels(words, found), note),
         Table(
             "multipliers",
@@ -85,6 +95,14 @@ def projected_answer(results: BaseFindings) -> list[Block]:
             f"{definition(words, own)} {mark_notes(rows)}".strip(),
         ),
     ]
+
+
+def _course(words: Vocabulary, path: Multipliers) -> str:
+    """Of a user's own outcome, whose path is not that of a ratio of sums."""
+    if words.summed or len(path.table) < 2:
+        return ""
+    lower, upper = (_drawn(path)[[end]].set_axis(["the outcome"], axis=1) for end in (1, 2))
+    return f"After a rise in the treatment, {in_plain_words(words, lower, upper)} "
 
 
 def _instruments(found: Projections) -> str:
@@ -103,20 +121,29 @@ def path_panels(words: Vocabulary, found: Projections) -> list[LinePanel]:
     ]
 
 
-def _panel(words: Vocabulary, title: str, path: Multipliers) -> LinePanel:
+def _drawn(path: Multipliers) -> pd.DataFrame:
+    """The estimate, and the ends of its band or else of its set."""
     table = path.table
     by_set = np.array([[has_set(row)] for _, row in table.iterrows()])
     ends = np.where(by_set, table[["ar_lower", "ar_upper"]], table[["lower", "upper"]])
     drawn = pd.DataFrame(np.column_stack([table["multiplier"], ends]), table.index)
     drawn.loc[table["marks"].str.contains("unbounded")] = math.nan
+    return drawn
+
+
+def _panel(words: Vocabulary, title: str, path: Multipliers) -> LinePanel:
+    drawn = _drawn(path)
     band = {f"{percent(path.level)} band": (drawn[1], drawn[2])}
-    return LinePanel(title, drawn[0].to_frame(ESTIMATE), words.after_shock, "", bands=band)
+    return LinePanel(
+        title, drawn[0].to_frame("Local projections"), words.after_shock, "", bands=band
+    )
 
 
-def errors_and_bands(found: Projections) -> str:
-    errors = "allow for correlation over time and across countries (Driscoll and Kraay, 1998)"
+def errors_and_bands(words: Vocabulary, found: Projections) -> str:
+    errors = f"allow for correlation over time and across {words.countries}"
+    errors += " (Driscoll and Kraay, 1998)"
     if found.errors == "cluster":
-        errors = "are clustered by country"
+        errors = f"are clustered by {words.country}"
     bands = "the normal distribution"
     if found.bootstrap == "wild":
         bands = f"{counted(found.draws, 'draw')} of a wild bootstrap that imposes each value tested"
@@ -158,7 +185,7 @@ def regression_table(words: Vocabulary, found: Projections) -> Table:
         )
     table = pd.DataFrame(rows).fillna("").drop(columns=[] if found.state else "State")
     cells = table.to_numpy().tolist()
-    note = f"{definition(words, found.estimates['all'])} {errors_and_bands(found)}"
+    note = f"{definition(words, found.estimates['all'])} {errors_and_bands(words, found)}"
     if (critical := found.multipliers["critical_f"].dropna()).size:
         note += " F is the effective one of Montiel Olea and Pflueger (2013)"
         note += (
@@ -190,8 +217,8 @@ def own_projection_section(results: BaseFindings) -> Section:
             "For each horizon h, the outcome in ",
             see("equation"),
             f" is regressed on the treatment by {method} (Jordà, 2005), with exactly the controls "
-            f"listed and {found.terms}. Nothing is detrended. At horizon 0 there are "
-            f"{origin.observations:,} observations, over {'–'.join(origin.span)}. ",
+            f"listed and {words.noun.reword(found.terms)}. Nothing is detrended. At horizon 0 "
+            f"there are {origin.observations:,} observations, over {'–'.join(origin.span)}. ",
             see("projected_multipliers"),
             " has each regression.",
         ),

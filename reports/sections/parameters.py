@@ -58,7 +58,7 @@ def parameter_section(words: Vocabulary, inference: ParameterInference) -> Secti
     return Section("identification", "How well are the parameters determined?", blocks)
 
 
-def _set(inference: ParameterInference, parameter: str, method: str) -> str:
+def interval_of(inference: ParameterInference, parameter: str, method: str) -> str:
     table = inference.intervals
     pieces = table[(table["parameter"] == parameter) & (table["method"] == method)]
     found = pieces.dropna(subset=["lower", "upper"])
@@ -74,7 +74,7 @@ def _intervals(inference: ParameterInference) -> Table:
     rows = [
         (
             capitalised(method) + (" (recommended)" if method == inference.recommended else ""),
-            *(_set(inference, name, method) for name in parameters),
+            *(interval_of(inference, name, method) for name in parameters),
         )
         for method in inference.methods
     ]

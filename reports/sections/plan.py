@@ -15,12 +15,13 @@ from reports.sections.answer import doubt
 from reports.sections.headline import NO_BAND, band_name, band_of, mark_notes, quoted, signs
 from reports.sections.identification import assumption
 from reports.sections.model_verdict import model_verdict
+from reports.sections.plain_words import too_wide
 from reports.sections.self_check import self_check_warning
 from svar import PlanEffect
 
 _LABELS = {
     "var": "VAR",
-    "mean-group": "Average of the countries",
+    "mean-group": "Average of the {}",
     "economy": "Economy",
     "recession": "Economy, in its recession",
 }
@@ -34,6 +35,9 @@ def plan_answer(results: Findings, found: PlanResults, pooling: str) -> list[Blo
     by = "By the VAR" if source == "var" else f"In the fitted {_economy(results)}"
     page_1 = results.headline.bands.origin if results.headline else results.var
     lead = f"{by}, {_finding(words, plan, first)} "
+    whole = {"over the plan": first.multipliers.table.loc[len(plan.path) - 1]}
+    if wide := too_wide(whole):
+        lead += f"{wide} "
     if doubts := doubt(results, (*page_1.warnings, *found.warnings)):
         lead += f"{doubts} "
     sentences = [*found.unanswered.values(), *_in_recession(words, found), _assumed(words, plan)]
@@ -56,7 +60,8 @@ def plan_answer(results: Findings, found: PlanResults, pooling: str) -> list[Blo
         f"Differences from the path without the plan. From {results.provenance.data}. "
         f"{assumption(words, results.var)}"
     )
-    panels = plan_panels(words, found, _variables(results, found))[:_PANELS_ON_PAGE_ONE]
+    alone = replace(found, effects={source: first})
+    panels = plan_panels(words, alone, _variables(results, alone))[:_PANELS_ON_PAGE_ONE]
     return [
         answer,
         Figure("plan_paths", "What the plan does", panels, note),
@@ -92,7 +97,7 @@ def plan_section(results: Findings, found: PlanResults) -> Section:
 def _by_country(results: Findings, found: PlanResults) -> list[Block]:
     if found.countries is None:
         return []
-    span = _span(results.words, len(found.plan.path))
+    span = results.words.span(len(found.plan.path))
     rows = found.countries[found.countries["horizon"] == len(found.plan.path) - 1]
     rows = rows.sort_values("multiplier", ascending=False, kind="stable")
     labels = [
@@ -107,10 +112,15 @@ def _by_country(results: Findings, found: PlanResults) -> list[Block]:
         RangePanel(title, pd.DataFrame(rows[names].to_numpy(), labels, ["value", "lower", "upper"]))
         for title, names in shown.items()
     ]
-    text = " gives the same plan to each country, with its own responses and share of GDP."
+    one = results.words.country
+    text = f" gives the same plan to each {one}, with its own responses and share of GDP."
     note = f"Estimates and {band_name(found.effects['var'].multipliers)}s."
-    figure = Figure("plan_countries", "The plan, country by country", panels, note)
+    figure = Figure("plan_countries", f"The plan, {one} by {one}", panels, note)
     return [Paragraph(see("plan_countries"), text), figure]
+
+
+def _label(words: Vocabulary, source: str) -> str:
+    return _LABELS[source].format(words.countries)
 
 
 def _in_recession(words: Vocabulary, found: PlanResults) -> list[str]:
@@ -133,15 +143,15 @@ def _in_recession(words: Vocabulary, found: PlanResults) -> list[str]:
 
 def plan_panels(words: Vocabulary, found: PlanResults, variables: list[str]) -> list[LinePanel]:
     """The plan itself, and then the `variables`, with the first source's band."""
-    lines = {_LABELS[source]: each.values for source, each in found.effects.items()}
+    lines = {_label(words, source): each.values for source, each in found.effects.items()}
     source, first = next(iter(found.effects.items()))
-    band = f"{band_name(first.multipliers)}, {_LABELS[source]}"
+    band = f"{band_name(first.multipliers)}, {_label(words, source)}"
     bands = {band: (first.lower, first.upper)} if first.lower.notna().any(axis=None) else {}
     units = {k: x for each in reversed(found.effects.values()) for k, x in each.units.items()}
     path = pd.Series(found.plan.path).reindex(first.values.index, fill_value=0.0)
     title = f"The plan: {words.name(found.plan.variable)}"
     panels = [
-        LinePanel(title, path.to_frame(_LABELS[source]), "", "Percent of GDP"),
+        LinePanel(title, path.to_frame(_label(words, source)), "", "Percent of GDP"),
         *response_panels(words, lines, units, bands, variables),
     ]
     x_label = f"{capitalised(words.period)}s since the plan’s start"
@@ -164,13 +174,13 @@ def _finding(words: Vocabulary, plan: FiscalPlan, effect: PlanEffect) -> str:
     """Output in the last period in which the plan is at its largest, and the whole plan's ratio."""
     peak = max(range(len(plan.path)), key=lambda horizon: (abs(plan.path[horizon]), horizon))
     value, lower, upper = (x.at[peak, "y"] for x in (effect.values, effect.lower, effect.upper))
-    when = f"after {_span(words, peak + 1)}" if peak else f"in the first {words.period}"
+    when = f"after {words.span(peak + 1)}" if peak else f"in the first {words.period}"
     band = f"{band_name(effect.multipliers)} {fixed(lower, 2)} to {fixed(upper, 2)}"
     if lower < 0 < upper:
         band += ", so it may rise or fall"
     output = f"{'raises' if value > 0 else 'changes'} output by {fixed(value, 2)}% {when}"
     output += f" ({NO_BAND if pd.isna(lower) else band})"
-    row, over = effect.multipliers.table.loc[len(plan.path) - 1], _span(words, len(plan.path))
+    row, over = effect.multipliers.table.loc[len(plan.path) - 1], words.span(len(plan.path))
     ratio = "{} over the plan’s {over} ({})".format(*band_of(row), over=over)
     if "unbounded" in row["marks"].split():
         ratio = "not determined, since the plan sums to zero"
@@ -185,21 +195,15 @@ def _described(words: Vocabulary, plan: FiscalPlan) -> str:
     steps = [(run.iloc[0], len(run)) for _, run in path.groupby((path.diff() != 0).cumsum())]
     start = ""
     if not steps[0][0]:
-        start = f", starting after {_span(words, steps.pop(0)[1])},"
+        start = f", starting after {words.span(steps.pop(0)[1])},"
     verb = "raise" if path.min() >= 0 else "cut" if path.max() <= 0 else "change"
     if verb == "change" or len(steps) > _MOST_STEPS_NAMED or not all(size for size, _ in steps):
-        largest, span = plain(path.abs().max(), 3), _span(words, len(path))
+        largest, span = plain(path.abs().max(), 3), words.span(len(path))
         return f"a plan to {verb} {name} by up to {largest}% of GDP over {span}"
     (size, length), *later = steps
-    sizes = [f"{plain(abs(size), 3)}% of GDP for {_span(words, length)}"]
-    sizes += [f"then {plain(abs(x), 3)}% for {_span(words, periods)}" for x, periods in later]
+    sizes = [f"{plain(abs(size), 3)}% of GDP for {words.span(length)}"]
+    sizes += [f"then {plain(abs(x), 3)}% for {words.span(periods)}" for x, periods in later]
     return f"a plan to {verb} {name} by {listed(sizes)}{start}"
-
-
-def _span(words: Vocabulary, periods: int) -> str:
-    if words.period == "quarter" and periods % 4 == 0:
-        return counted(periods // 4, "year")
-    return counted(periods, words.period)
 
 
 def _assumed(words: Vocabulary, plan: FiscalPlan) -> str:
@@ -211,7 +215,7 @@ def _assumed(words: Vocabulary, plan: FiscalPlan) -> str:
         text = "The whole plan is taken to be known, and believed, from its start."
     if hold := plan.hold:
         text += (
-            f" The variable {hold['variable']} is held still for {_span(words, hold['periods'])}, "
+            f" The variable {hold['variable']} is held still for {words.span(hold['periods'])}, "
             "which is known from the start."
         )
     if plan.variable == "t":
@@ -227,12 +231,12 @@ def _table(results: Findings, found: PlanResults) -> Table:
     horizons = sorted({*horizons, last})
     outputs, ratios = [], []
     for source, each in found.effects.items():
-        label, table = _LABELS[source], each.multipliers.table
+        label, table = _label(words, source), each.multipliers.table
         cells = (_output(each, horizon) for horizon in horizons)
         outputs.append(("Output at the span’s end, in percent", label, *cells))
         cells = (_ratio(table.loc[horizon]) for horizon in horizons)
         ratios.append(("Multiplier over the span", label, *cells))
-    columns = [Column(capitalised(_span(words, h + 1)), centred=True) for h in horizons]
+    columns = [Column(capitalised(words.span(h + 1)), centred=True) for h in horizons]
     path = first.multipliers
     note = f"In brackets, {percent(path.level)} bands. "
     if path.credible:

@@ -51,9 +51,14 @@ def projections_section(results: Findings, found: Projections) -> Section:
     title = f"{'Multipliers, and local' if results.methods else 'Local'} projections"
     panels = state_panels(words, found, ["all"], evidence.variables)
     if not found.instrument or found.normalised == results.var.normalised:
-        values = evidence.responses.values
+        values, first = evidence.responses.values, not (results.projections_lead or results.planned)
         panels = [
-            replace(panel, lines=panel.lines.assign(VAR=values[name]))
+            replace(
+                panel,
+                lines=panel.lines.assign(
+                    **{"VAR, as on page 1" if first else "The VAR": values[name]}
+                ),
+            )
             for name, panel in zip(evidence.variables, panels, strict=True)
         ]
     shock = f"one unit of {found.instrument}" if found.instrument else words.shock
@@ -79,6 +84,7 @@ def projections_section(results: Findings, found: Projections) -> Section:
             Figure("states", "Local projections in each state", panels, note),
         ]
     if found.estimates:
+        repeated = results.methods and not (found.state or found.instrument)
         blocks += [
             Paragraph(
                 see("projected_multipliers"),
@@ -86,10 +92,11 @@ def projections_section(results: Findings, found: Projections) -> Section:
                 f"{words.name(found.shocked)} summed likewise, instrumented by "
                 f"{found.instrument or 'the shock'} (Ramey and Zubairy, 2018).",
             ),
-            regression_table(words, found),
+            replace(regression_table(words, found), place="checks" if repeated else "here"),
         ]
     if (found.instrument or found.state) and found.warnings:
-        blocks.append(Notice("Read with care", [Paragraph(sentence(x)) for x in found.warnings]))
+        texts = (words.noun.reword(sentence(text)) for text in found.warnings)
+        blocks.append(Notice("Read with care", [*map(Paragraph, texts)]))
     if results.methods and results.methods.estimates:
         blocks.append(every_method(results, results.methods))
     return Section("projected", title, blocks)
@@ -172,7 +179,7 @@ def every_method(results: Findings, methods: MultiplierTable) -> Section:
     ]
     if methods.failures:
         items = [f"Not estimated ({how}): {sentence(why)}" for how, why in methods.failures.items()]
-        blocks.append(Bullets([*map(Paragraph, items)]))
+        blocks.append(Bullets([Paragraph(words.noun.reword(item)) for item in items]))
     return Section("all_methods", "Does the method matter?", blocks)
 
 

@@ -1,13 +1,16 @@
 """All that is needed to get the same numbers again, and every warning and note of the run."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
-from reports.document.blocks import Block, Bullets, Column, Paragraph, Section, Table
+from reports.document.blocks import Block, Bullets, Column, Paragraph, Section, Table, see
 from reports.document.numbers import listed, sentence
+from reports.document.vocabulary import with_symbols
 from reports.results import BaseFindings, Provenance
 
 
-def provenance_section(results: BaseFindings) -> Section:
+def provenance_sections(results: BaseFindings) -> list[Section]:
     provenance = results.provenance
     blocks: list[Block] = [
         Paragraph(
@@ -21,12 +24,20 @@ def provenance_section(results: BaseFindings) -> Section:
     if provenance.files or provenance.settings:
         blocks.append(_inputs(provenance))
     if provenance.sources is not None:
+        blocks.append(Paragraph(see("sources"), " says where each series comes from."))
         blocks.append(_sources(provenance.sources))
     warnings = [*map(results.variables.noun.reword, results.all_warnings)]
-    for name, remarks in (("warnings", warnings), ("notes", results.notes)):
-        if items := [Paragraph(sentence(remark)) for remark in remarks]:
-            blocks.append(Section(name, name.capitalize(), [Bullets(items)]))
-    return Section("provenance", "Provenance", blocks)
+    return [
+        *_remarks("warnings", warnings),
+        Section(
+            "provenance", "Provenance", [*blocks, *_remarks("notes", results.notes)], small=True
+        ),
+    ]
+
+
+def _remarks(name: str, texts: Sequence[str]) -> list[Section]:
+    items = [Paragraph(with_symbols(sentence(text))) for text in texts]
+    return [Section(name, name.capitalize(), [Bullets(items)], small=True)] if items else []
 
 
 def _inputs(provenance: Provenance) -> Table:
@@ -53,4 +64,4 @@ def _sources(sources: pd.DataFrame) -> Table:
     note = (
         "The vintage’s sources.csv gives each stretch’s quarters, provider key and splicing factor."
     )
-    return Table("sources", "Where each series comes from", columns, rows, note)
+    return Table("sources", "Where each series comes from", columns, rows, note, place="checks")

@@ -10,13 +10,13 @@ from reports.document.vocabulary import Vocabulary, country_name
 from svar import UnitBands
 
 _BORROWED = (
-    "Each country’s dynamics borrow from the others’, as far as the countries prove alike. The "
-    "impact is hardly drawn together, since it comes from the country’s own errors."
+    "Each {0}’s dynamics borrow from the others’, as far as the {1} prove alike. The "
+    "impact is hardly drawn together, since it comes from the {0}’s own errors."
 )
-_ALONE = "Each country is estimated alone, by least squares, with the recommended band."
+_ALONE = "Each {0} is estimated alone, by least squares, with the recommended band."
 
 
-def ranking_section(words: Vocabulary, found: UnitBands, noun: Noun) -> Section:
+def ranking_section(words: Vocabulary, found: UnitBands) -> Section:
     first = next(iter(found.multipliers.values()))
     impact, *_, two, _ = words.years
     horizons = sorted({impact, min(two, len(first.table) - 1)})
@@ -24,7 +24,7 @@ def ranking_section(words: Vocabulary, found: UnitBands, noun: Noun) -> Section:
         horizons = horizons[-1:]
     elif words.policy == "t":  # Summed revenue soon comes near zero.
         horizons = horizons[:1]
-    tables = [_at(found, horizon, noun) for horizon in horizons]
+    tables = [_at(found, horizon, words.noun) for horizon in horizons]
     ranked = tables[-1].sort_values("value", ascending=False, kind="stable")
     labels = [
         f"{name} ({doubts})" if (doubts := marks.replace("unbounded", "").strip()) else name
@@ -44,16 +44,22 @@ def ranking_section(words: Vocabulary, found: UnitBands, noun: Noun) -> Section:
     )
     if len(ranked) > MOST_NAMED:
         note += f" Only some of the {len(ranked)} rows are named."
-    text = f" ranks the countries by their multiplier {words.over(horizons[-1])}{_range(ranked)}. "
-    text += _BORROWED if found.borrowed else _ALONE
+    text = f" ranks the {words.countries} by their multiplier {words.over(horizons[-1])}"
+    text += f"{_range(ranked)}. "
+    text += (_BORROWED if found.borrowed else _ALONE).format(words.country, words.countries)
     if len({each.share for each in found.multipliers.values()}) > 1:
-        text += " Each multiplier takes the country’s own share of GDP."
+        text += f" Each multiplier takes the {words.country}’s own share of GDP."
     text += " Where bands overlap widely, the order may be chance. Every figure is in "
     blocks: list[Block] = [
         Paragraph(see("country_multipliers"), text, code("bootstrap/countries.csv"), "."),
-        Figure("country_multipliers", "The multiplier, country by country", panels, note),
+        Figure(
+            "country_multipliers",
+            f"The multiplier, {words.country} by {words.country}",
+            panels,
+            note,
+        ),
     ]
-    return Section("ranking", "Each country’s own multiplier", blocks)
+    return Section("ranking", f"Each {words.country}’s own multiplier", blocks)
 
 
 def _at(found: UnitBands, horizon: int, noun: Noun) -> pd.DataFrame:

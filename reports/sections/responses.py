@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from reports.charts.lines import ESTIMATE
 from reports.charts.responses import response_panels
 from reports.document.blocks import Block, Column, Figure, Paragraph, Section, Table, see
 from reports.document.numbers import (
@@ -24,9 +25,9 @@ from svar import Headline, PanelVar, Responses, half_life
 PANELS_ON_PAGE_ONE = 6
 _TWO_ERRORS = (
     "The mean-group estimate has two standard errors. The first says how well we know the average "
-    "response of these countries. The second, from the dispersion of their own responses, says how "
-    "well that average stands for other countries like them (Pesaran and Smith, 1995); with few "
-    "countries it is itself rough."
+    "response of these {0}. The second, from the dispersion of their own responses, says how "
+    "well that average stands for other {0} like them (Pesaran and Smith, 1995); with few "
+    "{0} it is itself rough."
 )
 _CORRECTED = (
     "Estimating constants and trends makes a VAR’s responses die out too fast, and two standard "
@@ -72,9 +73,7 @@ def responses_section(results: Findings) -> Section:
     blocks.append(_values(evidence, var, dispersion, banded=bool(headline or results.bands)))
     if len(evidence.variables) > PANELS_ON_PAGE_ONE:
         note = f"The shaded area is {evidence.definition}."
-        blocks.append(Figure("all_responses", "Every response", evidence.panels(), note))
-    if dispersion is not None:
-        blocks.append(Paragraph(_TWO_ERRORS))
+        blocks.append(Figure("all_responses", "Every response", evidence.panels(ESTIMATE), note))
     if headline and headline.pooling:
         blocks.append(_pooling(evidence, headline))
     return Section("effects", "The responses", blocks)
@@ -153,6 +152,8 @@ def _values(
     if var.credible:
         spread = "half the width of the draws’ middle 68%" if var.scheme.by_set else "the draws’"
         note = f"Medians, in {evidence.definition}. The standard deviation is {spread}."
+    if dispersion is not None:
+        note += f" {_TWO_ERRORS.format(words.countries)}"
     below = {
         "band, from": evidence.lower if banded else None,
         "band, to": evidence.upper if banded else None,
@@ -181,6 +182,7 @@ def _values(
         [Column("Variable"), *(Column(str(h), words.after_shock) for h in horizons)],
         rows,
         f"{units_note(words, evidence.responses)} {note}",
+        place="checks",
     )
 
 
@@ -190,22 +192,23 @@ def _pooling(evidence: Evidence, headline: Headline) -> Section:
     verdict = "rejects" if headline.pooling_rejected else "does not reject"
     text = (
         f"A bootstrap likelihood-ratio test {verdict} "
-        f"equal slopes in all countries at the 5% level ({p_clause(test.p_value)}, "
+        f"equal slopes in all {words.countries} at the 5% level ({p_clause(test.p_value)}, "
         f"{counted(test.draws, 'draw')})."
     )
     blocks: list[Block] = [Paragraph(text)]
     if own := headline.mean_group:
-        label, units = "Average of the countries", evidence.responses.units
-        lines = {label: own.values, "Countries pooled": evidence.responses.values}
+        label, units = f"Average of the {words.countries}", evidence.responses.units
+        lines = {label: own.values, "Pooled, as on page 1": evidence.responses.values}
         bands = {f"{band_name(own)} of the average": (own.lower, own.upper)}
         made = "a posterior’s median" if own.credible else corrected(own.bias_share)
         blocks = [
             Paragraph(
                 f"{text} A pooled response is then a summary that need not describe any one "
-                "country, and its band is somewhat too narrow. ",
+                f"{words.country}, and its band is somewhat too narrow. ",
                 see("mean_group"),
-                " gives each country its own slopes and averages the responses (Pesaran and "
-                "Smith, 1995). Its band concerns the average of these countries, not of others.",
+                f" gives each {words.country} its own slopes and averages the responses (Pesaran "
+                f"and Smith, 1995). Its band concerns the average of these {words.countries}, not "
+                "of others.",
             ),
             Figure(
                 "mean_group",
@@ -214,7 +217,7 @@ def _pooling(evidence: Evidence, headline: Headline) -> Section:
                 f"Responses to {words.shock}. The average is {made}.",
             ),
         ]
-    return Section("pooling", "Do the countries respond alike?", blocks)
+    return Section("pooling", f"Do the {words.countries} respond alike?", blocks)
 
 
 def units_note(words: Vocabulary, responses: Responses) -> str:

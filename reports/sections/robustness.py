@@ -6,7 +6,7 @@ from reports.document.numbers import capitalised, sentence
 from reports.results import Findings
 from reports.sections.bands import band_sections
 from reports.sections.countries import country_sections
-from reports.sections.dynamics import dynamics_sections
+from reports.sections.dynamics import lag_sections, projections_figures
 from reports.sections.mechanism import mechanism_sections
 from reports.sections.multipliers import multiplier_section
 from reports.sections.parameters import parameter_section
@@ -23,7 +23,8 @@ def robustness_sections(results: Findings, robustness: Robustness) -> list[Secti
         *country_sections(words, var, table),
         *band_sections(words, var, checks, results.study),
         *self_check_sections(results),
-        *dynamics_sections(words, var, checks),
+        *lag_sections(var, checks.lag_test),
+        *projections_figures(words, var, checks),
         multiplier_section(words, checks, var.responses.units.get(var.normalised, "")),
     ]
     if results.by_responses:
@@ -34,7 +35,7 @@ def robustness_sections(results: Findings, robustness: Robustness) -> list[Secti
         blocks.insert(0, Paragraph(lead))
     if checks.failures:
         items = [
-            Paragraph(f"{capitalised(name)}: {sentence(why)}")
+            Paragraph(words.noun.reword(f"{capitalised(name)}: {sentence(why)}"))
             for name, why in checks.failures.items()
         ]
         blocks.append(Section("not_made", "Checks that could not be made", [Bullets(items)]))

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
+from data import Noun
 from reports.document.blocks import Block, Column, Paragraph, Section, Table, see
-from reports.document.numbers import counted, listed
+from reports.document.numbers import capitalised, counted, listed
 from reports.document.vocabulary import country_name, trend_and_lags
 from reports.results import BaseFindings, Findings
-from reports.sections.series import in_one_figure, series_figure
 from svar import Origin
 
 _BUILT_IN = {
@@ -49,20 +49,18 @@ def sample_section(results: Findings) -> Section:
     blocks: list[Block] = [
         Paragraph(
             f"The sample covers {countries(results, most=6)} over {sample_span(var.origin)}",
-            "" if balanced else f", though not every country has every {words.period}",
+            "" if balanced else f", though not every {words.country} has every {words.period}",
             *((" (", see("coverage"), ")") if several else ()),
             f". {_left_out(results)}With {terms}, the VAR has {var.observations:,} observations. ",
             see("definitions"),
             " defines the variables, and ",
-            see("series" if in_one_figure(results) else "all_series"),
+            see("all_series"),
             " shows them.",
         ),
         _definitions(results),
     ]
     if several:
         blocks.append(_coverage(results))
-    if in_one_figure(results):
-        blocks.append(series_figure(results))
     return Section("data", "The data", blocks)
 
 
@@ -111,25 +109,26 @@ def _coverage(results: Findings) -> Table:
         f"Observations are the {words.period}s that enter the regression, each with all its lags."
     )
     if len(spans) > _MOST_ROWS:
-        labels, rows = ["Countries"], _by_span(spans)
-        note += " Figures are for each country of a row. prepare/coverage.csv lists them all."
+        labels, rows = [capitalised(noun.many)], _by_span(spans, noun)
+        note += f" Figures are for each {noun.one} of a row. prepare/coverage.csv lists them all."
     elif noun.is_country:
-        labels = ["Country", "Code"]
+        labels = [capitalised(noun.one), "Code"]
         rows = [(country_name(code, noun), code, *span) for code, span in spans.items()]
     else:
-        labels, rows = ["Country"], [(code, *span) for code, span in spans.items()]
+        labels, rows = [capitalised(noun.one)], [(code, *span) for code, span in spans.items()]
     titles = (*labels, "First", "Last", f"{words.period.capitalize()}s", "Observations")
-    return Table("coverage", "The sample, by country", [*map(Column, titles)], rows, note)
+    title, columns = f"The sample, by {noun.one}", [*map(Column, titles)]
+    return Table("coverage", title, columns, rows, note, place="checks" if rows[8:] else "here")
 
 
-def _by_span(spans: Mapping[str, tuple[str, ...]]) -> list[tuple[str, ...]]:
+def _by_span(spans: Mapping[str, tuple[str, ...]], noun: Noun) -> list[tuple[str, ...]]:
     """A row for each of the commonest spans."""
     groups: dict[tuple[str, ...], list[str]] = {}
     for code, span in spans.items():
         groups.setdefault(span, []).append(code)
     ranked = sorted(groups.items(), key=lambda group: (-len(group[1]), group[0]))
     rows = [
-        (listed(codes) if len(codes) <= 3 else f"{len(codes):,} countries", *span)
+        (listed(codes) if len(codes) <= 3 else f"{len(codes):,} {noun.many}", *span)
         for span, codes in ranked[:_MOST_SPANS]
     ]
     if others := sum(len(codes) for _, codes in ranked[_MOST_SPANS:]):

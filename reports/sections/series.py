@@ -3,8 +3,8 @@
 import pandas as pd
 
 from model import LinePanel
-from reports.charts.drawing import TREND, positions
-from reports.document.blocks import Figure, Section
+from reports.charts.lines import TREND, positions
+from reports.document.blocks import Figure, Paragraph, Section, see
 from reports.document.vocabulary import TRENDS, country_name
 from reports.results import Findings
 from reports.sections.identification import on_every_period
@@ -14,28 +14,28 @@ _MOST_PANELS = 24
 _MOST_COUNTRIES = 40  # beyond these, all share one panel for each series
 
 
-def in_one_figure(results: Findings) -> bool:
-    count = len(results.variables.coverage)
-    return count > _MOST_COUNTRIES or count * len(_series(results).columns) <= _MOST_PANELS
-
-
-def series_figure(results: Findings) -> Figure:
-    if len(results.variables.coverage) > _MOST_COUNTRIES:
-        return _overview(results)
-    panels = [panel for own in _panels(results).values() for panel in own]
-    return Figure("series", "The data", panels, _note(results))
-
-
-def series_appendix(results: Findings) -> list[Section]:
-    if in_one_figure(results):
-        return []
+def series_section(results: Findings) -> Section:
     words, figures = results.words, list[Figure]()
-    for name, panels in _panels(results).items():
-        for start in range(0, len(panels), _MOST_PANELS):
-            title = f"{words.title(name)}{', continued' if start else ''}"
-            part = panels[start : start + _MOST_PANELS]
-            figures.append(Figure(f"series_{len(figures) + 1}", title, part, _note(results)))
-    return [Section("all_series", "The data, country by country", figures)]
+    if len(results.variables.coverage) > _MOST_COUNTRIES:
+        figures = [_overview(results)]
+    elif _in_one_figure(results):
+        panels = [panel for own in _panels(results).values() for panel in own]
+        figures = [Figure("series", "The data", panels, _note(results))]
+    else:
+        for name, panels in _panels(results).items():
+            for start in range(0, len(panels), _MOST_PANELS):
+                title = f"{words.title(name)}{', continued' if start else ''}"
+                part = panels[start : start + _MOST_PANELS]
+                figures.append(Figure(f"series_{len(figures) + 1}", title, part, _note(results)))
+    onwards = " and those after it show" if figures[1:] else " shows"
+    lead = Paragraph(
+        see(figures[0].name), f"{onwards} the series. Look for a break or a bad value."
+    )
+    return Section("all_series", "The series", [lead, *figures])
+
+
+def _in_one_figure(results: Findings) -> bool:
+    return len(results.variables.coverage) * len(_series(results).columns) <= _MOST_PANELS
 
 
 def _series(results: Findings) -> pd.DataFrame:
@@ -61,16 +61,17 @@ def _cycles(results: Findings) -> pd.DataFrame:
 def _overview(results: Findings) -> Figure:
     """Without its trend or mean, a bad series stands out from the others."""
     series, cycles, panels = _series(results).astype(float), _cycles(results), []
+    country = results.words.country
     for name in series:
         lines = on_every_period((cycles if name in cycles else series)[name].unstack(0))
         if name in cycles:
             lines -= lines.mean()
         median, title = lines.median(axis=1).to_frame("Median"), results.words.title(name)
-        panels.append(LinePanel(title, median, "", "", faint={"One country": lines}))
+        panels.append(LinePanel(title, median, "", "", faint={f"One {country}": lines}))
     method = _trend(results.var.specification)
     removed = "its mean" if method == "none" else TRENDS[method][0]
     note = (
-        f"Each country’s variables, each less {removed}, in the periods that are not excluded. "
+        f"Each {country}’s variables, each less {removed}, in the periods that are not excluded. "
         "prepare/variables.csv has the series themselves."
     )
     return Figure("series", "The data", panels, note)
@@ -81,7 +82,7 @@ def _panels(results: Findings) -> dict[str, list[LinePanel]]:
     specification = results.var.specification
     method, exclude = _trend(specification), specification.exclude
     trends = variables.frame - _cycles(results)
-    countries = list(series.index.unique(0))
+    countries, together = list(series.index.unique(0)), _in_one_figure(results)
     found: dict[str, list[LinePanel]] = {}
     for name in series:
         for country in countries:
@@ -92,7 +93,7 @@ def _panels(results: Findings) -> dict[str, list[LinePanel]]:
                 continue
             lines = on_every_period(lines)
             title, label = words.title(name), country_name(country, variables.noun)
-            labels = (title, label) if in_one_figure(results) else (label, "")
+            labels = (title, label) if together else (label, "")
             found.setdefault(name, []).append(
                 LinePanel(
                     labels[0],

@@ -19,7 +19,7 @@ from reports.document.numbers import (
 from reports.document.vocabulary import Vocabulary, amount, economy_name, parameter_symbol
 from reports.results import Findings
 from reports.sections.estimates import estimate_list, mark_notes, marked_cells
-from reports.sections.evidence import Evidence, shown_horizons
+from reports.sections.evidence import Evidence, as_fitted, shown_horizons
 from reports.sections.responses import units_note
 
 _PAIR = ("Estimate", "s.e.")
@@ -35,7 +35,7 @@ def simulation_section(results: Findings, check: SimulationCheck) -> Section:
     words = results.words
     experiment: list[Block] = [
         Paragraph(*_experiment(words, check)),
-        Paragraph(_verdict(words, check)),
+        Paragraph(" ".join(simulation_verdict(words, check))),
         _table(words, check),
     ]
     if not has_capital(check):
@@ -114,26 +114,30 @@ def _decimals(check: SimulationCheck, variable: str) -> int:
     return min(3, decimals_for(simulated.sd[variable].max() / math.sqrt(simulated.draws)))
 
 
-def _verdict(words: Vocabulary, check: SimulationCheck) -> str:
+def simulation_verdict(words: Vocabulary, check: SimulationCheck) -> tuple[str, str]:
+    """How far the VAR is from the truth, and the detail."""
     true, mean, sd = check.true.values, check.simulated.mean.values, check.simulated.sd
     gaps = ((mean - true).abs() / sd.where(sd > 1e-12)).fillna(0)
     text = (
         "On impact the mean estimate is within "
         f"{fixed(math.ceil(100 * gaps.iloc[0].max()) / 100, 2)} standard deviations of the truth "
-        "for every variable, where a standard deviation is that of one sample’s estimate."
+        "for every variable"
     )
+    detail = "A standard deviation is that of one sample’s estimate."
     if len(gaps) == 1:
-        return text
+        return f"{text}.", detail
     horizon, name = gaps.iloc[1:].stack().idxmax()
     estimate, truth = (
         amount(fixed(table.at[horizon, name], _decimals(check, name)), check.true.units[name])
         for table in (mean, true)
     )
     short = (mean.abs() < true.abs()).iloc[1:].to_numpy()
-    return (
-        f"{text} Later the gap reaches {fixed(gaps.at[horizon, name], 2)} standard deviations, for "
-        f"{words.name(name)} in {words.period} {horizon}: a mean of {estimate} against a true "
-        f"{truth}. "
+    text += (
+        f". Later the gap reaches {fixed(gaps.at[horizon, name], 2)}, for {words.name(name)} in "
+        f"{words.period} {horizon}."
+    )
+    return text, (
+        f"That is a mean of {estimate} against a true {truth}. {detail} "
         f"{capitalised(how_many(int(short.sum()), short.size))} later responses "
         f"{'are' if short.sum() > 1 else 'is'} estimated, on average, nearer to zero than the "
         "truth."
@@ -144,7 +148,7 @@ def _figure(results: Findings, check: SimulationCheck) -> Figure:
     words, capital = results.words, has_capital(check)
     measured = check.fit.target if capital and check.fit else results.var.responses
     lines = {
-        "Estimate": measured.values,
+        as_fitted(results): measured.values,
         "Model with capital" if capital else "Model": check.true.values,
         "VAR on simulated data": check.simulated.mean.values,
     }

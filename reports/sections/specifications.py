@@ -22,7 +22,7 @@ from reports.sections.estimates import estimate_list, flag_note, printed_list
 from reports.sections.evidence import Evidence
 from reports.sections.headline import mark_notes, signs
 
-_GROUPS = {"without": "One country left out", "alone": "One country alone"}
+_GROUPS = {"without": "One {} left out", "alone": "One {} alone"}
 _WHOLE = "The whole sample"
 _MOST_NAMED = 5
 _MOST_COUNTRIES = 24  # of more, the table shows those at either end
@@ -52,7 +52,9 @@ def specifications_section(
     blocks.append(_table(words, table, credible))
     if table.left_out:
         reasons = (f"{capitalised(name)}: {sentence(why)}" for name, why in table.left_out.items())
-        blocks.append(Paragraph(f"Some checks do not apply. {' '.join(reasons)}"))
+        blocks.append(
+            Paragraph(f"Some checks do not apply. {words.noun.reword(' '.join(reasons))}")
+        )
     return Section("every_specification", "Every specification", blocks)
 
 
@@ -71,15 +73,18 @@ def _survival(words: Vocabulary, table: SpecificationTable, study: Study) -> Tab
         )
         for name, row in table.findings().iterrows()
     ]
-    columns = [Column("On impact", width=1.2), Column("Found in"), Column("Beyond 2 s.e.")]
-    columns += [Column("Opposite sign", width=1), Column("Within 2 s.e.", width=1.2)]
+    columns = [Column("On impact", width=1.2), Column("Found in"), Column("By the whole band")]
+    columns += [Column("Opposite sign", width=1), Column("Band holds zero", width=1.2)]
     whose = "the paper’s" if study.published else "the baseline’s"
-    note = f"The signs are {whose}. Single countries are not counted."
+    note = (
+        f"The signs are {whose}, and each specification has its own recommended band. Single "
+        f"{words.countries} are not counted."
+    )
     return Table("survival", "How often each sign survives", columns, rows, note)
 
 
 def _table(words: Vocabulary, table: SpecificationTable, credible: bool) -> Table:
-    frame = table.to_frame()
+    frame, sides = table.to_frame(), table.sides().stack().dropna().to_dict()
     variables = [name for name in table.variables if name in frame][:_MOST_NAMED]
     parameters = list(table.estimates["parameter"].unique())
     multiplier = ["multiplier"] if frame["multiplier"].notna().any() else []
@@ -90,28 +95,27 @@ def _table(words: Vocabulary, table: SpecificationTable, credible: bool) -> Tabl
         if name == "multiplier" and row["marks"]:
             return fixed(row[name], decimals[name]) + signs(row["marks"])
         if name not in parameters:
-            return fixed(row[name], decimals[name]) + (
-                "*" if not credible and abs(row[name]) > 2 * row[f"{name}_se"] else ""
-            )
+            clear = sides.get((row.name, "y" if name == "multiplier" else name), 0)
+            return fixed(row[name], decimals[name]) + ("*" if clear and not credible else "")
         if isinstance(flag := row[f"{name}_flag"], str) and flag:
             return f"{short_of_one(row[name], 3)}†"
         return short_of_one(row[name], decimals[name])
 
     rows: list[tuple[str, ...]] = []
-    kept, abridged = _abridged(frame, [*multiplier, *variables][:1])
+    kept, abridged = _abridged(words, frame, [*multiplier, *variables][:1])
     for label, row in kept.iterrows():
         start = (
-            _GROUPS.get(row["group"], _WHOLE),
+            _GROUPS.get(row["group"], _WHOLE).format(words.country),
             f"{label}°" if row["largest_root"] >= 1 else label,
         )
-        failure = row["failure"] and sentence(row["failure"])
+        failure = row["failure"] and words.noun.reword(sentence(row["failure"]))
         if not math.isfinite(row["observations"]):
             rows.append((*start, f"Not estimated. {failure}"))
             continue
         rows.append((*start, f"{row['observations']:,.0f}", *(cell(row, name) for name in shown)))
         if failure:
             rows.append((start[0], "", f"No fit. {failure}"))
-    order = [_WHOLE, *_GROUPS.values()]
+    order = [_WHOLE, *(title.format(words.country) for title in _GROUPS.values())]
     rows.sort(key=lambda row: order.index(row[0]))
     columns = [Column("Sample"), Column("Specification"), Column("Obs.")]
     columns += [Column(name, "Impact response") for name in variables]
@@ -120,9 +124,9 @@ def _table(words: Vocabulary, table: SpecificationTable, credible: bool) -> Tabl
     key = ", ".join(
         f"{name} is {words.name(name)}" for name in variables if words.name(name) != name
     )
-    reading = "* More than two standard errors from zero."
+    reading = "* Its recommended band excludes zero."
     if credible:
-        reading = "A posterior gives its median, and its standard deviation as the error."
+        reading = "A posterior gives its median."
     # Only the multiplier's signs: the dagger has another meaning here.
     marked = [*map(signs, frame["marks"].fillna("")), *(row[1] for row in rows)]
     note = (
@@ -133,7 +137,7 @@ def _table(words: Vocabulary, table: SpecificationTable, credible: bool) -> Tabl
     return Table("specifications", "Every specification", columns, rows, note, grouped=True)
 
 
-def _abridged(frame: pd.DataFrame, by: list[str]) -> tuple[pd.DataFrame, str]:
+def _abridged(words: Vocabulary, frame: pd.DataFrame, by: list[str]) -> tuple[pd.DataFrame, str]:
     """Of many countries, the rows that are lowest and highest `by` a column, and a note on it."""
     if (frame["group"] == "alone").sum() <= _MOST_COUNTRIES:
         return frame, ""
@@ -143,8 +147,8 @@ def _abridged(frame: pd.DataFrame, by: list[str]) -> tuple[pd.DataFrame, str]:
         parts += [ranked[:_MOST_NAMED], ranked[_MOST_NAMED:][-_MOST_NAMED:]]
     what = "multipliers" if by == ["multiplier"] else f"responses of {listed(by)}"
     return pd.concat(parts), (
-        f" That file has all {len(frame):,} rows. Of the countries left out or alone, the table "
-        f"shows those with the {in_words(_MOST_NAMED)} lowest and highest {what}."
+        f" That file has all {len(frame):,} rows. Of the {words.countries} left out or alone, "
+        f"the table shows those with the {in_words(_MOST_NAMED)} lowest and highest {what}."
     )
 
 
@@ -170,7 +174,9 @@ def hp_sections(words: Vocabulary, table: SpecificationTable, study: Study) -> l
     figure = Figure(
         "hp_filter",
         f"Responses to {words.shock}, on HP-filtered data",
-        evidence.panels(**({} if fit is None else {"Model": fit.responses.values})),
+        evidence.panels(
+            "VAR on HP-filtered data", **({} if fit is None else {"Model": fit.responses.values})
+        ),
         "The counterpart of the paper’s Figure 3." if study.published else "",
     )
     return [Section("hp", "HP filtering", [Paragraph(see("hp_filter"), text), figure])]

@@ -1,0 +1,92 @@
+"""What the checks found, in one table. checks.pdf has each in full."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from model import Robustness, SpecificationTable
+from reports.document.blocks import Column, Paragraph, Section, Table, see
+from reports.document.numbers import capitalised, counted, fixed, listed, percent
+from reports.document.vocabulary import Vocabulary, parameter_symbol
+from reports.results import Findings
+from reports.sections.dynamics import chosen_lags
+from reports.sections.nickell import bias_verdict
+from reports.sections.parameters import interval_of
+from reports.sections.simulation import simulation_verdict
+
+_MOST_VARIABLES = 4
+_Row = tuple[str, str]
+
+
+def verdict_sections(results: Findings) -> list[Section]:
+    words, rows, note = results.words, list[_Row](), ""
+    if results.robustness:
+        rows += _specifications(words, results.robustness.specifications)
+        rows += _others(results, results.robustness)
+        note = (
+            "Each specification changes one choice, and the baseline is among them. A response is "
+            f"undecided where its own {'credible' if results.var.credible else 'recommended'} "
+            "band holds zero. Those bands rest on few draws, so a close call may go either way."
+        )
+    if results.nickell:
+        rows.append(("Small-sample bias", bias_verdict(results, results.nickell)[0]))
+    if results.simulation:
+        verdict = simulation_verdict(words, results.simulation)[0]
+        rows.append(("The VAR on a model’s own data", verdict))
+    if not rows:
+        return []
+    lead = Paragraph(see("verdicts"), " sums up the checks, and checks.pdf has each in full.")
+    columns = [Column("Check", width=1), Column("Verdict", width=2.4)]
+    table = Table("verdicts", "What the checks find", columns, rows, note)
+    return [Section("checked", "Does the answer hold up?", [lead, table])]
+
+
+def _specifications(words: Vocabulary, table: SpecificationTable) -> Iterator[_Row]:
+    *_, two_years, _ = words.years
+    horizons = dict.fromkeys((0, min(two_years, table.responses["horizon"].max())))
+    sides = {horizon: table.sides(horizon) for horizon in horizons}
+
+    def tallies(name: str, among: pd.Index) -> str:
+        parts = []
+        for horizon, found in sides.items():
+            counts = found[name].reindex(among).value_counts()
+            kinds = {1: words.state(name, 1), -1: words.state(name, -1), 0: "undecided"}
+            each = listed(f"{kinds[side]} in {counts[side]}" for side in kinds if side in counts)
+            when = f"After {words.span(horizon + 1)}" if horizon else "On impact"
+            parts.append(f"{when} {each}.")
+        return " ".join(parts)
+
+    names = table.variables[:_MOST_VARIABLES]
+    for name in names:
+        count = sides[0][name].reindex(table.counted).count()
+        label = f"{words.title(name)}, in {counted(count, 'specification')}"
+        yield label, tallies(name, table.counted)
+    rows = table.rows.loc[table.counted]
+    if len(sound := rows["multiplier"][rows["marks"].fillna("") == ""].dropna()) > 1:
+        low, high = (f"{fixed(sound[x], 2)} ({x})" for x in (sound.idxmin(), sound.idxmax()))
+        yield "The multiplier on impact", f"From {low} to {high}."
+    alone = table.rows.index[table.rows["group"] == "alone"].intersection(sides[0].index)
+    for name in names[:1] if len(alone) else ():
+        yield f"{words.title(name)}, in each {words.country} alone", tallies(name, alone)
+
+
+def _others(results: Findings, found: Robustness) -> Iterator[_Row]:
+    checks, inference = found.var, found.inference
+    if checks.lag_test:
+        yield "The number of lags", f"{chosen_lags(results.var, checks.lag_test)}."
+    if checks.self_check is not None:
+        held, level = checks.self_check["held"], next(iter(checks.bands.values())).level
+        shares = " to ".join(dict.fromkeys(map(percent, (held.min(), held.max()))))
+        yield (
+            f"The multiplier’s {percent(level)} band",
+            f"It holds the truth in {shares} of the panels drawn from the estimate, by the span.",
+        )
+    if inference and (method := inference.recommended):
+        names = inference.intervals.loc[inference.intervals["method"] == method, "parameter"]
+        ends = (
+            f"{parameter_symbol(x)}: {interval_of(inference, x, method)}" for x in names.unique()
+        )
+        text = f"{'; '.join(ends)}.".replace("†", " (it reaches a limit)")
+        yield f"The parameters’ {percent(inference.level)} intervals", text
+    if checks.failures:
+        yield "Not made", f"{capitalised(listed(checks.failures))}."
