@@ -52,7 +52,14 @@ def divided(
     lead, cited = [Paragraph(_ABOUT_THE_CHECKS)], references_sections(apart, works)
     return (
         Document(whole.title, whole.subtitle, whole.front_page, sections, appendices),
-        Document(f"Checks: {whole.title}", whole.subtitle, lead, apart, cited, flowing=True),
+        Document(
+            "Checks and further tables",
+            f"{whole.title}. {whole.subtitle}",
+            lead,
+            apart,
+            cited,
+            flowing=True,
+        ),
     )
 
 

@@ -1,7 +1,8 @@
-"""The PDF, with its figures and tables, from the results of all the other stages."""
+"""The two PDFs, with their figures and tables, from the results of all the other stages."""
 
 import json
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +32,10 @@ _BUNDLED_CREDIT = (
 
 def run(job: Job) -> Outcome:
     results = results_of(job)
-    files = reports.build_report(results, title=job.settings.title, workers=job.workers("Figures"))
+    # Typst draws without Python's lock, and a process would take longer to load than to draw.
+    with ThreadPoolExecutor(2) as threads:
+        workers = svar.Workers(threads if job.executor else None, job.bar("Figures"))
+        files = reports.build_report(results, title=job.settings.title, workers=workers)
     figures, tables = (sum(path.endswith(kind) for path in files) for kind in (".png", ".tex"))
     return Outcome(
         summary=f"{figures} figures and {tables} tables", files=files, warnings=results.failures

@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -40,36 +40,64 @@ _BAND_LOOKS = (
 _REGION_SHADES = (INK, "#d5dfeb", "#c9806f", "#f7f3e8", "#6b6b6b")
 
 
+@dataclass(frozen=True)
+class Grid:
+    """Each row has its `titles` in the space `above` the plots, and their ticks `below`."""
+
+    rows: int
+    columns: int
+    titles: list[str]
+    above: float
+    below: float
+
+    @classmethod
+    def of(cls, panels: Sequence[LinePanel | RegionPanel]) -> "Grid":
+        columns = {1: 1, 2: 2, 4: 2}.get(len(panels), 3 if len(panels) <= 15 else 4)
+        titles = [_wrapped(panel.title, columns, 3) for panel in panels]
+        above = 28 + _TITLE_LINE * max(title.count("\n") for title in titles)
+        # One label along the bottom serves when all the panels share it.
+        shared_x = len({panel.x_label for panel in panels}) == 1
+        below = _TICKS if shared_x else _TICKS + _X_LABEL
+        return cls(math.ceil(len(panels) / columns), columns, titles, above, below)
+
+    @property
+    def pitch(self) -> float:
+        return min(self.above + {1: 100, 2: 70}.get(self.rows, 64) + self.below, 547 / self.rows)
+
+    @property
+    def height(self) -> float:
+        return self.rows * self.pitch + _TICKS + _X_LABEL - self.below
+
+    def box(self, position: int) -> Box:
+        (row, column), cell = divmod(position, self.columns), WIDTH / self.columns
+        wide, tall = cell - _LEFT - _RIGHT, self.pitch - self.above - self.below
+        return column * cell + _LEFT, row * self.pitch + self.above, wide, tall
+
+
+def _wrapped(text: str, columns: int, lines: int, size: float = 1) -> str:
+    room = (WIDTH / columns - _RIGHT - _LEFT / 2) / (_CHARACTER * size)
+    return textwrap.fill(text, int(room), max_lines=lines, placeholder="…")
+
+
 def grid_of(panels: Sequence[LinePanel | RegionPanel]) -> Chart:
-    columns = {1: 1, 2: 2, 4: 2}.get(len(panels), 3 if len(panels) <= 15 else 4)
-    rows, cell = math.ceil(len(panels) / columns), WIDTH / columns
-    room = int((cell - _RIGHT - _LEFT / 2) / _CHARACTER)
-    titles = [textwrap.wrap(panel.title, room, max_lines=3, placeholder="…") for panel in panels]
-    above = 18 + _TITLE_LINE * max(map(len, titles))
-    # One label along the bottom serves when all the panels share it.
-    shared_x = len({panel.x_label for panel in panels}) == 1
-    below = _TICKS if shared_x else _TICKS + _X_LABEL
-    tall = min({1: 104, 2: 78}.get(rows, 68), 547 / rows - above - below)
-
-    def box(position: int) -> Box:
-        row, column = divmod(position, columns)
-        top = row * (above + tall + below) + above
-        return column * cell + _LEFT, top, cell - _LEFT - _RIGHT, tall
-
-    looks, plots = _looks(panels), []
-    for position, (panel, title) in enumerate(zip(panels, titles, strict=True)):
+    grid, looks, plots = Grid.of(panels), _looks(panels), []
+    for position, (panel, title) in enumerate(zip(panels, grid.titles, strict=True)):
         whole = isinstance(panel, LinePanel) and panel.lines.index.dtype.kind != "f"
         traces, across, up = (
             _lines(panel, looks) if isinstance(panel, LinePanel) else _regions(panel.regions, looks)
         )
-        x_ticks = ticks(across, 3 if columns > 3 else 5, whole=whole)
-        unit = textwrap.shorten(panel.y_label, room + 6, placeholder="…")
-        x_label = panel.x_label if not shared_x or position + columns >= len(panels) else ""
-        scales = (across, up, x_ticks, ticks(up, 5))
-        plots.append(Plot(box(position), "\n".join(title), traces, *scales, unit, x_label))
+        scales = (
+            across,
+            up,
+            ticks(across, 3 if grid.columns > 3 else 5, whole=whole),
+            ticks(up, 5),
+        )
+        labelled = grid.below > _TICKS or position + grid.columns >= len(panels)
+        labels = _wrapped(panel.y_label, grid.columns, 1, 0.8), panel.x_label if labelled else ""
+        plots.append(Plot(grid.box(position), title, traces, *scales, *labels))
     legend = {label: look for label, look in looks.items() if label}
-    spare = box(len(panels)) if len(panels) % columns and len(legend) <= 5 else None
-    return Chart(rows * (above + tall + below) + _X_LABEL * shared_x, plots, legend, spare)
+    spare = grid.box(len(panels)) if len(panels) % grid.columns and len(legend) <= 5 else None
+    return Chart(grid.height, plots, legend, spare)
 
 
 def _looks(panels: Sequence[LinePanel | RegionPanel]) -> dict[str, Look]:

@@ -71,13 +71,19 @@ def _symbol(name: str) -> Node:
     return ("number" if text.isdigit() else "letter" if len(text) == 1 else "word", text)
 
 
-def _named(name: str, below: Node = _NOTHING) -> Node:
-    """`theta_c` is θ with c above it, since the place below is the period's."""
+def _named(name: str, period: Node = _NOTHING) -> Node:
+    """`theta_c` is θ with c above it. A last part that is a number joins the period below."""
+
+    def listed(nodes: list[Node]) -> Node:
+        return _row(*[x for node in nodes for x in (("sign", ","), node)][1:])
+
     first, *rest = name.split("_") if "" not in name.split("_") else [name]
-    above = [node for part in rest for node in (("sign", ","), _symbol(part))][1:]
-    if not above and below == _NOTHING:
+    above = [("letter", "∗") if part == "foreign" else _symbol(part) for part in rest]
+    below = [above.pop()] if rest and rest[-1].isdigit() else []
+    below += [period] if period != _NOTHING else []
+    if not (above or below):
         return _symbol(first)
-    return ("script", _symbol(first), below, _row(*above))
+    return ("script", _symbol(first), listed(below), listed(above))
 
 
 def _period(lead: int) -> Node:
@@ -114,6 +120,12 @@ class _Reader:
         nodes = [self._product()]
         while token := self._take(_RELATIONS | _SIGNS):
             nodes += [("sign", (_RELATIONS | _SIGNS)[token]), self._product()]
+        if (
+            len(nodes) == 3
+            and nodes[1] == ("sign", "+")
+            and nodes[0][:2] == ("row", ("sign", MINUS))
+        ):
+            return _row(nodes[2], nodes[0])  # SymPy sorts c − θ s into −θ s + c.
         return _row(*nodes)
 
     def _product(self) -> Node:
@@ -142,6 +154,8 @@ class _Reader:
         exponent = _bare(exponent) if sign == _NOTHING else _row(sign, exponent)
         if base[0] == "script" and base[3] == _NOTHING and exponent[0] == "number":
             return (*base[:3], exponent)
+        if base[0] in ("letter", "word") and exponent[0] == "number":
+            return ("script", base, _NOTHING, exponent)
         if base[0] == "row" and base[-1] == ("sign", ")"):
             return _row(base[:-1], ("script", base[-1], _NOTHING, exponent))
         # Brackets tell a power from the part of a name that stands above it.

@@ -37,7 +37,7 @@
 #show raw: set text(size: 8.3pt)
 
 // A path or a hash has no spaces, and must still be able to break at the margin.
-#let endless = regex("\S{28,}")
+#let endless = regex("\S{36,}")
 #let unbroken(words) = if not words.contains(endless) { words } else {
   show endless: it => it.text.clusters().map(box).join()
   words
@@ -58,7 +58,7 @@
   if kind in ("letter", "sign") { return [#symbol(parts.first())] }
   if kind in ("word", "number") { return [#parts.first()] }
   let parts = parts.map(formula)
-  if kind == "row" { parts.join() } else if kind == "brackets" { $lr((#parts.first()))$ } else if (
+  if kind == "row" { parts.join() } else if kind == "brackets" { math.class("normal", $(#parts.first())$) } else if (
     kind == "bar"
   ) { math.overline(..parts) } else if kind == "fraction" { math.frac(..parts) } else {
     math.attach(parts.at(0), br: parts.at(1), tr: parts.at(2))
@@ -67,11 +67,13 @@
 
 #let table-row(cells, columns) = for (k, (words, padding)) in cells.enumerate() {
   if type(words) == array {
-    (table.cell(inset: (y: 4.5pt), {
+    (table.cell(inset: (y: 3.5pt), align: horizon, {
       set par(hanging-indent: 1.5em, leading: 0.9em)
       show math.equation: set text(top-edge: "bounds", bottom-edge: "bounds")
       par(math.equation(math.display(formula(words))))
     }),)
+  } else if type(cells.last().first()) == array {
+    (table.cell(align: horizon, unbroken(words)),)
   } else if k + 1 == cells.len() and cells.len() < columns.len() {
     (table.cell(colspan: columns.len() - k, align: left, emph(unbroken(words))),)
   } else if columns.at(k).code {
@@ -87,7 +89,7 @@
 #let tabular(it) = {
   let count = it.columns.len()
   let prose = it.columns.any(column => column.width != none)
-  let dense = count > 9 or it.parts.map(part => part.at(1).len()).sum(default: 0) > 60
+  let dense = count > 9 or it.length > 60
   set text(size: if dense { 8pt } else { 9pt }, number-width: "tabular")
   set par(justify: false, leading: 0.45em)
   let groups = if it.groups.any(group => group.at(0) != "") {
@@ -97,39 +99,44 @@
     }))
   } else { () }
   table(
-    columns: it.columns.enumerate().map(((k, column)) => {
+    // The first column is empty, and ties together the rows that a page must not part.
+    columns: (0pt,) + it.columns.enumerate().map(((k, column)) => {
       if column.width != none { column.width * 1fr } else if prose or k == 0 { auto } else if (
         column.centred
       ) { 1.9fr } else { 1fr }
     }),
-    align: it.columns.enumerate().map(((k, column)) => if k == 0 or column.width != none { left } else if column.numeric { right } else if prose { left } else { center }),
+    align: (left,) + it.columns.enumerate().map(((k, column)) => if k == 0 or column.width != none { left } else if column.numeric { right } else if prose { left } else { center }),
     stroke: none,
     inset: (x: if dense { 3pt } else { 4.5pt }, y: if dense { 2.3pt } else { 2.9pt }),
     table.header(
       table.hline(stroke: 0.7pt + ink),
+      table.cell(rowspan: if groups == () { 1 } else { 2 }, inset: 0pt, none),
       ..groups,
       ..it.columns.map(column => table.cell(align: bottom, inset: (y: 4pt), column.title)),
       table.hline(stroke: 0.4pt + ink),
     ),
     ..for (heading, rows) in it.parts {
       if heading != "" {
-        let cell = table.cell(colspan: count, align: left, fill: luma(243), strong(heading))
+        let cell = table.cell(colspan: count + 1, align: left, fill: luma(243), strong(heading))
         (table.header(level: 2, cell),)
       }
-      for cells in rows { table-row(cells, it.columns) }
+      for tied in rows {
+        (table.cell(rowspan: tied.len(), breakable: false, inset: 0pt, none),)
+        for cells in tied { table-row(cells, it.columns) }
+      }
     },
     table.hline(stroke: 0.7pt + ink),
   )
 }
 
-#let exhibit(it, body) = block(width: 100%, above: 1.5em, below: 1.5em, breakable: it.at("long", default: false), {
+#let exhibit(it, body) = block(width: 100%, above: 1.5em, below: 1.5em, breakable: it.breaks, {
   let caption = block(sticky: true, below: 0.7em, {
     set text(size: 10pt, weight: "bold", fill: ink)
     set par(justify: false)
     report.numbers.at(it.name).join(" ") + ". " + it.title
   })
   [#caption#label(it.name)]
-  block(above: 0pt, below: 0pt, sticky: it.note != "" and not it.at("long", default: false), body)
+  block(above: 0pt, below: 0pt, body)
   if it.note != "" {
     set text(size: 8.5pt, fill: muted)
     set par(leading: 0.5em)
@@ -137,7 +144,20 @@
   }
 })
 
-// After page 1, a large exhibit floats to the foot of its page or the next, and so leaves no gap.
+// A page may end at a figure's `cuts`.
+#let picture(it) = {
+  let whole = image(it.name + ".pdf", width: 100%, alt: it.title)
+  for (from, to) in (0, ..it.cuts, none).windows(2) {
+    let height = if to == none { auto } else { (to - from) * 1pt }
+    let part = pad(top: -from * 1pt, box(whole))
+    block(width: 100%, height: height, spacing: 0pt, clip: it.cuts != (), breakable: false, if to == none { part } else {
+      place(block(width: 100%, height: 40cm, part))
+    })
+  }
+}
+
+// Exhibits stand where they are written. So that none leaves a page half empty, the large ones
+// break or, if they cannot, float.
 #let blocks(all, level: 1, left-out: 0) = for (k, it) in all.enumerate() {
   if it.kind == "section" {
     [#heading(level: level, report.numbers.at(it.name).last() + "\u{2002}" + it.title)#label(it.name)]
@@ -145,7 +165,10 @@
     set par(spacing: 0.75em, leading: 0.5em) if it.small
     blocks(it.blocks, level: level + 1)
   } else if it.kind == "paragraph" {
-    let leads = all.at(k + 1, default: (kind: none)).kind == "equation"
+    // A line that only leads to an exhibit goes to its page with it.
+    let next = all.at(k + 1, default: (kind: none)).kind
+    let short = it.spans.map(span => span.at(1).len()).sum(default: 0) < 110
+    let leads = next == "equation" or short and next in ("figure", "table")
     block(sticky: leads, width: 100%, par(spans(it)))
   } else if it.kind == "bullets" {
     list(..it.items.map(spans))
@@ -165,11 +188,11 @@
     })
   } else if it.kind == "equation" {
     equations.at(it.name)
+  } else if it.kind == "table" {
+    exhibit(it, tabular(it))
   } else {
-    let body = if it.kind == "table" { tabular(it) } else { image(it.name + ".pdf", width: 100%, alt: it.title) }
-    if level > 1 and it.at("floats", default: true) {
-      place(bottom, float: true, clearance: 1.6em, exhibit(it, body))
-    } else { exhibit(it, body) }
+    let whole = exhibit(it, picture(it))
+    if it.floats and level > 1 { place(bottom, float: true, align(top, whole)) } else { whole }
   }
 }
 

@@ -4,19 +4,23 @@ import re
 import tempfile
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import chain, groupby
+from itertools import groupby
 from pathlib import Path
 from string import ascii_uppercase
 from typing import Any
 
-from reports.charts.drawing import as_json, render, typeset
+from reports.charts.drawing import as_json, extent, render, typeset
 from reports.document.blocks import Block, Document, Figure, Paragraph, Section, Table
+from reports.document.latex import to_latex
 from reports.document.mathematics import Formula
 from reports.document.numbers import MISSING
-from reports.document.tables import to_csv, to_latex
+from reports.document.tables import to_csv
 from svar import Workers
 
 _TEMPLATE = Path(__file__).with_name("template.typ")
+_Row = list[tuple[object, str]]
+_MOST_UNBROKEN_ROWS = 12
+_TALLEST_IN_PLACE = 250  # points, of a page's 711
 _NUMERIC = re.compile(r"[<>≥≤]? ?[−+(]?\d[\d,]*(?P<tail>(\.\d+)?(e[−+]\d+)?[%)*†‡°‖]*)")
 
 
@@ -89,9 +93,17 @@ def _encode(block: Block | Document) -> dict[str, Any]:
         return {"spans": spans}
     if isinstance(block, Table):
         return _encode_table(block)
-    # Any other field is text or holds blocks, but for a figure's panels, which arrive as an image.
-    fields = {key: x for key, x in vars(block).items() if key != "panels"}
+    if isinstance(block, Figure):
+        return _encode_figure(block)
+    fields = vars(block)
     return {key: _encode_all(x) if isinstance(x, list | tuple) else x for key, x in fields.items()}
+
+
+def _encode_figure(figure: Figure) -> dict[str, Any]:
+    height, cuts = extent(figure.panels)
+    words = {"name": figure.name, "title": figure.title, "note": figure.note}
+    floats = height > _TALLEST_IN_PLACE and not cuts
+    return words | {"cuts": cuts, "breaks": bool(cuts), "floats": floats}
 
 
 def _encode_table(table: Table) -> dict[str, Any]:
@@ -107,18 +119,28 @@ def _encode_table(table: Table) -> dict[str, Any]:
         "name": table.name,
         "title": table.title,
         "note": table.note,
-        "long": table.long,
-        "floats": not table.long and (len(rows) > 8 or sum(map(len, chain(*rows))) > 600),
+        "length": len(rows),
+        "breaks": table.long or len(rows) > _MOST_UNBROKEN_ROWS,
         "columns": [
             vars(column) | {"numeric": tail is not None}
             for column, tail in zip(columns, tails, strict=True)
         ],
         "groups": [(name, len(list(run))) for name, run in groupby(c.group for c in columns)],
         "parts": [
-            (heading, [list(map(_padded, row[table.grouped :], tails)) for row in run])
+            (heading, _tied([list(map(_padded, row[table.grouped :], tails)) for row in run]))
             for heading, run in parts
         ],
     }
+
+
+def _tied(rows: list[_Row]) -> list[list[_Row]]:
+    """A page ends neither before an indented row, nor within the first or the last three."""
+    runs: list[list[_Row]] = []
+    for k, row in enumerate(rows):
+        if not k or (3 <= k <= len(rows) - 3 and not str(row[0][0]).startswith("\N{EM SPACE}")):
+            runs.append([])
+        runs[-1].append(row)
+    return runs
 
 
 def _longest_tail(cells: Sequence[str]) -> str | None:

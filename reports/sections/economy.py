@@ -30,7 +30,8 @@ def economy_section(economy: Economy, fit: Fit) -> Section:
             [Column("Name", width=1), Column("Equation", width=3.4, code=True)],
             [(label, formula(text, dated)) for label, text in lines.items()],
             "A value at t + 1 is as expected at t, and a bar marks a steady state. What follows an "
-            "underscore in a name stands above it.",
+            "underscore in a name stands above it, or below if it is a last number. A star "
+            "stands for “foreign”.",
         ),
         _calibration(economy, fit),
         _steady_state(solve(solved, fit.parameters).steady_state),

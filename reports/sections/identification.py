@@ -74,7 +74,9 @@ def _history(words: Vocabulary, history: pd.DataFrame, unit: str) -> list[Block]
         note = f"The first {in_words(len(panels))} {words.countries}; svar/history.csv has all."
     return [
         Paragraph(see("history"), f" shows what the {words.kind} shocks have done to output."),
-        Figure("history", f"The contribution of {words.kind} shocks to output", panels, note),
+        Figure(
+            "history", f"The contribution of {words.kind} shocks to output", panels, note, "checks"
+        ),
     ]
 
 

@@ -47,9 +47,9 @@ def specifications_section(
             ),
         )
     ]
+    blocks.append(_table(words, table, credible))
     if not table.findings().empty:
         blocks.append(_survival(words, table, study))
-    blocks.append(_table(words, table, credible))
     if table.left_out:
         reasons = (f"{capitalised(name)}: {sentence(why)}" for name, why in table.left_out.items())
         blocks.append(
@@ -73,7 +73,11 @@ def _survival(words: Vocabulary, table: SpecificationTable, study: Study) -> Tab
         )
         for name, row in table.findings().iterrows()
     ]
-    columns = [Column("On impact", width=1.2), Column("Found in"), Column("By the whole band")]
+    columns = [
+        Column("On impact", width=1.2),
+        Column("Found in"),
+        Column("Whole band", centred=True),
+    ]
     columns += [Column("Opposite sign", width=1), Column("Band holds zero", width=1.2)]
     whose = "the paper’s" if study.published else "the baseline’s"
     note = (

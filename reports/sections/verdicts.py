@@ -21,10 +21,12 @@ _Row = tuple[str, str]
 def verdict_sections(results: Findings) -> list[Section]:
     words, rows, note = results.words, list[_Row](), ""
     if results.robustness:
-        rows += _specifications(words, results.robustness.specifications)
+        table = results.robustness.specifications
+        rows += _specifications(words, table)
         rows += _others(results, results.robustness)
         note = (
-            "Each specification changes one choice, and the baseline is among them. A response is "
+            f"The first rows count {counted(len(table.counted), 'specification')}: the baseline, "
+            "and others that each change one choice. A response is "
             f"undecided where its own {'credible' if results.var.credible else 'recommended'} "
             "band holds zero. Those bands rest on few draws, so a close call may go either way."
         )
@@ -37,8 +39,8 @@ def verdict_sections(results: Findings) -> list[Section]:
         return []
     lead = Paragraph(see("verdicts"), " sums up the checks, and checks.pdf has each in full.")
     columns = [Column("Check", width=1), Column("Verdict", width=2.4)]
-    table = Table("verdicts", "What the checks find", columns, rows, note)
-    return [Section("checked", "Does the answer hold up?", [lead, table])]
+    verdicts = Table("verdicts", "What the checks find", columns, rows, note)
+    return [Section("checked", "Does the answer hold up?", [lead, verdicts])]
 
 
 def _specifications(words: Vocabulary, table: SpecificationTable) -> Iterator[_Row]:
@@ -52,22 +54,22 @@ def _specifications(words: Vocabulary, table: SpecificationTable) -> Iterator[_R
             counts = found[name].reindex(among).value_counts()
             kinds = {1: words.state(name, 1), -1: words.state(name, -1), 0: "undecided"}
             each = listed(f"{kinds[side]} in {counts[side]}" for side in kinds if side in counts)
+            if len(counts) == 1 and counts.iloc[0] > 1:
+                each = each.replace(" in ", " in all ")
             when = f"After {words.span(horizon + 1)}" if horizon else "On impact"
             parts.append(f"{when} {each}.")
         return " ".join(parts)
 
     names = table.variables[:_MOST_VARIABLES]
     for name in names:
-        count = sides[0][name].reindex(table.counted).count()
-        label = f"{words.title(name)}, in {counted(count, 'specification')}"
-        yield label, tallies(name, table.counted)
+        yield words.title(name), tallies(name, table.counted)
     rows = table.rows.loc[table.counted]
     if len(sound := rows["multiplier"][rows["marks"].fillna("") == ""].dropna()) > 1:
         low, high = (f"{fixed(sound[x], 2)} ({x})" for x in (sound.idxmin(), sound.idxmax()))
         yield "The multiplier on impact", f"From {low} to {high}."
     alone = table.rows.index[table.rows["group"] == "alone"].intersection(sides[0].index)
     for name in names[:1] if len(alone) else ():
-        yield f"{words.title(name)}, in each {words.country} alone", tallies(name, alone)
+        yield f"{words.title(name)}, each {words.country} alone", tallies(name, alone)
 
 
 def _others(results: Findings, found: Robustness) -> Iterator[_Row]:
@@ -79,7 +81,7 @@ def _others(results: Findings, found: Robustness) -> Iterator[_Row]:
         shares = " to ".join(dict.fromkeys(map(percent, (held.min(), held.max()))))
         yield (
             f"The multiplier’s {percent(level)} band",
-            f"It holds the truth in {shares} of the panels drawn from the estimate, by the span.",
+            f"It holds the truth in {shares} of the panels drawn from the estimate.",
         )
     if inference and (method := inference.recommended):
         names = inference.intervals.loc[inference.intervals["method"] == method, "parameter"]
