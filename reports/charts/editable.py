@@ -20,6 +20,7 @@ _STYLE = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-4, 6),
 }
 _KEYS_ACROSS = 3
 
@@ -46,7 +47,7 @@ def as_figure(chart: Chart) -> "Figure":
         place: dict[str, Any] = {"loc": "lower center", "ncols": _KEYS_ACROSS}
         if chart.spare:
             left, top, _, tall = chart.spare
-            labels = [textwrap.fill(label, 24) for label in labels]
+            labels = [textwrap.fill(label, 26) for label in labels]
             corner = ((left - 27) / WIDTH, 1 - (top + tall / 2) / height)
             place = {"loc": "center left", "bbox_to_anchor": corner}
         if keys:
@@ -64,13 +65,15 @@ def _draw(axes: "Axes", plot: Plot) -> None:
     axes.set(xlim=plot.x_limits, ylim=plot.y_limits)
     axes.set_xlabel(plot.x_label, labelpad=2)
     axes.tick_params(length=2.5, width=0.5, pad=2, labelsize=8)
-    axes.locator_params(nbins=5, steps=[1, 2, 4, 5, 10])
+    axes.locator_params("x", nbins=5, steps=[1, 2, 4, 5, 10])
+    axes.locator_params("y", nbins=5, steps=[1, 2, 5, 10])
     title: dict[str, Any] = {"fontsize": 9, "fontweight": "bold"}
     if plot.of_rows:
         axes.set_title(plot.title, **title)
         axes.set_yticks(list(plot.y_ticks), list(plot.y_ticks.values()))
         axes.spines["left"].set_visible(False)
         return
+    axes.yaxis.get_offset_text().set(x=1, horizontalalignment="right")  # Clear of the unit.
     corner: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
     axes.annotate(plot.title, (0, 1), (-16, 15), **title, **corner)
     axes.annotate(plot.unit, (0, 1), (-16, 5.5), fontsize=7.5, color="#444444", **corner)

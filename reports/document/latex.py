@@ -56,7 +56,11 @@ def to_latex(table: Table) -> bytes:
             body.append(_spanning(escape_latex(heading), len(columns), "l") + r" \\")
         body += [_row(row[table.grouped :], len(columns)) for row in rows]
     body.append(r"\bottomrule")
-    note = [f"\\par{{\\footnotesize\\raggedright {_cell(table.note)}\\par}}"] if table.note else []
+    note = (
+        [f"\\par\\smallskip{{\\footnotesize\\raggedright {_cell(table.note)}\\par}}"]
+        if table.note
+        else []
+    )
     style = f"\\{size}\\setlength{{\\tabcolsep}}{{0.4em}}"
     if table.long:
         lines = ["% Needs the packages booktabs and longtable.", f"\\begingroup{style}"]
@@ -77,7 +81,7 @@ def _fitted(columns: Sequence[Column], rows: Sequence[Sequence[str]]) -> tuple[s
         cells = [*_lines(column.title), *(row[k] for row in rows)]
         words = [word[:_LONGEST_WORD] for cell in cells for word in cell.split()]
         most.append(max(map(_width, cells)))
-        wraps = column.width or (not k and most[-1] > _PROSE) or most[-1] > _LONGEST_WORD
+        wraps = column.width or (not k and most[-1] > _PROSE) or most[-1] > 1.3 * _PROSE
         least.append(min(most[-1], max([_PROSE, *map(_width, words)])) if wraps else most[-1])
         if any(isinstance(cell, Formula) for cell in cells):
             least[-1] = most[-1] = 56
@@ -111,11 +115,11 @@ def _character_width(character: str) -> float:
     return 1.6 if character.isupper() or character in f"mw%&{MINUS}<>≤≥=+∞" else 1.05
 
 
-def _lines(title: str, room: int = 9) -> list[str]:
+def _lines(title: str, room: int = 10) -> list[str]:
     return textwrap.wrap(title, room, break_long_words=False, break_on_hyphens=False) or [""]
 
 
-def _stacked(title: str, room: int = 9) -> str:
+def _stacked(title: str, room: int = 10) -> str:
     first, *rest = map(escape_latex, _lines(title, room))
     return "\\shortstack{{{}}}".format(r"\\".join([first, *rest])) if rest else first
 
@@ -124,7 +128,8 @@ def _row(cells: Sequence[str], columns: int) -> str:
     *first, last = map(_cell, cells)
     spare = columns - len(first)
     end = last if spare == 1 else _spanning(last, spare, r"p{0.5\linewidth}")
-    return " & ".join([*first, end]) + r" \\"
+    space = r"\addlinespace[2pt]" if isinstance(cells[-1], Formula) else ""
+    return " & ".join([*first, end]) + rf" \\{space}"
 
 
 def _cell(text: str) -> str:
@@ -142,7 +147,8 @@ def _cell(text: str) -> str:
 def _mathematics(node: Node) -> str:
     kind, *parts = node
     if kind == "word":
-        return f"\\textrm{{{escape_latex(parts[0])}}}"
+        command = "mathrm" if parts[0].isascii() else "textrm"
+        return f"\\{command}{{{escape_latex(parts[0])}}}"
     if kind in ("letter", "number", "sign"):
         text = "".join(map(_latex_character, parts[0]))
         if kind == "sign" and parts[0] in "<>":

@@ -86,6 +86,12 @@ def _named(name: str, period: Node = _NOTHING) -> Node:
     return ("script", _symbol(first), listed(below), listed(above))
 
 
+def _undated(node: Node) -> Node:
+    if node[0] == "script" and node[2] == _period(0):
+        return ("script", node[1], _NOTHING, node[3])
+    return tuple(x if isinstance(x, str) else _undated(x) for x in node)
+
+
 def _period(lead: int) -> Node:
     shift = [("sign", "+" if lead > 0 else MINUS), ("number", str(abs(lead)))] if lead else []
     return _row(("letter", "t"), *shift)
@@ -205,7 +211,6 @@ class _Reader:
             return _named(f"epsilon_{part}" if dot else name, _period(self._lead() or 0))
         if not self._take(("(",)):
             return _named(name)
-        inner = self._arguments()
-        if name.lower() == "steady_state":
-            return ("bar", inner)
-        return _row(("word", name), _bracketed(inner))
+        if name.lower() != "steady_state":
+            return _row(("word", name), _bracketed(self._arguments()))
+        return ("bar", _undated(self._arguments()))

@@ -57,10 +57,11 @@
 #let formula((kind, ..parts)) = {
   if kind in ("letter", "sign") { return [#symbol(parts.first())] }
   if kind in ("word", "number") { return [#parts.first()] }
+  let lone = kind == "bar" and parts.first().first() == "letter"
   let parts = parts.map(formula)
   if kind == "row" { parts.join() } else if kind == "brackets" { math.class("normal", $(#parts.first())$) } else if (
     kind == "bar"
-  ) { math.overline(..parts) } else if kind == "fraction" { math.frac(..parts) } else {
+  ) { if lone { math.macron(..parts) } else { math.overline(..parts) } } else if kind == "fraction" { math.frac(..parts) } else {
     math.attach(parts.at(0), br: parts.at(1), tr: parts.at(2))
   }
 }
@@ -84,6 +85,12 @@
       words
     }),)
   } else { (unbroken(words) + if padding != "" { hide(padding) },) }
+}
+
+#let note(words) = {
+  set text(size: 8.5pt, fill: muted, number-width: auto)
+  set par(leading: 0.5em, justify: true)
+  [_Notes:_ #unbroken(words)]
 }
 
 #let tabular(it) = {
@@ -115,17 +122,19 @@
       ..it.columns.map(column => table.cell(align: bottom, inset: (y: 4pt), column.title)),
       table.hline(stroke: 0.4pt + ink),
     ),
-    ..for (heading, rows) in it.parts {
+    ..for (part, (heading, rows)) in it.parts.enumerate() {
       if heading != "" {
         let cell = table.cell(colspan: count + 1, align: left, fill: luma(243), strong(heading))
         (table.header(level: 2, cell),)
       }
-      for tied in rows {
-        (table.cell(rowspan: tied.len(), breakable: false, inset: 0pt, none),)
+      for (k, tied) in rows.enumerate() {
+        let last = part + 1 == it.parts.len() and k + 1 == rows.len()
+        (table.cell(rowspan: tied.len() + int(last and it.note != ""), breakable: false, inset: 0pt, none),)
         for cells in tied { table-row(cells, it.columns) }
       }
     },
     table.hline(stroke: 0.7pt + ink),
+    ..if it.note != "" { (table.cell(colspan: count, align: left, inset: (x: 0pt, top: 7pt, bottom: 0pt), note(it.note)),) },
   )
 }
 
@@ -137,11 +146,7 @@
   })
   [#caption#label(it.name)]
   block(above: 0pt, below: 0pt, body)
-  if it.note != "" {
-    set text(size: 8.5pt, fill: muted)
-    set par(leading: 0.5em)
-    block(above: 0.7em, breakable: false, [_Notes:_ #unbroken(it.note)])
-  }
+  if it.kind == "figure" and it.note != "" { block(above: 0.7em, breakable: false, note(it.note)) }
 })
 
 // A page may end at a figure's `cuts`.
@@ -173,7 +178,7 @@
   } else if it.kind == "bullets" {
     list(..it.items.map(spans))
   } else if it.kind == "notice" {
-    block(width: 100%, fill: luma(243), stroke: (left: 2pt + ink), inset: (x: 9pt, y: 7pt), {
+    block(width: 100%, fill: luma(243), stroke: (left: 2pt + ink), inset: (x: 9pt, y: 7pt), breakable: it.items.len() > 6, {
       set text(size: 0.9em)
       set par(leading: 0.5em, spacing: 0.7em)
       let title = text(fill: ink, weight: "bold", it.title + ". ")
@@ -221,11 +226,11 @@
     (number, link(label(it.name), it.title), align(right, page))
   })
   let half(entries) = grid(columns: (2em, 1fr, 1.5em), row-gutter: 5pt, ..entries.flatten())
-  grid(columns: (1fr, 1fr), gutter: 1cm, ..entries.chunks(depth).map(half))
+  grid(columns: (1fr, 1fr), gutter: 1cm, ..entries.chunks(calc.max(depth, 1)).map(half))
 })
 
 // The answer stays on one page. If it is too long, its last warnings are only counted, and then it
-// is set wider and scaled down to fit. If it is short, the contents join it.
+// is set wider and scaled down to fit. If it is short, the contents join it, or even what follows.
 #if report.flowing { front-page(0) + contents } else { context {
   let height-of(body, factor) = measure(block(width: room.width / factor, body)).height * factor
   let notice = report.front_page.find(it => it.at("kept", default: none) != none)
@@ -238,7 +243,8 @@
     let wide = block(width: room.width / factor, front-page)
     place(scale(factor * 100%, origin: top + left, reflow: true, wide))
   }
-  if height-of(front-page, 1) + (depth + 4) * 11pt < room.height { v(1fr) + contents + pagebreak() } else {
+  let spare = room.height - height-of(front-page, 1) - (depth + 3) * 11pt
+  if spare > 5cm { contents } else if spare > 0pt { v(1fr) + contents + pagebreak() } else {
     pagebreak() + contents
   }
 } }

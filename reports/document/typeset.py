@@ -4,7 +4,8 @@ import re
 import tempfile
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby
+from dataclasses import replace
+from itertools import compress, groupby
 from pathlib import Path
 from string import ascii_uppercase
 from typing import Any
@@ -107,6 +108,7 @@ def _encode_figure(figure: Figure) -> dict[str, Any]:
 
 
 def _encode_table(table: Table) -> dict[str, Any]:
+    table = _without_empty_prose(table)
     columns = table.columns[table.grouped :]
     rows = [row[table.grouped :] for row in table.rows]
     whole = [row for row in rows if len(row) == len(columns)]
@@ -131,6 +133,15 @@ def _encode_table(table: Table) -> dict[str, Any]:
             for heading, run in parts
         ],
     }
+
+
+def _without_empty_prose(table: Table) -> Table:
+    """A model file need not say what its parameters mean."""
+    if any(len(row) < len(table.columns) for row in table.rows):
+        return table
+    kept = [not x.width or any(row[k] for row in table.rows) for k, x in enumerate(table.columns)]
+    rows = [[*compress(row, kept)] for row in table.rows]
+    return replace(table, columns=[*compress(table.columns, kept)], rows=rows)
 
 
 def _tied(rows: list[_Row]) -> list[list[_Row]]:

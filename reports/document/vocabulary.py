@@ -36,7 +36,7 @@ TRENDS = {
     "linear": ("a linear trend", _RESIDUAL("a constant and time")),
     "hp": ("the Hodrick–Prescott trend", f"passed through {_HP}."),
     "hamilton": ("Hamilton’s regression trend", _RESIDUAL(_PAST)),
-    "none": ("no trend", "left with its trend."),
+    "none": ("no trend", "used without detrending."),
 }
 _V = "the measured responses’ covariance V"
 WEIGHTS = {

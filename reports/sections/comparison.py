@@ -87,6 +87,8 @@ def _table(comparison: Comparison) -> Table:
         test = MISSING if math.isnan(row.p_value) else p_value(row.p_value)
         rows.append((name, estimates, fixed(row.distance, 1), fixed(row.difference, 1), test))
     titles, note = ("Estimates", "Distance", "Above the best", "p-value"), _TEST
+    if comparison.table["p_value"].isna().all():
+        note = "There is no test of the differences."
     if comparison.bayesian:
         titles, note = ("Mode", "Distance", "Log marginal", "Probability"), odds_note(comparison)
     columns = [Column("Economy"), Column(titles[0], width=1), *map(Column, titles[1:])]

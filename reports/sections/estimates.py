@@ -216,7 +216,7 @@ def model_section(results: Findings, fit: Fit) -> Section:
             f"). The fit covers {listed(map(words.name, options.variables or ()))} up to "
             f"{words.period} {options.horizons - 1}: "
             f"{counted(len(fit.estimate.target), 'response')}, "
-            f"{WEIGHTS[fit.estimate.weights][0]}. {fixed_sentence(fit)}{found}",
+            f"{WEIGHTS[fit.estimate.weights][0]}. {fixed_sentence(fit)}{found.strip()}",
             *((" ", see("economy"), " states the economy.") if results.economy else ()),
         ),
         *estimates,
@@ -248,8 +248,8 @@ def model_section(results: Findings, fit: Fit) -> Section:
     note += f", up to {words.period} {options.horizons - 1}."
     if results.headline and not own_target and as_fitted(results) == UNCORRECTED:
         note += (
-            " Unlike page 1’s they are not corrected for bias, and their band is too narrow at "
-            "later horizons."
+            " They are not corrected for bias, so after the impact they differ from the estimate, "
+            "and their band is too narrow."
         )
     if fit.posterior:
         note += " The model is at the posterior’s mode."

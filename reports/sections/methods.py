@@ -16,11 +16,10 @@ _HABITS = (
     "Firms therefore cut markups where spending rises, which can raise wages and consumption there "
     "and make the country cheaper (Ravn, Schmitt-Grohé and Uribe, 2012). "
 )
-_ROBUSTNESS = (
-    "GLS takes two steps, with a covariance across {0} times one across variables. The "
-    "mean-group estimator averages the {0}’ own responses and treats them as independent "
-    "(Pesaran and Smith, 1995). Simultaneous bands are sup-t (Montiel Olea and Plagborg-Møller, "
-    "2019), and the test of the lags has the correction of Sims (1980)."
+_OF_A_PANEL = (
+    "GLS takes two steps, with a covariance across {0} times one across variables. The mean-group "
+    "estimator averages the {0}’ own responses and treats them as independent (Pesaran and Smith, "
+    "1995). "
 )
 _PERIOD_EFFECTS = (
     " The period effects absorb whatever all {1} share: a world cycle, but also a common "
@@ -47,7 +46,12 @@ def methods_section(results: Findings) -> Section:
     if results.simulation:
         blocks.append(_simulation(results.simulation))
     if results.robustness:
-        blocks.append(Paragraph(strong("Robustness. "), _ROBUSTNESS.format(words.countries)))
+        text = "The test of the lags has the correction of Sims (1980). "
+        if len(results.var.coverage) > 1:
+            text += _OF_A_PANEL.format(words.countries)
+        if not results.var.credible:
+            text += "Simultaneous bands are sup-t (Montiel Olea and Plagborg-Møller, 2019)."
+        blocks.append(Paragraph(strong("Robustness. "), text.strip()))
     return Section("methods", "Methods", blocks)
 
 

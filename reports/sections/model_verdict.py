@@ -46,7 +46,7 @@ def model_verdict(results: Findings, fit: Fit) -> list[str | Span]:
         clauses.append(f"its estimates are in doubt, as {doubts}")
     name = economy_name(fit.economy)
     spans: list[str | Span] = [
-        f" Fitted to {target}, the {name} {'; '.join(clauses)} (",
+        f"Fitted to {target}, the {name} {'; '.join(clauses)} (",
         see("model"),
     ]
     if results.comparison:

@@ -1,5 +1,7 @@
 """Cumulative multipliers, the shocks, and how much they explain."""
 
+import math
+
 import pandas as pd
 
 from model import LinePanel
@@ -21,6 +23,7 @@ def multiplier_section(words: Vocabulary, checks: VarChecks, unit: str) -> Secti
         methods = list(checks.multipliers["band"].unique())
         method = RECOMMENDED if RECOMMENDED in methods else methods[0]
         path = checks.multipliers[checks.multipliers["band"] == method].set_index("horizon")
+        path = path[["multiplier", "lower", "upper"]].mask(path["upper"] == math.inf, axis=0)
         band = f"{band_name(checks.bands[method])}, {BAND_METHODS.get(method, method)}"
         lines, edges = path["multiplier"].to_frame(ESTIMATE), {band: (path["lower"], path["upper"])}
         panels.insert(

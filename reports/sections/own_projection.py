@@ -82,8 +82,8 @@ def projected_answer(results: BaseFindings) -> list[Block]:
     return [
         Paragraph(
             strong(f"{lead} "),
-            _course(words, own),
             *about,
+            _course(words, own),
             f" {state_sentence(words, found)}".rstrip(),
         ),
         Figure("projected_path", "The multiplier at each horizon", path_panels(words, found), note),
@@ -102,7 +102,7 @@ def _course(words: Vocabulary, path: Multipliers) -> str:
     if words.summed or len(path.table) < 2:
         return ""
     lower, upper = (_drawn(path)[[end]].set_axis(["the outcome"], axis=1) for end in (1, 2))
-    return f"After a rise in the treatment, {in_plain_words(words, lower, upper)} "
+    return f" After a rise in the treatment, {in_plain_words(words, lower, upper)}"
 
 
 def _instruments(found: Projections) -> str:

@@ -42,7 +42,9 @@ def in_plain_words(words: Vocabulary, lower: pd.DataFrame, upper: pd.DataFrame) 
         sentences.append(text)
     if unclear := [words.name(name) for name in found if not found[name]]:
         which = " or ".join(filter(None, [", ".join(unclear[:-1]), unclear[-1]]))
-        sentences.append(f"the data cannot tell which way {which} moves")
+        again = sentences and sentences[-1].endswith("cannot tell")
+        subject = "nor can it tell" if again else "the data cannot tell"
+        sentences.append(f"{subject} which way {which} moves")
     return ". ".join([sentences[0], *map(capitalised, sentences[1:])]) + "."
 
 

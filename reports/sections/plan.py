@@ -15,7 +15,7 @@ from reports.sections.answer import doubt
 from reports.sections.headline import NO_BAND, band_name, band_of, mark_notes, quoted, signs
 from reports.sections.identification import assumption
 from reports.sections.model_verdict import model_verdict
-from reports.sections.plain_words import too_wide
+from reports.sections.plain_words import in_plain_words, too_wide
 from reports.sections.self_check import self_check_warning
 from svar import PlanEffect
 
@@ -35,12 +35,15 @@ def plan_answer(results: Findings, found: PlanResults, pooling: str) -> list[Blo
     by = "By the VAR" if source == "var" else f"In the fitted {_economy(results)}"
     page_1 = results.headline.bands.origin if results.headline else results.var
     lead = f"{by}, {_finding(words, plan, first)} "
-    whole = {"over the plan": first.multipliers.table.loc[len(plan.path) - 1]}
+    whole = {"over that span": first.multipliers.table.loc[len(plan.path) - 1]}
     if wide := too_wide(whole):
         lead += f"{wide} "
     if doubts := doubt(results, (*page_1.warnings, *found.warnings)):
         lead += f"{doubts} "
     sentences = [*found.unanswered.values(), *_in_recession(words, found), _assumed(words, plan)]
+    if source == "var" and first.lower["y"].notna().all():
+        course = in_plain_words(words, first.lower[["y"]], first.upper[["y"]])
+        sentences.insert(0, f"Under the plan, {course}")
     if pooling and source == "var":
         sentences.append(pooling)
     answer = Paragraph(
@@ -49,7 +52,7 @@ def plan_answer(results: Findings, found: PlanResults, pooling: str) -> list[Blo
         *(self_check_warning(results) if source == "var" else ()),
         " What one shock does is in ",
         see("one_shock"),
-        ".",
+        ". ",
         *(
             model_verdict(results, results.fit)
             if results.fit and "economy" in found.effects
@@ -149,7 +152,7 @@ def plan_panels(words: Vocabulary, found: PlanResults, variables: list[str]) -> 
     bands = {band: (first.lower, first.upper)} if first.lower.notna().any(axis=None) else {}
     units = {k: x for each in reversed(found.effects.values()) for k, x in each.units.items()}
     path = pd.Series(found.plan.path).reindex(first.values.index, fill_value=0.0)
-    title = f"The plan: {words.name(found.plan.variable)}"
+    title = "Planned spending" if found.plan.variable == "g" else "Planned revenue"
     panels = [
         LinePanel(title, path.to_frame(_label(words, source)), "", "Percent of GDP"),
         *response_panels(words, lines, units, bands, variables),
@@ -178,7 +181,8 @@ def _finding(words: Vocabulary, plan: FiscalPlan, effect: PlanEffect) -> str:
     band = f"{band_name(effect.multipliers)} {fixed(lower, 2)} to {fixed(upper, 2)}"
     if lower < 0 < upper:
         band += ", so it may rise or fall"
-    output = f"{'raises' if value > 0 else 'changes'} output by {fixed(value, 2)}% {when}"
+    verb = "raises" if value > 0 and not lower < 0 else "changes"
+    output = f"{verb} output by {fixed(value, 2)}% {when}"
     output += f" ({NO_BAND if pd.isna(lower) else band})"
     row, over = effect.multipliers.table.loc[len(plan.path) - 1], words.span(len(plan.path))
     ratio = "{} over the plan’s {over} ({})".format(*band_of(row), over=over)

@@ -51,14 +51,9 @@ def projections_section(results: Findings, found: Projections) -> Section:
     title = f"{'Multipliers, and local' if results.methods else 'Local'} projections"
     panels = state_panels(words, found, ["all"], evidence.variables)
     if not found.instrument or found.normalised == results.var.normalised:
-        values, first = evidence.responses.values, not (results.projections_lead or results.planned)
+        values = evidence.responses.values
         panels = [
-            replace(
-                panel,
-                lines=panel.lines.assign(
-                    **{"VAR, as on page 1" if first else "The VAR": values[name]}
-                ),
-            )
+            replace(panel, lines=panel.lines.assign(**{"The VAR’s estimate": values[name]}))
             for name, panel in zip(evidence.variables, panels, strict=True)
         ]
     shock = f"one unit of {found.instrument}" if found.instrument else words.shock

@@ -128,11 +128,11 @@ def _findings(evidence: Evidence) -> Table:
         rows.append((words.title(name), *sizes, str(peak), *spans))
     where, basis = "it is significantly", "Significance is by"
     if evidence.credible:
-        where, basis = "the whole band lies", "They are medians, in"
+        where, basis = "the band lies", "They are medians, in"
     significant = f"{words.period.capitalize()}s in which {where}"
     columns = [Column("Variable"), Column("Impact"), Column("Size", "Largest")]
     columns += [Column(words.period.capitalize(), "Largest")]
-    columns += [Column(side, significant) for side in ("above zero", "below zero")]
+    columns += [Column(side, significant, centred=True) for side in ("above zero", "below zero")]
     note = f"{units_note(words, evidence.responses)} {basis} {evidence.definition}."
     if values.index[-1] > evidence.last_trusted:
         note += " Beyond five years the responses rest on the VAR’s form more than on the data."
@@ -198,7 +198,7 @@ def _pooling(evidence: Evidence, headline: Headline) -> Section:
     blocks: list[Block] = [Paragraph(text)]
     if own := headline.mean_group:
         label, units = f"Average of the {words.countries}", evidence.responses.units
-        lines = {label: own.values, "Pooled, as on page 1": evidence.responses.values}
+        lines = {label: own.values, "Pooled": evidence.responses.values}
         bands = {f"{band_name(own)} of the average": (own.lower, own.upper)}
         made = "a posterior’s median" if own.credible else corrected(own.bias_share)
         blocks = [

@@ -130,7 +130,7 @@ def _table(words: Vocabulary, table: SpecificationTable, credible: bool) -> Tabl
     )
     reading = "* Its recommended band excludes zero."
     if credible:
-        reading = "A posterior gives its median."
+        reading = "A posterior gives its median, from other draws than the report’s."
     # Only the multiplier's signs: the dagger has another meaning here.
     marked = [*map(signs, frame["marks"].fillna("")), *(row[1] for row in rows)]
     note = (

@@ -7,7 +7,7 @@ import pandas as pd
 from model import Robustness, SpecificationTable
 from reports.document.blocks import Column, Paragraph, Section, Table, see
 from reports.document.numbers import capitalised, counted, fixed, listed, percent
-from reports.document.vocabulary import Vocabulary, parameter_symbol
+from reports.document.vocabulary import parameter_symbol
 from reports.results import Findings
 from reports.sections.dynamics import chosen_lags
 from reports.sections.nickell import bias_verdict
@@ -22,7 +22,7 @@ def verdict_sections(results: Findings) -> list[Section]:
     words, rows, note = results.words, list[_Row](), ""
     if results.robustness:
         table = results.robustness.specifications
-        rows += _specifications(words, table)
+        rows += _specifications(results, table)
         rows += _others(results, results.robustness)
         note = (
             f"The first rows count {counted(len(table.counted), 'specification')}: the baseline, "
@@ -43,7 +43,8 @@ def verdict_sections(results: Findings) -> list[Section]:
     return [Section("checked", "Does the answer hold up?", [lead, verdicts])]
 
 
-def _specifications(words: Vocabulary, table: SpecificationTable) -> Iterator[_Row]:
+def _specifications(results: Findings, table: SpecificationTable) -> Iterator[_Row]:
+    words = results.words
     *_, two_years, _ = words.years
     horizons = dict.fromkeys((0, min(two_years, table.responses["horizon"].max())))
     sides = {horizon: table.sides(horizon) for horizon in horizons}
@@ -60,11 +61,12 @@ def _specifications(words: Vocabulary, table: SpecificationTable) -> Iterator[_R
             parts.append(f"{when} {each}.")
         return " ".join(parts)
 
-    names = table.variables[:_MOST_VARIABLES]
+    names = sorted(table.variables, key=lambda name: name != "y")[:_MOST_VARIABLES]
     for name in names:
         yield words.title(name), tallies(name, table.counted)
     rows = table.rows.loc[table.counted]
-    if len(sound := rows["multiplier"][rows["marks"].fillna("") == ""].dropna()) > 1:
+    sound = rows["multiplier"][rows["marks"].fillna("") == ""].dropna()
+    if len(sound) > 1 and not results.var.scheme.by_set:  # A set's medians differ mostly by chance.
         low, high = (f"{fixed(sound[x], 2)} ({x})" for x in (sound.idxmin(), sound.idxmax()))
         yield "The multiplier on impact", f"From {low} to {high}."
     alone = table.rows.index[table.rows["group"] == "alone"].intersection(sides[0].index)
@@ -91,4 +93,4 @@ def _others(results: Findings, found: Robustness) -> Iterator[_Row]:
         text = f"{'; '.join(ends)}.".replace("†", " (it reaches a limit)")
         yield f"The parameters’ {percent(inference.level)} intervals", text
     if checks.failures:
-        yield "Not made", f"{capitalised(listed(checks.failures))}."
+        yield "Checks that could not be made", f"{capitalised(listed(checks.failures))}."

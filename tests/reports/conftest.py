@@ -34,10 +34,15 @@ def read(no_figures):
 
 
 @pytest.fixture
-def read_whole(read, monkeypatch, tmp_path):
-    """All of the PDF's words, set on pages of no fixed height so that none splits a sentence."""
+def read_whole(no_figures, monkeypatch, tmp_path):
+    """All of both PDFs' words, set on pages of no fixed height so that none splits a sentence."""
     template = typeset._TEMPLATE.read_text(encoding="utf-8")
     endless = tmp_path / "endless.typ"
     endless.write_text(template.replace('paper: "a4"', "width: 21cm, height: auto"), "utf-8")
     monkeypatch.setattr(typeset, "_TEMPLATE", endless)
-    return lambda results: " ".join(read(results))
+
+    def whole(results):
+        files = reports.build_report(results)
+        return " ".join([*pages(files["report.pdf"]), *pages(files["checks.pdf"])])
+
+    return whole

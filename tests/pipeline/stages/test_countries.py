@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import pipeline
-from reports.charts.drawing import draw
+from reports.charts.drawing import chart_of
 from reports.charts.ranges import MOST_NAMED, RangePanel
 from reports.report import compose
 from reports.sections.references import words_in
@@ -77,7 +77,7 @@ def test_what_cannot_be_estimated_alone_is_a_note(cli):
 def test_a_long_ranking_fits_a_page_and_names_its_ends():
     values = pd.Series(np.linspace(2, 0, 80), [f"R{n}" for n in range(80)])
     ranges = pd.DataFrame({"value": values, "lower": values - 1, "upper": values + 1})
-    figure = draw([RangePanel("", ranges)])
-    ticks = {x.get_text(): x.get_position()[1] for x in figure.axes[0].get_yticklabels()}
-    assert figure.get_figheight() < 8 and len(ticks) == MOST_NAMED
+    chart = chart_of([RangePanel("", ranges)])
+    ticks = {name: round(row) for row, name in chart.plots[0].y_ticks.items()}
+    assert chart.height < 8 * 72 and len(ticks) == MOST_NAMED
     assert {"R0", "R79"} <= set(ticks) and all(name == f"R{row}" for name, row in ticks.items())

@@ -1,6 +1,8 @@
 import csv
 import io
 import re
+import shutil
+import subprocess
 
 import pandas as pd
 import pytest
@@ -8,7 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reports.document.blocks import Column, Table
-from reports.document.tables import escape_latex, to_csv, to_latex
+from reports.document.latex import escape_latex, to_latex
+from reports.document.mathematics import formula
+from reports.document.tables import to_csv
 
 COLUMNS = [Column("Name"), Column("Estimate", "Output"), Column("s.e.", "Output")]
 
@@ -48,3 +52,17 @@ def test_latex_has_every_row_and_breaks_over_pages_when_long(rows, environment):
     assert f"\\begin{{{environment}}}{{lrr}}" in latex
     assert latex.count(r"a & 1 & 2 \\") == rows
     assert r"\multicolumn{2}{c}{Output}" in latex
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX with booktabs")
+def test_latex_sets_the_reports_tables_within_the_margin(sample_run, tmp_path):
+    odd = formula("x_a_1(+1) = a__b^2 * größe / steady_state(x_a_1) + (lambda > 1e-3)", {"x_a_1"})
+    (tmp_path / "odd.tex").write_bytes(to_latex(table(("ab12" * 16, "1", odd))))
+    files = [*(sample_run[0] / "tables").glob("*.tex"), tmp_path / "odd.tex"]
+    body = "\\clearpage".join(path.read_text("utf-8") for path in files)
+    preamble = r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}"
+    (tmp_path / "all.tex").write_text(f"{preamble}\n{body}\\end{{document}}", "utf-8")
+    command = ["pdflatex", "-draftmode", "-interaction=nonstopmode", "all.tex"]
+    log = subprocess.run(command, cwd=tmp_path, capture_output=True, check=False).stdout
+    assert len(files) > 10 and not re.findall(rb"(?m)^(?:!|Overfull).*", log)

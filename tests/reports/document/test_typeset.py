@@ -12,7 +12,7 @@ from reports.document.blocks import (
     code,
     see,
 )
-from reports.document.typeset import document_files as files_named
+from reports.document.typeset import exhibit_files, page_count, to_pdf
 from svar import Workers
 from tests.reports.reading import pages
 
@@ -20,7 +20,8 @@ MARKUP = r'R&D #pagebreak() $x^2$ *b* _i_ <l> @r "q" \ // ]'
 
 
 def document_files(document):
-    return files_named(document, "report.pdf", Workers())
+    files = exhibit_files(document, Workers())
+    return files | {"report.pdf": to_pdf(document, files)}
 
 
 def document(text="Words", front_page=(), rows=1):
@@ -34,8 +35,8 @@ def document(text="Words", front_page=(), rows=1):
 
 
 def test_text_that_looks_like_markup_is_printed_as_typed():
-    front, body = pages(document_files(document(MARKUP))["report.pdf"])
-    assert f"{MARKUP} {MARKUP} Contents" in front
+    (body,) = pages(document_files(document(MARKUP))["report.pdf"])
+    assert f"{MARKUP} {MARKUP} Contents" in body
     assert f"Figure 1. {MARKUP}" in body
     assert f"Table 1. {MARKUP}" in body
     assert "See Figure 1 and Table 1." in body
@@ -62,7 +63,8 @@ def test_an_overfull_front_page_is_still_one_page():
 
 
 def test_a_long_table_runs_over_pages_and_repeats_its_heading():
-    _, *body = pages(document_files(document(rows=150))["report.pdf"])
-    assert len(body) > 1
+    pdf = document_files(document(rows=150))["report.pdf"]
+    body = pages(pdf)
+    assert page_count(pdf) == len(body) > 1
     assert all("Heading" in page for page in body)
     assert all(f"row{k}end" in " ".join(body) for k in range(150))

@@ -39,8 +39,9 @@ def test_the_papers_findings(results, front):
     # 0.1 × 0.9ʰ exceeds two standard errors, 0.04, up to h = 8.
     assert says(
         page,
-        "output is significantly higher in quarters 0–8, consumption higher in quarters 0–6, the "
-        "trade balance lower in quarters 0–2 and the real exchange rate weaker in quarters 0–20.",
+        "output is higher for about two years; beyond that the data cannot tell. Consumption is "
+        "higher for about a year and a half, the trade balance deteriorates at first and the real "
+        "exchange rate is weaker for at least five years.",
     )
     assert says(page, "is 0.50 on impact (95% band 0.30 to 0.70)")
     assert not says(page, "not stable")
@@ -48,20 +49,20 @@ def test_the_papers_findings(results, front):
 
 def test_every_sign_flipped(results, front):
     page = front(with_var(results, {name: -size for name, size in PAPER.items()}))
-    assert says(page, "output is significantly lower in quarters 0–8")
-    assert says(page, "the real exchange rate stronger")
+    assert says(page, "output is lower for about two years")
+    assert says(page, "the real exchange rate is stronger")
     assert says(page, "is −0.50 on impact (95% band −0.70 to −0.30)")
 
 
 def test_nothing_significant(results, front):
     page = front(with_var(results, se=0.5))
-    assert says(page, "there is no significant response of output or of consumption or of")
+    assert says(page, "the data cannot tell which way output, consumption, the trade balance or")
 
 
 def test_significance_rests_on_the_recommended_band(results, front):
     page = front(with_band(with_var(results), 0.092, 0.2, bands=results.headline.bands))
-    assert says(page, "output is significantly higher in quarter 0 and")
-    assert says(page, "no significant response of consumption or of the trade balance.")
+    assert says(page, "output rises at first; beyond the first quarter the data cannot tell.")
+    assert says(page, "cannot tell which way consumption or the trade balance moves.")
     assert says(page, "is 0.50 on impact (95% band 0.04 to 1.50) and 0.50 over two years")
     assert says(page, "a 95% band from the bias-corrected whole-date bootstrap with 40 draws")
 
@@ -78,7 +79,7 @@ def test_rejected_pooling_brings_the_mean_group(results, front, p_value):
 
 def test_without_a_share_there_is_no_multiplier(results, front):
     page = front(replace(with_var(results), government_share=None))
-    assert not says(page, "multiplier") and says(page, "output is significantly higher")
+    assert not says(page, "multiplier") and says(page, "output is higher")
 
 
 def test_many_countries_and_warnings_leave_it_one_page(results, read):
@@ -98,4 +99,4 @@ def test_nothing_is_claimed_beyond_five_years(results, front):
     changed = with_var(results)
     var = replace(changed.var, responses=responses({**PAPER, "e": 5.0}, 0.02, horizons=40))
     page = front(replace(changed, var=var, fit=None, nickell=None))
-    assert says(page, "In the five years after") and says(page, "weaker in quarters 0–20.")
+    assert says(page, "the real exchange rate is weaker for at least five years.")

@@ -8,7 +8,8 @@ import svar
 from data import Changes
 from model import LinePanel, Overidentification, PaperFigure, Scorecard
 from model.papers.scorecard import Paper
-from reports import PreviousVintage, build_replication
+from reports import PreviousVintage, build_replication, build_report
+from reports.division import divided
 from reports.document.blocks import Figure
 from reports.report import compose
 from reports.sections.references import words_in
@@ -90,7 +91,7 @@ def test_a_users_own_target_is_not_passed_off_as_the_vars(results, read_whole):
     assert says(text, "those in mine.csv, not to the VAR’s")
     assert says(text, "The target has no covariance")
     assert not says(text, "The spending rule Lag")
-    assert set(drawn(results, "target")) == {"Estimate", "Model"}
+    assert set(drawn(results, "target")) == {"Uncorrected VAR", "Model"}
     assert set(drawn(changed, "target")) == {"Target", "Model"}
 
 
@@ -176,12 +177,13 @@ def test_errors_beside_a_bound_support_no_claim(results, read_whole):
 
 def test_the_economy_is_printed_from_its_statement(results, read_whole):
     text = read_whole(results)
-    assert says(text, "spending rule") and says(text, "rule_g_4")
+    assert says(text, "spending rule") and says(text, "habit stock") and not says(text, "theta_c*")
     assert says(text, f"{results.fit.parameters['beta']:.4g} calibrated")
 
 
-def test_every_work_that_is_cited_is_listed_and_no_other(results):
-    document = compose(results)
+@pytest.mark.parametrize(("which", "least"), [(0, 8), (1, 3)])
+def test_every_work_that_is_cited_is_listed_and_no_other(results, which, least):
+    document = divided(compose(results), results.var.scheme.works)[which]
     (listed,) = (part for part in document.appendices if part.name == "references")
     others = [
         x
@@ -190,7 +192,7 @@ def test_every_work_that_is_cited_is_listed_and_no_other(results):
     ]
     cited = set(re.findall(r"([\w-]+)(?:, | \()((?:19|20)\d\d)[);]", " ".join(words_in(others))))
     entries = list(words_in([listed]))
-    assert len(cited) == len(entries) > 8
+    assert len(cited) == len(entries) > least
     assert all(any(name in x and f"({year})" in x for x in entries) for name, year in cited)
 
 
@@ -213,3 +215,22 @@ def test_the_series_are_drawn_with_their_trend_exclusions_and_splices(results):
     assert list((output.lines["Series"] - output.lines["Trend"]).dropna()) == pytest.approx(
         list(cycle)
     )
+
+
+def test_only_page_1s_line_is_called_the_estimate(results):
+    figures = [x for x in compose(results).blocks() if isinstance(x, Figure)]
+    named = [x.name for x in figures if "Estimate" in getattr(x.panels[0], "lines", ())]
+    assert named == ["responses"]
+    assert all(len(x.bands) == x.lines.shape[1] == 1 for x in figures[0].panels)
+    assert list(drawn(results, "responses")["Estimate"]) == list(results.headline.bands.values["g"])
+    assert list(drawn(results, "target")["Uncorrected VAR"]) == list(
+        results.var.responses.values["g"]
+    )
+
+
+def test_a_report_that_is_too_long_hands_sections_to_the_checks(results, no_figures):
+    warnings = [f"Trouble number {k}: " + "some words " * 60 for k in range(100)]
+    files = build_report(replace(results, warnings=warnings))
+    report, checks = pages(files["report.pdf"]), " ".join(pages(files["checks.pdf"]))
+    assert len(report) <= 12 and re.search(r"more: see Section \d+ of checks.pdf", report[0])
+    assert says(checks, "Trouble number 99") and says(" ".join(report), "The estimated model")
