@@ -58,7 +58,7 @@ def typeset(template: bytes | str, content: str, **options: Any) -> bytes:
     import typst
 
     given = {"content": content}
-    return cast(bytes, typst.compile(template, font_paths=_fonts(), sys_inputs=given, **options))  # type: ignore[type-var]
+    return cast(bytes, typst.compile(template, font_paths=_fonts(), sys_inputs=given, **options))
 
 
 @cache

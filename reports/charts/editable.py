@@ -22,7 +22,7 @@ _STYLE = {
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-4, 6),
 }
-_KEYS_ACROSS = 3
+_LEGEND_CHARACTERS = 120  # Of a line. A key takes 11 besides its label.
 
 
 def as_figure(chart: Chart) -> "Figure":
@@ -31,7 +31,8 @@ def as_figure(chart: Chart) -> "Figure":
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
 
-    rows = 0 if chart.spare else math.ceil(len(chart.legend) / _KEYS_ACROSS)
+    across = max(1, _LEGEND_CHARACTERS // (11 + max(map(len, chart.legend), default=0)))
+    rows = 0 if chart.spare else math.ceil(len(chart.legend) / across)
     height = chart.height + 6 + 13 * rows
     with matplotlib.style.context(["default", _STYLE]):
         figure = Figure(figsize=(WIDTH / 72, height / 72))
@@ -44,7 +45,7 @@ def as_figure(chart: Chart) -> "Figure":
             for look in chart.legend.values()
         ]
         labels = list(chart.legend)
-        place: dict[str, Any] = {"loc": "lower center", "ncols": _KEYS_ACROSS}
+        place: dict[str, Any] = {"loc": "lower center", "ncols": across}
         if chart.spare:
             left, top, _, tall = chart.spare
             labels = [textwrap.fill(label, 26) for label in labels]
@@ -58,7 +59,9 @@ def as_figure(chart: Chart) -> "Figure":
 def _draw(axes: "Axes", plot: Plot) -> None:
     for trace in plot.traces:
         if trace.upper is None:
-            lone = {"marker": trace.look.marker or "o"} if np.size(trace.x) == 1 else {}
+            lone: dict[str, Any] = (
+                {"marker": trace.look.marker or "o"} if np.size(trace.x) == 1 else {}
+            )
             axes.plot(trace.x, trace.y, **_style(trace.look) | lone)
         else:
             axes.fill_between(trace.x, trace.y, trace.upper, **_style(trace.look))
@@ -67,7 +70,7 @@ def _draw(axes: "Axes", plot: Plot) -> None:
     axes.tick_params(length=2.5, width=0.5, pad=2, labelsize=8)
     axes.locator_params("x", nbins=5, steps=[1, 2, 4, 5, 10])
     axes.locator_params("y", nbins=5, steps=[1, 2, 5, 10])
-    title: dict[str, Any] = {"fontsize": 9, "fontweight": "bold"}
+    title: dict[str, Any] = {"fontsize": 9, "fontweight": "bold", "linespacing": 1.05}
     if plot.of_rows:
         axes.set_title(plot.title, **title)
         axes.set_yticks(list(plot.y_ticks), list(plot.y_ticks.values()))

@@ -90,13 +90,14 @@ def grid_of(panels: Sequence[LinePanel | RegionPanel]) -> Chart:
             across,
             up,
             ticks(across, 3 if grid.columns > 3 else 5, whole=whole),
-            ticks(up, 5),
+            ticks(up, 5 if grid.rows < 4 else 4),
         )
         labelled = grid.below > _TICKS or position + grid.columns >= len(panels)
         labels = _wrapped(panel.y_label, grid.columns, 1, 0.8), panel.x_label if labelled else ""
         plots.append(Plot(grid.box(position), title, traces, *scales, *labels))
     legend = {label: look for label, look in looks.items() if label}
-    spare = grid.box(len(panels)) if len(panels) % grid.columns and len(legend) <= 5 else None
+    fits = sum(math.ceil(len(label) / 26) for label in legend) <= 6
+    spare = grid.box(len(panels)) if len(panels) % grid.columns and fits else None
     return Chart(grid.height, plots, legend, spare)
 
 
@@ -176,6 +177,6 @@ def _regions(outcomes: pd.DataFrame, looks: dict[str, Look]) -> tuple[list[Trace
         starts = np.flatnonzero(np.append(True, names[1:] != names[:-1]))
         for start, end in zip(starts, [*starts[1:], len(names)], strict=True):
             traces.append(
-                Trace(looks[names[start]], x[[start, end]], [y[row]] * 2, [y[row + 1]] * 2)
+                Trace(looks[names[start]], [x[start], x[end]], [y[row]] * 2, [y[row + 1]] * 2)
             )
     return traces, _extent([x]), _extent([y])

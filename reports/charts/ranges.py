@@ -9,7 +9,7 @@ import pandas as pd
 
 from reports.charts.chart import GREY, WIDTH, Chart, Limits, Look, Plot, Trace, ticks
 
-_ROW, _ABOVE, _BELOW, _GAP, _CHARACTER = 11, 18, 16, 10, 3.9  # points
+_ROW, _ABOVE, _BELOW, _GAP, _CHARACTER = 10, 18, 16, 10, 3.9  # points
 MOST_NAMED = 35  # More rows share the height of these, and only some have a label.
 
 

@@ -21,7 +21,7 @@ from svar import Workers
 _TEMPLATE = Path(__file__).with_name("template.typ")
 _Row = list[tuple[object, str]]
 _MOST_UNBROKEN_ROWS = 12
-_TALLEST_IN_PLACE = 250  # points, of a page's 711
+_TALLEST_IN_PLACE = 270  # points, of a page's 711
 _NUMERIC = re.compile(r"[<>≥≤]? ?[−+(]?\d[\d,]*(?P<tail>(\.\d+)?(e[−+]\d+)?[%)*†‡°‖]*)")
 
 

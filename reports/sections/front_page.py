@@ -91,7 +91,7 @@ def _responses(results: Findings, evidence: Evidence) -> str:
 
 def _averaged(results: Findings) -> str:
     if results.countries and results.countries.borrowed:
-        return f"Each is the average of the {results.words.countries}’ own."
+        return f"Each response is the average of the {results.words.countries}’ own."
     return ""
 
 

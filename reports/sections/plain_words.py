@@ -92,7 +92,8 @@ def _course(words: Vocabulary, name: str, stretches: list[_Stretch], count: int)
                 f"{state} {'in' if end - start == year else 'for part of'} the {first} year"
             )
         else:
-            parts.append(f"{state} from the {first} year into the {last}")
+            until = "on" if end == count else f"into the {last}"
+            parts.append(f"{state} from the {first} year {until}")
     return f"{words.name(name)} {', then '.join(dict.fromkeys(parts))}"
 
 

@@ -93,7 +93,7 @@ def _panels(results: Findings) -> dict[str, list[LinePanel]]:
                 continue
             lines = on_every_period(lines)
             title, label = words.title(name), country_name(country, variables.noun)
-            labels = (title, label) if together else (label, "")
+            labels = (title, label) if together else (label, title)
             found.setdefault(name, []).append(
                 LinePanel(
                     labels[0],

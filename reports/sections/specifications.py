@@ -76,9 +76,9 @@ def _survival(words: Vocabulary, table: SpecificationTable, study: Study) -> Tab
     columns = [
         Column("On impact", width=1.2),
         Column("Found in"),
-        Column("Whole band", centred=True),
+        Column("By the whole band", centred=True),
     ]
-    columns += [Column("Opposite sign", width=1), Column("Band holds zero", width=1.2)]
+    columns += [Column("Opposite sign", width=1), Column("By the estimate only", width=1.2)]
     whose = "the paper’s" if study.published else "the baseline’s"
     note = (
         f"The signs are {whose}, and each specification has its own recommended band. Single "

@@ -27,7 +27,7 @@ def verdict_sections(results: Findings) -> list[Section]:
         note = (
             f"The first rows count {counted(len(table.counted), 'specification')}: the baseline, "
             "and others that each change one choice. A response is "
-            f"undecided where its own {'credible' if results.var.credible else 'recommended'} "
+            f"undecided where its own recommended{' or credible' if results.var.credible else ''} "
             "band holds zero. Those bands rest on few draws, so a close call may go either way."
         )
     if results.nickell:

@@ -9,7 +9,7 @@ import pytest
 
 import pipeline
 import svar
-from tests.reports.reading import pages, says
+from tests.reports.reading import both, says
 
 SAMPLE = {"data": "sample", "endogenous": "g,y", "draws": 40}
 TAXES = SAMPLE | {
@@ -28,7 +28,7 @@ def report(tmp_path, no_figures, own_economy):
     def run(settings, **changes):
         fit = {} if settings is TAXES else {"economy": own_economy}  # Ours has no tax shock.
         results = pipeline.run(settings, out=tmp_path, fit=fit, **changes)
-        first, *rest = pages((tmp_path / "report.pdf").read_bytes())
+        first, *rest = both(tmp_path)
         return results, first, " ".join(rest)
 
     return run

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import data
-from tests.reports.reading import pages, says
+from tests.reports.reading import both, says
 
 SERIES = """
 [file]
@@ -57,7 +57,7 @@ def table(name):
 
 
 def report():
-    return pages(Path("output/report.pdf").read_bytes())
+    return both("output")
 
 
 def test_init_lists_the_columns_and_leaves_two_names_to_fill_in(cli, accounts):

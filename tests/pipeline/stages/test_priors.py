@@ -84,7 +84,10 @@ def test_the_report_claims_no_significance(cli, own_economy, monkeypatch, settin
     (document,) = documents
     front, whole = (
         " ".join(words_in(blocks))
-        for blocks in (document.front_page, [*document.front_page, *document.sections])
+        for blocks in (
+            document.front_page,
+            [*document.front_page, *document.sections, *document.checks],
+        )
     )
     assert "95% credible band" in front and "corrected" not in front
     assert set(re.findall(r"\w+ \w+ [Ss]ignifican\w+|asterisk", whole)) == {"test of significance"}

@@ -26,7 +26,8 @@ def test_many_regions_are_so_called_and_summarised(no_figures):
         headline=svar.headline(var, draws),
         robustness=model.Robustness(checks, table, None, None),
     )
-    text = pages(reports.build_report(results)["report.pdf"])
+    files = reports.build_report(results)
+    text = [*pages(files["report.pdf"]), *pages(files["checks.pdf"])]
     whole = " ".join(text)
     assert says(text[0], "Evidence from 62 regions")
     assert says(whole, "leaves out R07")

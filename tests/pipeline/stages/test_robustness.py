@@ -3,7 +3,7 @@ from pathlib import Path
 import pandas as pd
 
 from tests.data.feeds.providers import make_panel
-from tests.reports.reading import pages, says
+from tests.reports.reading import both, says
 
 
 def test_every_check_reaches_its_file_and_the_report(cli, no_figures):
@@ -13,7 +13,7 @@ def test_every_check_reaches_its_file_and_the_report(cli, no_figures):
         "--parameters theta_c --set rho=0.9 --set theta_g=0.3"
     )
     assert cli("report").ran == ["nickell", "projections", "simulate", "report"]
-    text = " ".join(pages(Path("output/report.pdf").read_bytes()))
+    text = " ".join(both("output"))
     for figure in ("responses", "mechanism", "hp_filter", "capital", "profiles", "countries"):
         assert Path(f"output/figures/{figure}.png").is_file()
 
