@@ -11,7 +11,7 @@ import numpy as np
 
 from model import LinePanel, RegionPanel
 from reports.charts.chart import WIDTH, Chart, Plot, Trace
-from reports.charts.lines import Grid, grid_of
+from reports.charts.lines import PanelGrid, grid_of
 from reports.charts.ranges import RangePanel, side_by_side
 
 FORMATS = ("pdf", "png")
@@ -30,7 +30,7 @@ def extent(panels: Panels) -> tuple[float, list[float]]:
     """The figure's height in points, and where a page may end: after every second row of a grid."""
     if isinstance(panels[0], RangePanel):
         return chart_of(panels).height, []
-    grid = Grid.of(cast(Sequence[LinePanel], panels))
+    grid = PanelGrid.of(cast(Sequence[LinePanel], panels))
     return grid.height, [row * grid.pitch for row in range(2, grid.rows, 2)]
 
 

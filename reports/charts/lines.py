@@ -41,7 +41,7 @@ _REGION_SHADES = (INK, "#d5dfeb", "#c9806f", "#f7f3e8", "#6b6b6b")
 
 
 @dataclass(frozen=True)
-class Grid:
+class PanelGrid:
     """Each row has its `titles` in the space `above` the plots, and their ticks `below`."""
 
     rows: int
@@ -51,7 +51,7 @@ class Grid:
     below: float
 
     @classmethod
-    def of(cls, panels: Sequence[LinePanel | RegionPanel]) -> "Grid":
+    def of(cls, panels: Sequence[LinePanel | RegionPanel]) -> "PanelGrid":
         columns = {1: 1, 2: 2, 4: 2}.get(len(panels), 3 if len(panels) <= 15 else 4)
         titles = [_wrapped(panel.title, columns, 3) for panel in panels]
         above = 28 + _TITLE_LINE * max(title.count("\n") for title in titles)
@@ -80,7 +80,7 @@ def _wrapped(text: str, columns: int, lines: int, size: float = 1) -> str:
 
 
 def grid_of(panels: Sequence[LinePanel | RegionPanel]) -> Chart:
-    grid, looks, plots = Grid.of(panels), _looks(panels), []
+    grid, looks, plots = PanelGrid.of(panels), _looks(panels), []
     for position, (panel, title) in enumerate(zip(panels, grid.titles, strict=True)):
         whole = isinstance(panel, LinePanel) and panel.lines.index.dtype.kind != "f"
         traces, across, up = (

@@ -15,7 +15,7 @@ _WIDEST = 2
 _ORDINALS = ("first", "second", "third", "fourth", "fifth")
 
 
-class _Stretch(NamedTuple):
+class _SignedRun(NamedTuple):
     """Horizons from `start` to just before `end`, at which the whole band has the `sign`."""
 
     sign: int
@@ -52,13 +52,13 @@ def _year(words: Vocabulary) -> int:
     return 4 if words.period == "quarter" else 1
 
 
-def _stretches(words: Vocabulary, lower: pd.Series, upper: pd.Series) -> list[_Stretch]:
+def _stretches(words: Vocabulary, lower: pd.Series, upper: pd.Series) -> list[_SignedRun]:
     """Among many horizons a few exclude zero by chance, so a late stretch must last a year."""
     found, start, year = [], 0, _year(words)
     for sign, run in groupby((lower > 0).astype(int) - (upper < 0)):
         end = start + len(list(run))
         if sign and (start < year or end - start >= year):
-            found.append(_Stretch(sign, start, end))
+            found.append(_SignedRun(sign, start, end))
         start = end
     return found
 
@@ -75,7 +75,7 @@ def _time(words: Vocabulary, periods: int) -> str:
     return whole if 2 * periods == halves * year else f"about {whole}"
 
 
-def _course(words: Vocabulary, name: str, stretches: list[_Stretch], count: int) -> str:
+def _course(words: Vocabulary, name: str, stretches: list[_SignedRun], count: int) -> str:
     """ "output rises at first, then is lower in the third year"."""
     parts, year = list[str](), _year(words)
     for sign, start, end in stretches:
