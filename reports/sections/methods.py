@@ -52,7 +52,7 @@ def methods_section(results: Findings) -> Section:
         if not results.var.credible:
             text += "Simultaneous bands are sup-t (Montiel Olea and Plagborg-Møller, 2019)."
         blocks.append(Paragraph(strong("Robustness. "), text.strip()))
-    return Section("methods", "Methods", blocks)
+    return Section("methods", "Methods", blocks, small=True)
 
 
 def _var(results: Findings) -> list[Block]:

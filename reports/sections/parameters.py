@@ -14,10 +14,14 @@ from reports.document.vocabulary import Vocabulary, parameter_symbol
 _HIGHEST_DRAWN = 5
 
 
-def parameter_section(words: Vocabulary, inference: ParameterInference) -> Section:
+def parameter_section(
+    words: Vocabulary, inference: ParameterInference, *, credible: bool
+) -> Section:
     blocks: list[Block] = []
     if not inference.intervals.empty:
         advice = "The recommended interval needs more refits or, in an indirect fit, more draws."
+        if credible:
+            advice = "The recommended interval needs a bootstrap, and this VAR has a posterior."
         if inference.recommended:
             advice = f"We recommend the one named “{inference.recommended}”."
         blocks += [

@@ -43,6 +43,8 @@ def robustness_sections(results: Findings, robustness: Robustness) -> list[Secti
     if robustness.mechanism:
         of_the_model = mechanism_sections(results, robustness.mechanism)
         if robustness.inference:
-            of_the_model.append(parameter_section(words, robustness.inference))
+            of_the_model.append(
+                parameter_section(words, robustness.inference, credible=var.credible)
+            )
         sections.append(Section("model_robustness", "How robust is the model?", of_the_model))
     return sections
