@@ -73,7 +73,10 @@ class SpecificationTable:
         return pd.DataFrame(found.values(), pd.Index(found, name="variable"), columns)
 
     def sides(self, horizon: int = 0) -> pd.DataFrame:
-        """By specification and variable, the side of zero that the whole band is on: 1, -1 or 0."""
+        """By specification and variable, the side of zero that the whole band is on: 1, -1 or 0.
+
+        It is also 0 where the response has died out: its band is within 5% of its earlier peak.
+        """
         return self._at(horizon).pivot(columns="variable", values="side")
 
     def _at(self, horizon: int) -> pd.DataFrame:
@@ -81,7 +84,11 @@ class SpecificationTable:
         # A table that was made without bands has only its standard errors.
         lower = rows.get("lower", rows["response"] - 2 * rows["se"])
         upper = rows.get("upper", rows["response"] + 2 * rows["se"])
-        return rows.assign(side=(lower > 0).astype(int) - (upper < 0))
+        earlier, keys = self.responses.query("horizon < @horizon"), ["specification", "variable"]
+        peaks = earlier.assign(size=earlier["response"].abs()).groupby(keys)["size"].max()
+        peak = peaks.reindex(pd.MultiIndex.from_arrays([rows.index, rows["variable"]])).to_numpy()
+        died = (lower.abs() < 0.05 * peak) & (upper.abs() < 0.05 * peak)
+        return rows.assign(side=((lower > 0).astype(int) - (upper < 0)).mask(died, 0))
 
     @property
     def counted(self) -> pd.Index:

@@ -12,6 +12,8 @@ from reports.sections.headline import has_set
 
 # Estimates of the multiplier mostly lie between 0 and 2, so a wider band adds nothing on its size.
 _WIDEST = 2
+# A decaying response keeps its sign for ever. Within this share of its peak, it has died out.
+_NEGLIGIBLE = 0.05
 _ORDINALS = ("first", "second", "third", "fourth", "fifth")
 
 
@@ -27,14 +29,17 @@ def in_plain_words(words: Vocabulary, lower: pd.DataFrame, upper: pd.DataFrame) 
     """Sentences on each column of a band. The first begins in lower case, to follow a comma."""
     count = min(len(lower), len(_ORDINALS) * _year(words))  # Later, it is mostly extrapolation.
     lower, upper = lower[:count], upper[:count]
-    found = {name: _stretches(words, lower[name], upper[name]) for name in lower}
+    lives = {name: _life(lower[name], upper[name]) for name in lower}
+    found = {x: _stretches(words, lower[x][:end], upper[x][:end]) for x, end in lives.items()}
     moving, sentences = [name for name in found if found[name]], []
     for position, names in enumerate(filter(None, (moving[:1], moving[1:]))):
         text = listed(_course(words, name, found[name], count) for name in names)
         if position and text.count(" at first") == len(names) > 1 and ", then" not in text:
             text = f"at first {text.replace(' at first', '')}"
         ends = [found[name][-1] for name in names if found[name][-1].end < count]
-        if ends and not position:
+        if ends and not position and ends[0].end == lives[names[0]]:
+            text += f", and has died out after {_time(words, ends[0].end)}"
+        elif ends and not position:
             early = ends[0].end <= _year(words)
             text += (
                 f"; beyond {_time(words, ends[0].end) if early else 'that'} the data cannot tell"
@@ -50,6 +55,13 @@ def in_plain_words(words: Vocabulary, lower: pd.DataFrame, upper: pd.DataFrame) 
 
 def _year(words: Vocabulary) -> int:
     return 4 if words.period == "quarter" else 1
+
+
+def _life(lower: pd.Series, upper: pd.Series) -> int:
+    """The number of horizons before the whole band is negligible for good."""
+    peak = max(lower.max(), -upper.min())
+    small = (lower.abs() < _NEGLIGIBLE * peak) & (upper.abs() < _NEGLIGIBLE * peak)
+    return len(small) - int(small[::-1].cumprod().sum())
 
 
 def _stretches(words: Vocabulary, lower: pd.Series, upper: pd.Series) -> list[_SignedRun]:

@@ -28,7 +28,8 @@ def verdict_sections(results: Findings) -> list[Section]:
             f"The first rows count {counted(len(table.counted), 'specification')}: the baseline, "
             "and others that each change one choice. A response is "
             f"undecided where its own recommended{' or credible' if results.var.credible else ''} "
-            "band holds zero. Those bands rest on few draws, so a close call may go either way."
+            "band holds zero, or has died out. Those bands rest on few draws, so a close call may "
+            "go either way."
         )
     if results.nickell:
         rows.append(("Small-sample bias", bias_verdict(results, results.nickell)[0]))

@@ -27,7 +27,7 @@ def study(variables, response, *, periods=3000, noise=1.0, lags=1, freq="Q", dec
     shocks, errors = np.random.default_rng(1).standard_normal((2, periods))
     g = np.convolve(shocks, decay ** np.arange(200))[:periods]
     y = np.convolve(shocks, response)[:periods] + noise * errors
-    dates = pd.period_range("1500", periods=periods, freq=freq)
+    dates = pd.period_range("1000", periods=periods, freq=freq)
     frame = pd.DataFrame({"g": g, "y": y}, pd.MultiIndex.from_product([["a"], dates]))
     var = svar.estimate(frame, svar.Specification(lags, "none"), **more)
     return reports.Results(
@@ -64,6 +64,13 @@ def test_a_lasting_response_is_claimed_only_as_far_as_it_is_shown(variables):
     results = study(variables, 0.3 * 0.95 ** np.arange(200), decay=0.95, horizons=9)
     assert "output is higher for at least two years." in said(results)
     assert "cannot tell" not in said(results) and "too wide" not in said(results)
+
+
+def test_a_response_that_keeps_its_sign_but_not_its_size_has_died_out(variables):
+    # 0.42ʰ is 7.4% of its peak in quarter 3, and 3.1% in quarter 4.
+    results = study(variables, 0.42 ** np.arange(60), decay=0.42, noise=0.1, periods=30_000)
+    assert (results.headline.bands.lower["y"][:9] > 0).all()
+    assert "output rises at first, and has died out after a year." in said(results)
 
 
 def test_annual_data_speaks_of_years(variables):
