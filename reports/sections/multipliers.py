@@ -1,9 +1,11 @@
 """Cumulative multipliers, the shocks, and how much they explain."""
 
+import math
+
 import pandas as pd
 
 from model import LinePanel
-from reports.charts.drawing import ESTIMATE
+from reports.charts.lines import ESTIMATE
 from reports.document.blocks import Block, Figure, Paragraph, Section, see
 from reports.document.numbers import capitalised
 from reports.document.vocabulary import Vocabulary
@@ -21,6 +23,7 @@ def multiplier_section(words: Vocabulary, checks: VarChecks, unit: str) -> Secti
         methods = list(checks.multipliers["band"].unique())
         method = RECOMMENDED if RECOMMENDED in methods else methods[0]
         path = checks.multipliers[checks.multipliers["band"] == method].set_index("horizon")
+        path = path[["multiplier", "lower", "upper"]].mask(path["upper"] == math.inf, axis=0)
         band = f"{band_name(checks.bands[method])}, {BAND_METHODS.get(method, method)}"
         lines, edges = path["multiplier"].to_frame(ESTIMATE), {band: (path["lower"], path["upper"])}
         panels.insert(
@@ -45,7 +48,7 @@ def multiplier_section(words: Vocabulary, checks: VarChecks, unit: str) -> Secti
 
 def _shock_panel(words: Vocabulary, shocks: pd.Series, unit: str) -> LinePanel:
     by_country = on_every_period(shocks.unstack(0))
-    label = "The shock" if by_country.shape[1] == 1 else "One country’s shock"
+    label = "The shock" if by_country.shape[1] == 1 else f"One {words.country}’s shock"
     return LinePanel(
         capitalised(f"{words.kind} shocks"),
         pd.DataFrame(),

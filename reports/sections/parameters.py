@@ -14,10 +14,14 @@ from reports.document.vocabulary import Vocabulary, parameter_symbol
 _HIGHEST_DRAWN = 5
 
 
-def parameter_section(words: Vocabulary, inference: ParameterInference) -> Section:
+def parameter_section(
+    words: Vocabulary, inference: ParameterInference, *, credible: bool
+) -> Section:
     blocks: list[Block] = []
     if not inference.intervals.empty:
         advice = "The recommended interval needs more refits or, in an indirect fit, more draws."
+        if credible:
+            advice = "The recommended interval needs a bootstrap, and this VAR has a posterior."
         if inference.recommended:
             advice = f"We recommend the one named “{inference.recommended}”."
         blocks += [
@@ -58,7 +62,7 @@ def parameter_section(words: Vocabulary, inference: ParameterInference) -> Secti
     return Section("identification", "How well are the parameters determined?", blocks)
 
 
-def _set(inference: ParameterInference, parameter: str, method: str) -> str:
+def interval_of(inference: ParameterInference, parameter: str, method: str) -> str:
     table = inference.intervals
     pieces = table[(table["parameter"] == parameter) & (table["method"] == method)]
     found = pieces.dropna(subset=["lower", "upper"])
@@ -74,7 +78,7 @@ def _intervals(inference: ParameterInference) -> Table:
     rows = [
         (
             capitalised(method) + (" (recommended)" if method == inference.recommended else ""),
-            *(_set(inference, name, method) for name in parameters),
+            *(interval_of(inference, name, method) for name in parameters),
         )
         for method in inference.methods
     ]
