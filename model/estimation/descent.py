@@ -26,6 +26,7 @@ PROMISE = 1e-5
 NEGLIGIBLE = 1e-14
 _MOST_TRIALS = 300
 _FIRST_DAMPING = 0.01
+_DIFFERENCE_STEPS = np.array([1, -1, 1e-2, -1e-2, 1e-4, -1e-4])
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,10 +60,13 @@ class Box:
     def differences(
         self, function: Function, point: np.ndarray, here: np.ndarray, size: float
     ) -> np.ndarray:
-        """Forward differences, or backward ones where a bound or an edge is in the way."""
+        """Forward differences, or backward ones where a bound or an edge is in the way.
+
+        Between a bound and an edge, only a shorter step may have room.
+        """
         jacobian = np.zeros((len(here), len(point)))
         for k, scale in enumerate(np.maximum(1, np.abs(point))):
-            for step in (size * scale, -size * scale):
+            for step in size * scale * _DIFFERENCE_STEPS:
                 inside = self.lower[k] <= point[k] + step <= self.upper[k]
                 values = attempt(function, changed(point, k, point[k] + step)) if inside else None
                 if values is not None:

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy.optimize import lsq_linear, minimize
 
 from model import ECONOMIES, FitOptions, Unsolvable, fit_responses, minimum_distance, solve
-from model.estimation.descent import Box, descend
+from model.estimation.descent import PROMISE, Box, descend
 from model.estimation.margins import root_margins
 from model.estimation.match import Match
 from svar import Responses
@@ -82,6 +82,16 @@ def test_where_edges_meet_the_search_ends_at_the_constrained_minimum(seed, annou
     assert end.distance == pytest.approx(expected.fun, rel=1e-4)
 
 
+def test_a_slope_is_found_between_a_bound_and_an_edge_that_are_closer_than_its_step():
+    def residuals(x):
+        if x[0] > 1e-8:
+            raise Unsolvable("too large")
+        return 3 * x
+
+    box, here = Box(residuals, np.zeros(1), np.ones(1)), np.zeros(1)
+    assert box.differences(residuals, here, here, 1e-7).item() == pytest.approx(3)
+
+
 def test_a_margin_that_is_no_edge_does_not_end_the_search():
     def residuals(x):
         if x[0] > 0.9:
@@ -111,4 +121,5 @@ def test_a_fit_at_the_edge_of_determinacy_is_that_found_without_margins():
     again = minimum_distance(
         match.predict, found.target, None, bounds=match.bounds, starts=[start], weights="identity"
     )
-    assert found.distance == pytest.approx(again.distance, rel=1e-5)
+    # The search without margins stops short by what it still promises, and by its gap to the edge.
+    assert 0 <= again.distance / found.distance - 1 < 2 * PROMISE
