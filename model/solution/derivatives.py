@@ -1,5 +1,7 @@
 """Exact first derivatives of an economy, compiled once and evaluated at each steady state."""
 
+import math
+import struct
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
@@ -49,6 +51,8 @@ class Derivatives:
         outputs = [*sides, *(x for _, kink in kinked for x in kink), *system.observables.values()]
         self.inputs = _input_names(outputs)
         self.evaluate = compile_at_steady_state(self.inputs, outputs, gradients)
+        # NumPy reads packed numbers three times as fast as a list.
+        self._first_slope, self._pack = len(outputs), struct.Struct(f"{len(positions)}d").pack
         # For each column, the input that is its steady state; -1 for a shock.
         inputs = {name: k for k, name in enumerate(self.inputs)}
         own = [-1 if isinstance(x, Innovation) else inputs.get(steady_name(x), -1) for x in columns]
@@ -58,18 +62,21 @@ class Derivatives:
         """Both Jacobians at a steady state, and whether it plainly satisfies the equations."""
         try:
             inputs = list(map(float, map(values.__getitem__, self.inputs)))
-            numbers = np.fromiter(self.evaluate(inputs), float)
+            numbers = self.evaluate(inputs)
+            finite = math.isfinite(sum(numbers))
         except BREAKDOWNS:
-            raise self._blame(values) from None
-        if np.count_nonzero(np.isfinite(numbers)) < len(numbers):
+            finite = False
+        if not finite:
             raise self._blame(values)
-        count, size, start = len(self.labels), self.layout.size, len(numbers) - len(self.positions)
+        count, size = len(self.labels), self.layout.size
         both = np.zeros((size + len(self.observables), self.layout.columns))
-        both.ravel()[self.positions] = numbers[start:]
+        both.ravel()[self.positions] = np.frombuffer(self._pack(*numbers[self._first_slope :]))
         left, right = numbers[:count], numbers[count : 2 * count]
-        levels = np.abs(np.fromiter([*inputs, 0.0], float)).take(self._column_inputs)
-        terms = np.abs(both[:count]).dot(levels) + np.abs(left)
-        balanced = not np.count_nonzero(np.abs(left - right) > RESIDUAL_TOLERANCE * terms)
+        # Sides that agree to nine digits need no look at the terms that make them up.
+        if not (balanced := all(map(math.isclose, left, right))):
+            levels = np.abs([*inputs, 0.0]).take(self._column_inputs)
+            terms = np.abs(both[:count]).dot(levels) + np.abs(left)
+            balanced = not (np.abs(np.subtract(left, right)) > RESIDUAL_TOLERANCE * terms).any()
         for k, place in enumerate(self.kinked, start=count):
             gap, magnitude = numbers[2 * k : 2 * k + 2]
             if abs(gap) <= RESIDUAL_TOLERANCE * magnitude:

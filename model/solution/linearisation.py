@@ -147,7 +147,7 @@ def _search(
     No start depends on what was solved before, so neither does a result.
     """
     equations = _statics(system, tuple(guess))
-    start = near or (_at_defaults(economy) if changes else None)
+    start = near or (at_defaults(economy) if changes else None)
     if start is None or equations.hold(known | guess):
         return equations.search(known | guess)
     try:
@@ -209,7 +209,7 @@ def _statics(system: "System", unknown: tuple[str, ...]) -> "Statics":
 
 
 @lru_cache(maxsize=16)
-def _at_defaults(economy: Economy) -> Linearisation | None:
+def at_defaults(economy: Economy) -> Linearisation | None:
     try:
         return linearise(economy, {})
     except NoSteadyState:

@@ -23,6 +23,34 @@ if TYPE_CHECKING:
 _ABSENT = -1e6
 # No units are this small, and scales that followed a coefficient below them would overflow.
 _LEAST_COEFFICIENT, _LEAST_EXPONENT = 1e-90, -200
+_DRIFT = 1e3
+
+
+class UsualScales:
+    """The scales at one set of parameters, and whether they will do at another.
+
+    Finding scales takes a third as long as solving, and a fit stays within a few powers of ten.
+    """
+
+    def __init__(
+        self, jacobian: np.ndarray, derivatives: "Derivatives", sizes: Sequence[float]
+    ) -> None:
+        self.derivatives, self.scales = derivatives, find_scales(jacobian, derivatives, sizes)
+        of_shocks = 1 / self.scales.columns[-len(sizes) :]
+        self._factors = np.concatenate([self.scales.entries.take(derivatives.entries), of_shocks])
+        # Only the numbers that set the scales must not shrink, unless they vanish.
+        self._floors = np.where(self._scaled(jacobian, sizes) > 0.5, 1 / _DRIFT, 0)
+
+    def suit(self, jacobian: np.ndarray, sizes: Sequence[float]) -> bool:
+        scaled = self._scaled(jacobian, sizes)
+        return scaled.dot(scaled) < _DRIFT**2 and not np.count_nonzero(
+            scaled[scaled < self._floors]
+        )
+
+    def _scaled(self, jacobian: np.ndarray, sizes: Sequence[float]) -> np.ndarray:
+        return np.abs(
+            np.concatenate([jacobian.take(self.derivatives.entries), sizes]) * self._factors
+        )
 
 
 def find_scales(jacobian: np.ndarray, derivatives: "Derivatives", sizes: Sequence[float]) -> Scales:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import TYPE_CHECKING
@@ -12,11 +13,12 @@ import pandas as pd
 from model.errors import NoDerivative, NoSteadyState, NoUniqueSolution
 from model.language.economy import Economy
 from model.solution import solver
-from model.solution.linearisation import Linearisation, linearise
+from model.solution.linearisation import Linearisation, at_defaults, linearise
 from model.solution.nearby import linearise_nearby
-from model.solution.scaling import find_scales
+from model.solution.scaling import UsualScales, find_scales
+from model.solution.shortcut import applies, solve_plainly
 from model.solution.unit_roots import Process, separate
-from svar import Caution, InputError, Responses, StateSpace
+from svar import Caution, InputError, Responses, StateSpace, SvarError
 
 if TYPE_CHECKING:
     from model.language.symbolic import System
@@ -222,20 +224,36 @@ def solve(economy: Economy, parameters: Mapping[str, float] | None = None) -> So
 
 
 def _solve_linear(linear: Linearisation) -> solver.Policy:
-    derivatives = linear.derivatives
-    scales = find_scales(linear.jacobian, derivatives, linear.shock_sizes())
+    jacobian, derivatives, sizes = linear.jacobian, linear.derivatives, linear.shock_sizes()
+    layout, limit = derivatives.layout, linear.economy.stable_below
+    if applies(layout, limit):
+        usual = _usual_scales(linear.economy) if linear.changes else None
+        if usual and usual.derivatives is derivatives and usual.suit(jacobian, sizes):
+            scales = usual.scales
+        else:
+            scales = find_scales(jacobian, derivatives, sizes)
+        if policy := solve_plainly(jacobian, layout, scales):
+            return policy
+    scales = find_scales(jacobian, derivatives, sizes)
     try:
-        return solver.solve_linear(
-            linear.jacobian, derivatives.layout, scales, linear.economy.stable_below
-        )
+        return solver.solve_linear(jacobian, layout, scales, limit)
     except solver.DependentEquations as error:
-        rows = solver.dependent_rows(linear.jacobian, derivatives.layout, scales)
+        rows = solver.dependent_rows(jacobian, layout, scales)
         labels = [repr(label) for k, label in enumerate(derivatives.labels) if k in rows]
         if not labels:
             raise
         *others, last = labels
         fault = f"follows from {', '.join(others)}" if others else "restricts no variable"
         raise NoUniqueSolution(f"{error}, since the equation {last} {fault}", "rank") from error
+
+
+@lru_cache(maxsize=16)
+def _usual_scales(economy: Economy) -> UsualScales | None:
+    """Those at the default parameters, so that they never depend on what was solved before."""
+    with suppress(SvarError):
+        if linear := at_defaults(economy):
+            return UsualScales(linear.jacobian, linear.derivatives, linear.shock_sizes())
+    return None
 
 
 @lru_cache(maxsize=64)

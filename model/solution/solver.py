@@ -7,7 +7,7 @@ A fit solves thousands of these, each too small to pay for SciPy's checked wrapp
 called directly.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import blas, lapack
@@ -16,7 +16,7 @@ from model.errors import NoUniqueSolution
 
 # An exact unit root, such as a random-walk shock, counts as stable.
 UNIT_ROOT_TOLERANCE = 1e-9
-_SPLIT_BELOW = 2e-3
+SPLIT_BELOW = 2e-3
 _SINGULAR_BELOW = 1e-11
 _MISFIT_TOLERANCE = 1e-7
 
@@ -42,13 +42,12 @@ class Scales:
     """A Jacobian times `rows` and `columns` is free of the units in which the economy is stated."""
 
     def __init__(self, rows: np.ndarray, columns: np.ndarray) -> None:
-        self.rows, self.columns, self.entries = rows, columns, np.outer(rows, columns)
+        self.rows, self.columns, self.entries = rows, columns, np.outer(columns, rows).T
         # Takes [G | N | H] back to the economy's units.
-        self.of_rule = columns[: len(rows), None] / columns[len(rows) :]
+        self.of_rule = (columns[: len(rows)] / columns[len(rows) :, None]).T
 
 
-@dataclass(frozen=True, eq=False)
-class Policy:
+class Policy(NamedTuple):
     """y_t = on_states s_{t-1} + on_shocks e_t + on_news (E_t f_{t+1}, less what s_t implies)."""
 
     on_states: np.ndarray
@@ -58,6 +57,15 @@ class Policy:
     scales: Scales
     # For `rule_changes`: the Jacobian and [G | N | H], free of units.
     scaled: tuple[np.ndarray, np.ndarray]
+
+    @classmethod
+    def of(
+        cls, jacobian: np.ndarray, solved: np.ndarray, layout: Layout, scales: Scales, root: float
+    ) -> "Policy":
+        rule = solved * scales.of_rule
+        states, leads = layout.lags.stop - layout.size, layout.leads.stop - layout.size
+        on_states, on_news, on_shocks = rule[:, :states], rule[:, states:leads], rule[:, leads:]
+        return cls(on_states, on_shocks, on_news, root, scales, (jacobian, solved))
 
 
 class DependentEquations(NoUniqueSolution):
@@ -72,7 +80,7 @@ def solve_linear(
     upper, above, dynamic = _eliminate_static(jacobian, layout.static)
     inner = layout.dynamic
     expectation, root = _stable_subspace(*_pencil(dynamic, inner), inner, stable_below)
-    states, leads = expectation.shape[1], sum(expectation.shape)
+    states = expectation.shape[1]
 
     solved = np.zeros((0, layout.shocks))
     if inner.size:
@@ -87,9 +95,7 @@ def solve_linear(
         above[:, inner.states] += above[:, inner.leads].dot(expectation)
         rest = above[:, : inner.size].dot(solved) + above[:, inner.size :]
         solved = np.concatenate([blas.dtrsm(-1.0, upper, rest), solved])
-    rule = solved * scales.of_rule
-    on_states, on_news, on_shocks = rule[:, :states], rule[:, states:leads], rule[:, leads:]
-    return Policy(on_states, on_shocks, on_news, root, scales, (jacobian, solved))
+    return Policy.of(jacobian, solved, layout, scales, root)
 
 
 def rule_changes(policy: Policy, changes: np.ndarray, layout: Layout) -> np.ndarray:
@@ -138,7 +144,7 @@ def unit_radius(roots: np.ndarray) -> float:
     A root that is repeated m times splits by the mth root of the rounding error, but the
     polynomial that the m have in common stays exact.
     """
-    radius, near = UNIT_ROOT_TOLERANCE, roots[np.abs(np.abs(roots) - 1) < _SPLIT_BELOW]
+    radius, near = UNIT_ROOT_TOLERANCE, roots[np.abs(np.abs(roots) - 1) < SPLIT_BELOW]
     for root in near[np.abs(near) > 1 - radius]:
         nearest = near[np.argsort(np.abs(near - root))]
         centres = nearest.cumsum() / np.arange(1, len(near) + 1)
@@ -190,7 +196,7 @@ def _stable_subspace(
         raise dependent_equations()
     scale = np.maximum(scale, 1e-100)
     moduli, radius = sizes / scale, UNIT_ROOT_TOLERANCE
-    near = [x for x in moduli.tolist() if abs(x - 1) < _SPLIT_BELOW]
+    near = [x for x in moduli.tolist() if abs(x - 1) < SPLIT_BELOW]
     if len(near) > 1 and max(near) > 1 - radius:
         radius = unit_radius((real + 1j * imaginary) / scale)
     chosen = moduli < (stable_below if stable_below < 1 else max(stable_below, 1 + radius))
@@ -198,11 +204,7 @@ def _stable_subspace(
     basis, stable = ordered[6], np.count_nonzero(chosen)
     if failed or ordered[-1]:
         raise NoUniqueSolution("its stable and unstable roots cannot be told apart", "rank")
-    if stable != states:
-        count = f"{stable} stable roots for {states} predetermined variables"
-        if stable > states:
-            raise NoUniqueSolution(f"it is indeterminate, with {count}", "indeterminate")
-        raise NoUniqueSolution(f"every solution is explosive, with {count}", "explosive")
+    require_count(stable, states)
     largest = max(moduli[chosen].tolist(), default=0.0)
     largest = 1.0 if abs(largest - 1) < radius else largest
     if states in (0, len(today)):
@@ -212,6 +214,14 @@ def _stable_subspace(
     if singular or lapack.dgecon(factors, 1.0)[0] < _SINGULAR_BELOW:
         raise _rank_failure()
     return transposed.T, largest
+
+
+def require_count(stable: int, states: int) -> None:
+    if stable != states:
+        count = f"{stable} stable roots for {states} predetermined variables"
+        if stable > states:
+            raise NoUniqueSolution(f"it is indeterminate, with {count}", "indeterminate")
+        raise NoUniqueSolution(f"every solution is explosive, with {count}", "explosive")
 
 
 def _rank_failure() -> NoUniqueSolution:
