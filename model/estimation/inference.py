@@ -11,7 +11,7 @@ import pandas as pd
 
 from model.estimation.fit import Fit, require_fitted
 from model.estimation.inference_results import FEWEST_DRAWS, Indirect, ParameterInference, Refits
-from model.estimation.profiles import profile, stretches_below
+from model.estimation.profiles import outer_crossings, profile, stretches_below
 from model.estimation.refits import Refit, refit
 from model.estimation.sensitivity import precision, sensitivity
 from model.estimation.surface import Surface
@@ -104,8 +104,8 @@ def distance_intervals(
     cutoffs = critical_values(economy, fit, None, None, level).cutoffs.filter([method])
     ends = pd.DataFrame(np.nan, pd.Index(names, name="parameter"), ["lower", "upper"])
     for name in () if cutoffs.empty else names:
-        curve = profile(economy, fit, cutoffs, name)
-        pieces = _pieces(economy, name, method, curve, cutoffs.at[name, method])
+        cutoff = cutoffs.at[name, method]
+        pieces = _pieces(economy, name, method, outer_crossings(economy, fit, cutoff, name), cutoff)
         ends.loc[name] = pieces[0][2], pieces[-1][3]
     return ends
 

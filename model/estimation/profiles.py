@@ -1,7 +1,7 @@
 """The least distance at each value of one parameter, and the values where it is below a cutoff."""
 
 from collections.abc import Iterable, Iterator
-from itertools import groupby, pairwise
+from itertools import chain, groupby, pairwise
 
 import numpy as np
 import pandas as pd
@@ -24,31 +24,38 @@ def profile(economy: Economy, fit: Fit, cutoffs: pd.DataFrame, name: str) -> pd.
     The values cover the parameter's range and every local minimum of the fit, and close in on
     each crossing of its row of `cutoffs`.
     """
-    curve = _Curve(Surface(economy, fit), name)
-    surface, k = curve.surface, curve.position
-    low, high = surface.spans[k]
-    estimate, se = fit.estimate.table.loc[name, ["estimate", "se"]]
-    curve.found[estimate] = fit.estimate.distance, surface.estimate
-    grid = spread(low, high, np.linspace(0, 1, _GRID))
-    values = np.concatenate([grid, surface.minima[:, k], estimate + _ERRORS_AWAY * se])
-    values = values[np.isfinite(values)].clip(surface.lower[k], surface.upper[k])
+    curve, levels = _Curve(economy, fit, name), [x for x in cutoffs.loc[name] if np.isfinite(x)]
     # Outwards, so that each search starts from a neighbour's end as well as from the anchors.
-    for value in sorted(values, key=lambda value: abs(value - estimate)):
+    for value in sorted(curve.grid, key=lambda value: abs(value - curve.estimate)):
         curve.height(value)
-
-    levels = [level for level in cutoffs.loc[name] if np.isfinite(level)]
-    for end, bound in (min, surface.lower[k]), (max, surface.upper[k]):
-        for _ in range(_WIDENINGS):
-            last = end(curve.found)
-            if last == bound or not curve.height(last) <= max(levels, default=-np.inf):
-                break
-            further = last + 2 * (last - (low + high) / 2)
-            curve.height(np.clip(further, surface.lower[k], surface.upper[k]))
+    for side in (-1, 1):
+        for value in curve.widenings(side, max(levels, default=-np.inf)):
+            curve.height(value)
     for level in levels:
         for left, right in pairwise(sorted(curve.found)):
             curve.close_in(left, right, level)
-    heights = pd.Series({value: curve.height(value) for value in sorted(curve.found)})
-    return heights.where(np.isfinite(heights)).rename_axis("value").rename("distance")
+    return curve.series()
+
+
+def outer_crossings(economy: Economy, fit: Fit, level: float, name: str) -> pd.Series:
+    """As much of `profile` as shows its first and last values at or below `level`.
+
+    Every stretch below it holds a local minimum, so the walk starts from the fit's outermost.
+    """
+    curve = _Curve(economy, fit, name)
+    surface, k = curve.surface, curve.position
+    for point in surface.minima[1:]:
+        if point[k] not in curve.found and (height := surface.distance(point)) <= level:
+            curve.found[point[k]] = height, point
+            curve.rough.add(point[k])
+    for side, inside in (-1, min(curve.found)), (1, max(curve.found)):
+        beyond = sorted((x for x in curve.grid if side * x > side * inside), reverse=side < 0)
+        for value in chain(beyond, curve.widenings(side, level)):
+            if not curve.is_below(value, level):
+                curve.close_in(inside, value, level)
+                break
+            inside = value
+    return curve.series()
 
 
 def stretches_below(
@@ -74,21 +81,54 @@ def stretches_below(
 
 
 class _Curve:
-    """The points of a profile found so far: by value, the distance and all the parameters."""
+    """The points of a profile found so far: by value, the distance and all the parameters.
 
-    def __init__(self, surface: Surface, name: str) -> None:
-        self.surface, self.position = surface, surface.names.index(name)
-        self.found: dict[float, tuple[float, np.ndarray]] = {}
+    The `rough` ones were searched only until they fell below some level.
+    """
+
+    def __init__(self, economy: Economy, fit: Fit, name: str) -> None:
+        self.surface = surface = Surface(economy, fit)
+        self.position = k = surface.names.index(name)
+        self.estimate, se = fit.estimate.table.loc[name, ["estimate", "se"]]
+        self.found = {self.estimate: (fit.estimate.distance, surface.estimate)}
+        self.rough: set[float] = set()
+        self.bounds = surface.lower[k], surface.upper[k]
+        even = spread(*surface.spans[k], np.linspace(0, 1, _GRID))
+        values = np.concatenate([even, surface.minima[:, k], self.estimate + _ERRORS_AWAY * se])
+        self.grid = values[np.isfinite(values)].clip(*self.bounds)
 
     def height(self, value: float) -> float:
         """The least distance at `value`, which is searched for if it is new."""
-        if value not in self.found:
-            solvable = [other for other, (height, _) in self.found.items() if np.isfinite(height)]
-            nearest = sorted(solvable, key=lambda other: abs(other - value))[:2]
-            near = np.array([self.found[other][1] for other in nearest])
-            end = self.surface.least_at(Held(self.position, value), near)
-            self.found[value] = (end.distance, end.point) if end else (np.inf, near[0])
+        if value not in self.found or value in self.rough:
+            self._search(value, 0)
         return self.found[value][0]
+
+    def is_below(self, value: float, level: float) -> bool:
+        if value not in self.found:
+            self._search(value, level)
+        return self.found[value][0] <= level
+
+    def _search(self, value: float, enough: float) -> None:
+        solvable = [other for other, (height, _) in self.found.items() if np.isfinite(height)]
+        nearest = sorted(solvable, key=lambda other: abs(other - value))[:2]
+        near = np.array([self.found[other][1] for other in nearest])
+        end = self.surface.least_at(Held(self.position, value), near, enough=enough)
+        self.found[value] = (end.distance, end.point) if end else (np.inf, near[0])
+        self.rough.discard(value)
+        if self.found[value][0] < enough:
+            self.rough.add(value)
+
+    def widenings(self, side: int, level: float) -> Iterator[float]:
+        """Values ever further down (-1) or up (1), while the last one found is below `level`."""
+        for _ in range(_WIDENINGS):
+            last = max(self.found, key=lambda value: side * value)
+            if last == self.bounds[side > 0] or not self.is_below(last, level):
+                return
+            yield np.clip(3 * last - self.surface.spans[self.position].sum(), *self.bounds)
+
+    def series(self) -> pd.Series:
+        heights = pd.Series({value: self.found[value][0] for value in sorted(self.found)})
+        return heights.where(np.isfinite(heights)).rename_axis("value").rename("distance")
 
     def close_in(self, left: float, right: float, level: float) -> None:
         """Halve a step across `level` until a straight line between its ends is good enough."""
