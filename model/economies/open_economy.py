@@ -7,8 +7,6 @@ complete markets (42) make common to both, so by (17) payoffs are discounted by 
 `buyers` is "cg" for households and the government, or "cgi" with investors.
 """
 
-import math
-
 from model.economies.countries import Terms, mirrored, values_abroad
 from model.economies.habits import Habit, pricing
 from model.errors import NoSteadyState
@@ -161,7 +159,7 @@ def symmetric_shares(
     excess = level - 1 / p.eta
     if excess <= 0:
         raise NoSteadyState("habits make demand so inelastic that no markup is high enough")
-    cost = 2 * excess / (level - slope + math.sqrt((level - slope) ** 2 + 4 * slope * excess))
+    cost = 2 * excess / (level - slope + ((level - slope) ** 2 + 4 * slope * excess) ** 0.5)
     c_share = 1 - g_share - investment_over_cost * cost
     if c_share <= 0:
         raise NoSteadyState("government and investment leave nothing to consume")

@@ -2,6 +2,7 @@
 
 from model.economies import open_economy as world
 from model.economies.countries import both_countries, symmetric
+from model.economies.replay import replayed
 from model.language.economy import Economy, Parameter, Shock
 from model.language.spending_rule import rule_parameters, rule_steady_state, spending_rule
 from model.language.terms import Equations, Symbols, Values, log
@@ -40,6 +41,7 @@ def equations(v: Symbols, p: Symbols, e: Symbols) -> Equations:
     }
 
 
+@replayed
 def steady_state(p: Values) -> dict[str, float]:
     _, c_share, h = world.symmetric_shares(p, p.g_share)
     g = p.g_share * h

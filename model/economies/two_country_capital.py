@@ -6,6 +6,7 @@ technical notes: utility is U(x - need, h), with `need` measured as a share of s
 
 from model.economies import open_economy as world
 from model.economies.countries import abroad, both_countries, shocks_in_both, symmetric
+from model.economies.replay import replayed
 from model.economies.two_country import habit_parameters, home_spending
 from model.language.economy import Economy, Parameter
 from model.language.spending_rule import rule_parameters, rule_steady_state
@@ -53,6 +54,7 @@ def equations(v: Symbols, p: Symbols, e: Symbols) -> Equations:
     }
 
 
+@replayed
 def steady_state(p: Values) -> dict[str, float]:
     user_cost = 1 / p.beta - 1 + p.delta
     cost, c_share, h = world.symmetric_shares(

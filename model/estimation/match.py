@@ -13,7 +13,7 @@ from model.estimation.margins import root_margins
 from model.estimation.normalisation import Normalisation, Unmoved, exact_entries, shocked_variable
 from model.estimation.search import span
 from model.language.economy import Economy
-from model.language.spending_rule import rule_parameters, rule_variables
+from model.language.spending_rule import rule_values, rule_variables
 from model.solution.solve import Solution, path_jacobian, path_of, solve
 from svar import EstimationError, InputError, Responses, SvarError
 
@@ -108,7 +108,7 @@ class Match:
         if rule is None:
             return self
         other, known = copy.copy(self), self.economy.parameters
-        drawn = {name: each.value for name, each in rule_parameters(rule).items() if name in known}
+        drawn = {name: value for name, value in rule_values(rule).items() if name in known}
         other._fixed, other._last = drawn | self.options.fixed, None
         return other
 

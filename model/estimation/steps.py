@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cache, cached_property
 
 import numpy as np
+from scipy.linalg import lapack
 
 # A step leaves this share of a margin, and never less than the least.
 _KEPT, _LEAST_MARGIN = 0.02, 1e-6
@@ -27,7 +28,7 @@ class LocalModel:
     margins: np.ndarray = field(default_factory=lambda: np.empty(0))
     normals: np.ndarray = field(default_factory=lambda: np.empty((0, 1)))
 
-    @property
+    @cached_property
     def promise(self) -> float:
         """What the undamped step would gain."""
         return self.gain(self._undamped[0])
@@ -95,6 +96,14 @@ def _box_rows(count: int) -> np.ndarray:
     return np.vstack([np.eye(count), -np.eye(count)])
 
 
+def _solve(matrix: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """NumPy's `solve` takes five times as long to check a system this small."""
+    *_, found, singular = lapack.dgesv(matrix, right)
+    if singular:
+        raise np.linalg.LinAlgError
+    return found
+
+
 def _least_quadratic(
     curvature: np.ndarray, gradient: np.ndarray, rows: np.ndarray, room: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -106,11 +115,11 @@ def _least_quadratic(
     from scipy.optimize import nnls
 
     try:
-        move = np.linalg.solve(curvature, -gradient)
+        move = _solve(curvature, -gradient)
         lack = -(rows @ move + room)
         if (lack <= 0).all():
             return move, lack > 0
-        system = np.vstack([np.linalg.solve(np.linalg.cholesky(curvature), rows.T), lack])
+        system = np.vstack([_solve(np.linalg.cholesky(curvature), rows.T), lack])
         system /= np.linalg.norm(system[:-1], axis=0)
         system[-1] /= system[-1].max()
         active = nnls(system, np.eye(len(system))[-1], maxiter=30 * len(room))[0] > 0
@@ -119,6 +128,6 @@ def _least_quadratic(
         bordered = np.zeros((count + active.sum(),) * 2)
         bordered[:count, :count] = curvature / size
         bordered[count:, :count], bordered[:count, count:] = rows[active], rows[active].T
-        return np.linalg.solve(bordered, -np.append(gradient / size, room[active]))[:count], active
+        return _solve(bordered, -np.append(gradient / size, room[active]))[:count], active
     except (ValueError, RuntimeError):
         return np.full(len(gradient), np.nan), np.zeros(len(room), dtype=bool)

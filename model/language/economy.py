@@ -114,12 +114,15 @@ class Economy:
     check_steady_state: bool = True
     defaults: Mapping[str, float] = field(init=False, repr=False)
     _formulas: Mapping[str, Callable[[Values], float]] = field(init=False, repr=False)
+    _limits: Mapping[str, tuple[float, float]] = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        defaults = {name: float(self.parameter(name).value) for name in self.parameters}
-        object.__setattr__(self, "defaults", defaults)
-        formulas = {name: self.parameter(name).formula for name in self.parameters}
-        object.__setattr__(self, "_formulas", {name: f for name, f in formulas.items() if f})
+        declared = [(name, self.parameter(name)) for name in self.parameters]
+        object.__setattr__(self, "defaults", {name: float(x.value) for name, x in declared})
+        object.__setattr__(
+            self, "_formulas", {name: x.formula for name, x in declared if x.formula}
+        )
+        object.__setattr__(self, "_limits", {name: x._limits for name, x in declared})
         if not self.shocks:
             raise InputError(f"{self.name} has no shock. Declare at least one in `shocks`.")
         for pair in self.correlations:
@@ -185,7 +188,7 @@ class Economy:
     def _values(self, changes: Mapping[str, float]) -> dict[str, float]:
         values = dict(self.defaults)
         for name, value in changes.items():
-            least, most = self.parameter(name)._limits
+            least, most = self._limits.get(name) or self.parameter(name)._limits
             if not (math.isfinite(value) and least <= value <= most):
                 raise InputError(
                     f"{name} = {value:g} is outside what {self.name} allows. "

@@ -20,9 +20,17 @@ _COEFFICIENT = re.compile(r"rule_(.+)_(\d+)")
 def rule_parameters(rule: pd.DataFrame) -> dict[str, Parameter]:
     """Parameters for a rule with a row per lag, from lag 1, and a column per variable."""
     return {
-        f"rule_{name}_{lag}": Parameter(float(value), f"spending rule: {name}, lag {lag}")
-        for lag, row in enumerate(rule.to_numpy(), start=1)
-        for name, value in zip(rule.columns, row, strict=True)
+        name: Parameter(value, _COEFFICIENT.sub(r"spending rule: \1, lag \2", name))
+        for name, value in rule_values(rule).items()
+    }
+
+
+def rule_values(rule: pd.DataFrame) -> dict[str, float]:
+    names = rule.columns.tolist()
+    return {
+        f"rule_{name}_{lag}": float(value)
+        for lag, row in enumerate(rule.to_numpy().tolist(), start=1)
+        for name, value in zip(names, row, strict=True)
     }
 
 

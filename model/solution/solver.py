@@ -105,28 +105,32 @@ def rule_changes(policy: Policy, changes: np.ndarray, layout: Layout) -> np.ndar
     effect of the changed coefficients alone, and X_f is cut to its first block of columns.
     """
     jacobian, solved = policy.scaled
-    states, units = policy.on_states.shape[1], policy.scales.columns
-    rule = np.hstack([solved[:, :states], solved[:, -layout.shocks :]])
-    on_news = solved[:, states : -layout.shocks]
-    given = np.eye(rule.shape[1])
-    following = rule[layout.jumps, :states] @ rule[layout.states]
-    path = np.vstack([rule, given[:states], following, given[states:]])
-    current = jacobian[:, : layout.size].copy()
-    current[:, layout.states] += jacobian[:, layout.leads] @ rule[layout.jumps, :states]
-    misses = changes @ (units[:, None] * path) * -policy.scales.rows[:, None]
-    stacked = lapack.dgesv(current, np.hstack(list(misses)))[2]
-    direct = stacked.reshape(layout.size, len(changes), -1).swapaxes(0, 1)
+    (size, states), shocks = policy.on_states.shape, layout.shocks
+    units, causes = policy.scales.columns, np.array([*range(states), *range(-shocks, 0)])
+    # Every column of the Jacobian, as a function of the states and the shocks.
+    path = np.zeros((layout.columns, states + shocks))
+    path[:size] = rule = solved[:, causes]
+    path[size:][causes, np.arange(states + shocks)] = 1
+    expected, onward = rule[layout.jumps, :states], rule[layout.states]
+    path[layout.leads] = expected.dot(onward)
+    current = jacobian[:, :size].copy("F")
+    current[:, layout.states] += jacobian[:, layout.leads].dot(expected)
+    # From here on the changes lie side by side, so that each product is of two plain matrices.
+    misses = (changes @ (units[:, None] * path)).swapaxes(0, 1).reshape(size, -1)
+    direct = lapack.dgesv(current, misses * -policy.scales.rows[:, None], overwrite_a=1)[2]
 
-    total = direct[:, layout.jumps, :states]
-    ahead, transition = on_news[layout.jumps], rule[layout.states, :states]
+    on_news = solved[:, states:-shocks]
+    ahead, transition = on_news[layout.jumps].copy(), onward[:, :states].copy()
+    wide, tall = (len(ahead), len(changes) * states), (len(ahead) * len(changes), states)
+    total = direct[layout.jumps].reshape(tall[0], states + shocks)[:, :states].copy()
     # Doubling: each pass adds as many terms of Σ N^k R T^k as are already there.
     for _ in range(40):
-        total = total + ahead @ total @ transition
+        total += ahead.dot(total.reshape(wide)).reshape(tall).dot(transition)
         ahead, transition = ahead.dot(ahead), transition.dot(transition)
         if np.vdot(ahead, ahead) * np.vdot(transition, transition) < 1e-18:
             break
-    causes = np.concatenate([units[layout.lags], units[-layout.shocks :]])
-    return (direct + on_news @ total @ rule[layout.states]) * (units[: layout.size, None] / causes)
+    whole = direct + on_news.dot(total.dot(onward).reshape(len(ahead), direct.shape[1]))
+    return whole.reshape(size, len(changes), -1).swapaxes(0, 1) * policy.scales.of_rule[:, causes]
 
 
 def dependent_rows(jacobian: np.ndarray, layout: Layout, scales: Scales) -> np.ndarray:
