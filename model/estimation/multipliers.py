@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,16 +11,21 @@ import pandas as pd
 from model.estimation.fit import Fit, require_fitted
 from model.language.economy import Economy
 from model.language.spending_rule import under_rule
-from model.solution.solve import Solution, solve
+from model.solution.solve import Solution, path_of, solve
 from svar import Caution, InputError, Multipliers, Origin, SvarError
 
 _STEP = 1e-4  # standard errors
+# So many, if independent, put the ends of a 95% band within 2% of its width.
+_DRAWS = 1200
+_TOLERATED_FAILURES = 0.01
 
 
 @dataclass(frozen=True, eq=False)
 class EstimatedEconomy:
     """An economy at its estimates. `covariance` is of those that have a standard error, and
     `held` are the others. The spending rule is taken as known, as it is in the fit.
+
+    With a posterior's `draws`, each result is its median over them, in a credible band.
     """
 
     economy: Economy
@@ -28,6 +34,7 @@ class EstimatedEconomy:
     label: str
     covariance: pd.DataFrame | None = None
     held: tuple[str, ...] = ()
+    draws: pd.DataFrame | None = None
 
     @classmethod
     def of(cls, economy: Economy, fit: Fit) -> "EstimatedEconomy":
@@ -41,6 +48,7 @@ class EstimatedEconomy:
             economy.name,
             None if free.empty else fit.estimate.covariance.loc[free, free],
             tuple(table.index.drop(free)),
+            fit.posterior.draws if fit.posterior else None,
         )
 
     def multipliers(
@@ -53,10 +61,12 @@ class EstimatedEconomy:
     ) -> Multipliers:
         """Of output y, after its own shock to `fiscal`. `share` is as `conversion` takes it."""
 
+        names = self.economy.variables
+
         def ratios(solution: Solution) -> np.ndarray:
             factor, _ = self.conversion(solution, fiscal, share)
-            paths = solution.responses(self.shock, horizons=horizons).values[["y", fiscal]]
-            output, spent = paths.mul(discount**paths.index, axis=0).cumsum().to_numpy().T
+            paths = path_of(solution, self.shock, horizons).T[[*map(names.index, ("y", fiscal))]]
+            output, spent = (paths * discount ** np.arange(horizons)).cumsum(axis=1)
             moved = np.abs(spent) > 1e-9 * np.abs(spent).max()
             return output / np.where(moved, factor * spent, np.nan)
 
@@ -85,10 +95,12 @@ class EstimatedEconomy:
         return share, share
 
     def with_band(self, measure: Callable[[Solution], np.ndarray], level: float) -> np.ndarray:
-        """A result over its band's ends, by the delta method. They are NaN if it has none."""
+        """A result over its band's ends, from the draws or the delta method; NaN if it has none."""
         from scipy.special import ndtri
 
         value = measure(solve(self.economy, self.values))
+        if self.draws is not None and (drawn := self._in_draws(measure, self.draws)):
+            return np.quantile(drawn, [0.5, (1 - level) / 2, (1 + level) / 2], axis=0)
         if self.covariance is None:
             return np.stack([value, *np.full((2, *value.shape), np.nan)])
         slopes = np.stack([self._slope(measure, value, name) for name in self.covariance], axis=-1)
@@ -97,7 +109,18 @@ class EstimatedEconomy:
         return np.stack([value, value - reach, value + reach])
 
     def origin(self, fiscal: str, *warnings: Caution) -> Origin:
-        return Origin("Economies", self.label, fiscal, warnings=(*warnings, *self._cautions()))
+        said, credible = (*warnings, *self._cautions()), self.draws is not None
+        return Origin("Economies", self.label, fiscal, warnings=said, credible=credible)
+
+    def _in_draws(
+        self, measure: Callable[[Solution], np.ndarray], draws: pd.DataFrame
+    ) -> list[np.ndarray]:
+        """Empty if so many have no answer that the others' band would mislead."""
+        chosen, found = draws.iloc[:: max(len(draws) // _DRAWS, 1)], []
+        for values in chosen.to_dict("records"):
+            with suppress(SvarError):
+                found.append(measure(solve(self.economy, {**self.values, **values})))
+        return found if len(found) >= (1 - _TOLERATED_FAILURES) * len(chosen) else []
 
     def _slope(
         self, measure: Callable[[Solution], np.ndarray], value: np.ndarray, name: str
@@ -115,6 +138,8 @@ class EstimatedEconomy:
             return towards(-step)
 
     def _cautions(self) -> Iterator[Caution]:
+        if self.draws is not None:
+            return
         if self.covariance is None:
             text = f"The parameters of {self.label} have no standard errors, so it has no band."
             yield Caution(text, "no errors")

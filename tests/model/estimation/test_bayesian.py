@@ -14,6 +14,7 @@ from model import Economy, FitOptions, Parameter, Prior, Shock
 from model.estimation.bayesian import density_of
 from model.estimation.sampler import Peak, sample
 from model.language.priors import SHAPES
+from model.plans import _by_the_economy
 from svar import Draws, EstimationError, InputError, Responses, Workers
 
 DECAY = 0.7 ** np.arange(4)
@@ -200,3 +201,24 @@ def test_what_gives_no_posterior_is_refused_with_the_remedy():
     with pytest.raises(EstimationError, match="far outside its prior"):
         tight = economy(a=Prior("normal", 0, 0.001))
         model.fit_posterior(tight, target(covariance=COVARIANCE / 1e6), options=OF_Y)
+
+
+def test_the_multiplier_and_a_plan_have_the_credible_band_of_the_parameter_that_they_equal():
+    toy = economy(a=Prior("gamma", 0.5, 0.3))
+    fit = model.fit_posterior(toy, target(), options=OF_Y, draws=Draws(200))
+    estimated = model.EstimatedEconomy.of(toy, fit)
+    expected = np.quantile(fit.posterior.draws["a"], [0.5, 0.05, 0.95]) / 0.2
+    plan = model.FiscalPlan("g", (1.0, 0.5))
+    planned = _by_the_economy("economy", plan, estimated, 0.2, 2, 1.0, 0.9)["economy"].multipliers
+    for found in (estimated.multipliers("g", 0.2, 2, level=0.9), planned):
+        assert found.credible and not found.origin.warnings
+        np.testing.assert_allclose(found.table[["multiplier", "lower", "upper"]], [expected] * 2)
+
+
+def test_draws_that_cannot_follow_a_plan_leave_it_without_a_band():
+    draws = pd.DataFrame({"a": [0.5] * 9 + [1.5]})
+    estimated = model.EstimatedEconomy(economy(root_equations), {}, "g", "toy", draws=draws)
+    found = _by_the_economy("economy", model.FiscalPlan("g", (1.0,)), estimated, 0.2, 2, 1.0, 0.9)
+    multipliers = found["economy"].multipliers
+    assert not multipliers.credible and multipliers.summary(0) == "5.00 (no band)"
+    assert "at the mode" in multipliers.origin.warnings[0]

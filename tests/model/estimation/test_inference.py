@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import svar
-from model import FitOptions, Parameter, fit_responses, infer_parameters, solve
+from model import FitOptions, Parameter, distance_intervals, fit_responses, infer_parameters, solve
 from model.estimation.inference import weighted_chi_square_quantile
 from model.estimation.profiles import stretches_below
 from svar import Draws, InputError, Responses
@@ -146,6 +146,25 @@ def test_a_fit_that_stopped_at_a_local_minimum_is_exposed():
     fit = fitted(economy(), target())
     worse = replace(fit, estimate=replace(fit.estimate, distance=fit.estimate.distance + 2))
     assert "local minimum" in infer_parameters(economy(), worse).warnings[0]
+
+
+def test_an_intervals_ends_take_in_a_second_valley_as_the_whole_profile_does():
+    toy = linear(
+        lambda v, p, e: {
+            "g": (v.g, 0.7 * v.g(-1) + e.g),
+            "y": (v.y, p.a**2 / 8 * v.g + p.b * v.g(-1)),
+            "c": (v.c, (p.b + p.a / 1000) * v.g),
+        },
+        ["g", "y", "c"],
+        shocks=("g",),
+        a=Parameter(1, "", -3, 3),
+        b=Parameter(0.2, "", -3, 3),
+    )
+    fit = fitted(toy, target())
+    whole = ends(infer_parameters(toy, fit), "distance")
+    assert len(whole.loc["a"]) == 2
+    hull = whole.groupby("parameter").agg({"lower": "min", "upper": "max"})
+    np.testing.assert_allclose(distance_intervals(toy, fit, ["a", "b"]), hull, atol=2e-3)
 
 
 def test_another_economy_or_var_is_refused():
