@@ -116,6 +116,11 @@ def conversion(shocked: str, share: float) -> float:
     return (-1 if shocked == TAXES else 1) / share
 
 
+def yearly_horizons(periods_per_year: int) -> dict[int, int]:
+    """The last horizon of each span that is reported, by its years; 0 is the impact."""
+    return {years: max(years * periods_per_year - 1, 0) for years in (0, 1, 2, 4)}
+
+
 def require_discount(discount: float) -> None:
     if not 0.5 <= discount <= 1:
         raise InputError(

@@ -25,6 +25,7 @@ from svar import Bands, Draws, InputError, PanelVar, SvarError
 
 # Of each row's band. Its ends are only read for their signs.
 _BAND_DRAWS = 199
+_BIAS_DRAWS = 2000  # as on page 1
 # These rows have the baseline's VAR, and so its recommended band.
 _SAME_VAR = ("baseline", "bias", "weights")
 
@@ -62,7 +63,7 @@ def compare_specifications(
     if government_share is not None and not shares[var.rows].between(0, 1, "right").all():
         raise InputError("government_share must lie between 0 and 1 for every country of the VAR.")
 
-    changed, left_out = alternatives(var, fit, draws.count, extra, pandemic)
+    changed, left_out = alternatives(var, fit, draws.needing(_BIAS_DRAWS).count, extra, pandemic)
     if reason := _why_no_multiplier(var, government_share is not None):
         left_out["Multipliers"], shares = reason, shares * np.nan
     few = Draws(min(draws.count, _BAND_DRAWS), draws.seed)

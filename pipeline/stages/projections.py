@@ -15,6 +15,7 @@ from pipeline.workspace.job import Job, Outcome
 
 # A draw here repeats a regression for every horizon.
 _MOST_DRAWS = 499
+_DRAWS_OF_A_CHECK = 199  # The ends of its band then have an error of about 4% of the width.
 
 
 @dataclass(frozen=True)
@@ -87,9 +88,12 @@ def _of_the_var(job: Job) -> Outcome:
                 notes=[why],
             )
         return Outcome.not_applicable("projections", why)
+    # Without these the projections are only a check, and their cautions do not concern the answer.
+    chosen, draws = settings.projections, job.draws("Projections", count=count)
+    asked_for = var.scheme.instrumented or chosen.state or chosen.headline
     found = svar.project(
         var,
-        job.draws("Projections", count=count),
+        draws if asked_for else draws.needing(_DRAWS_OF_A_CHECK),
         state=settings.projections.state,
         share=share,
         discount=settings.discount,
@@ -104,8 +108,6 @@ def _of_the_var(job: Job) -> Outcome:
         tables["multiplier_differences.csv"] = found.multiplier_differences
     if methods:
         tables["methods.csv"] = methods.table
-    # Without these the projections are only a check, and their cautions do not concern the answer.
-    asked_for = found.instrument or found.state or settings.projections.headline
     return Outcome(
         summary=_summary(found, 2 * var.periods_per_year - 1),
         result=Projected(found, methods),
@@ -126,7 +128,9 @@ def _every_method(
         known = [*known, *(bands.cumulative(share) for bands in both if bands)]
     return svar.compare_multipliers(
         estimated.var,
-        job.draws("Every method", count=min(settings.draws, _MOST_DRAWS)),
+        job.draws("Every method", count=min(settings.draws, _MOST_DRAWS)).needing(
+            _DRAWS_OF_A_CHECK
+        ),
         share=share,
         discount=settings.discount,
         level=settings.level,

@@ -26,7 +26,8 @@ _OF_THE_EVIDENCE = ("prepare", "svar", "bootstrap", "nickell", "projections")
 _ALWAYS_SHOWN = ("lags", "detrend", "estimator", "horizons", "draws", "seed", "fit.economy")
 _BUNDLED_CREDIT = (
     "The bundled US series come from the Bureau of Economic Analysis, the Bureau of Labor "
-    "Statistics, the Census Bureau and the Federal Reserve Board, with the NBER’s recession dates."
+    "Statistics, the Census Bureau and the Federal Reserve Board, with the Congressional Budget "
+    "Office’s potential GDP and the NBER’s recession dates."
 )
 
 
@@ -145,6 +146,8 @@ def _shown_settings(settings: Settings) -> dict[str, str]:
         if (name in _ALWAYS_SHOWN and settings.has_var) or value != defaults.value(name):
             value = with_paths(name, value, lambda path: Path(path).name)
             shown[name] = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    if "draws" in shown and settings.is_open("draws"):
+        shown["draws"] = "as many as each figure needs"
     return shown
 
 

@@ -66,7 +66,7 @@ def band_sections(
                 "bands",
                 "Pointwise and simultaneous bands",
                 response_panels(words, lines, var.responses.units, bands),
-                f"Responses to {words.shock}. Page 1’s estimate is {corrected(best.bias_share)}. "
+                f"Responses to {words.shock}. The estimate is {corrected(best.bias_share)}. "
                 f"{capitalised(counted(best.draws, 'draw'))}, "
                 "each detrended again; the VAR has a root of one or more in "
                 f"{in_words(best.explosive) if best.explosive else 'none'} of them.",

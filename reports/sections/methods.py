@@ -2,13 +2,13 @@
 
 from model import Fit, SimulationCheck
 from reports.document.blocks import Block, Equation, Paragraph, Section, strong
-from reports.document.numbers import fixed, listed, plain
+from reports.document.numbers import counted, fixed, listed, percent, plain
 from reports.document.vocabulary import TRENDS, WEIGHTS, Vocabulary, corrected
 from reports.results import Findings
 from reports.sections.own_projection import errors_and_bands
 from reports.sections.posterior import METHOD, SAMPLER
 from reports.sections.simulation import has_capital
-from svar import Bands, PanelVar, PosteriorSummary, Projections
+from svar import Bands, Headline, PanelVar, PosteriorSummary, Projections
 
 _HABITS = (
     "Households and governments in two countries form habits good by good. Part of the demand for "
@@ -39,6 +39,8 @@ def methods_section(results: Findings) -> Section:
         blocks.append(_posterior(words, results.var, results.var.posterior))
     elif results.headline:
         blocks.append(_bands(words, results.headline.bands))
+    if results.headline:
+        blocks.append(_monte_carlo_error(results.headline))
     if results.projections and not results.projections.outcome:
         blocks += _projections(words, results.projections)
     if results.fit:
@@ -132,6 +134,20 @@ def _bands(words: Vocabulary, bands: Bands) -> Paragraph:
         "and treat shares of GDP as known. Where the band of the summed fiscal change holds zero, "
         "the multiplier is unbounded.",
     )
+
+
+def _monte_carlo_error(headline: Headline) -> Paragraph:
+    def error(bands: Bands) -> str:
+        return f"{percent(bands.monte_carlo_error, 1)}, with {counted(bands.draws, 'draw')}"
+
+    text = (
+        "With other random draws the bands’ ends would move a little. For the least precise "
+        "response or multiplier, over all its horizons, that error as a share of the band’s width "
+        f"is {error(headline.bands)}."
+    )
+    if headline.mean_group:
+        text += f" For the mean group it is {error(headline.mean_group)}."
+    return Paragraph(strong("Monte Carlo error. "), text)
 
 
 def _projections(words: Vocabulary, found: Projections) -> list[Block]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -10,21 +11,21 @@ from svar.errors import InputError, SvarError, require_level
 from svar.estimation.estimate import PanelVar, estimate
 from svar.estimation.prepare import estimator_for
 from svar.identification.choice import Identification
+from svar.identification.scheme import scheme_for
 from svar.inference.bands import recommended_bands
-from svar.inference.draws import Draws, in_passes
+from svar.inference.draws import Draws, Workers
 from svar.multipliers import (
     INSTRUMENT_COLUMNS,
     SET_COLUMNS,
     Multipliers,
     conversion,
     require_discount,
+    yearly_horizons,
 )
 from svar.projections.covariance import DRISCOLL_KRAAY
-from svar.projections.project import origin_of_projections, project
+from svar.projections.project import PROJECTIONS, project, projections_title
 from svar.registry import ESTIMATORS, IDENTIFICATIONS, OUTPUT, method_class
 
-_YEARS = (0, 1, 2, 4)
-_PROJECTIONS = "projections"
 _KEYS = ["identification", "estimator", "years", "horizon"]
 _FIGURES = ["multiplier", "lower", "upper", "first_stage_f", *SET_COLUMNS, "marks"]
 _FIGURES += [*INSTRUMENT_COLUMNS, "credible"]
@@ -78,71 +79,83 @@ def compare_multipliers(
     require_level(level)
     require_discount(discount)
     conversion(var.shocked, share)
-    horizons = [max(years * var.periods_per_year - 1, 0) for years in _YEARS]
-    rows = list(_rows(var, pooling_rejected))
-    draws = in_passes(draws, 2 * len(rows))
+    horizons = yearly_horizons(var.periods_per_year)
     made = {(each.origin.identification, each.origin.estimator): each for each in known}
+    rows = [(row, made.get(row.titles(var))) for row in _rows(var, pooling_rejected)]
+    question = _Question(var, replace(draws, workers=Workers()), share, discount, level, errors)
+    # The slowest are last, and begin first.
+    answers = draws.workers.map(question.answer, rows[::-1])[::-1]
     tables, estimates, failures, warnings = [], [], {}, list[Caution]()
-    for label, identification, estimator in rows:
-        specification = replace(
-            var.specification,
-            identification=identification,
-            estimator="pooled" if estimator == _PROJECTIONS else estimator,
-        )
-        try:
-            each = estimate(
-                var.panel, specification, horizons=horizons[-1] + 1, auxiliary=var.auxiliary
-            )
-            found = _multipliers(
-                each,
-                errors if estimator == _PROJECTIONS else None,
-                made,
-                draws,
-                share,
-                discount,
-                level,
-            )
-        except SvarError as error:
-            failures[f"{label}, {estimator}"] = str(error)
+    for (row, _), found in zip(rows, answers, strict=True):
+        if isinstance(found, str):
+            failures[f"{row.label}, {row.estimator}"] = found
             continue
-        keys = pd.DataFrame(dict(zip(_KEYS, (label, estimator, _YEARS, horizons), strict=True)))
+        keys = (row.label, row.estimator, [*horizons], [*horizons.values()])
         figures = found.table.assign(credible=found.credible)[_FIGURES]
-        tables.append(keys.join(figures, on="horizon", how="inner"))
+        tables.append(
+            pd.DataFrame(dict(zip(_KEYS, keys, strict=True))).join(figures, "horizon", "inner")
+        )
         estimates.append(found)
-        warnings += [
-            doubt.about(label) for doubt in found.origin.warnings if doubt.kind != "unused"
-        ]
+        warnings += [x.about(row.label) for x in found.origin.warnings if x.kind != "unused"]
     table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
     table = table.reindex(columns=_KEYS + _FIGURES)
     said = tuple(dict.fromkeys(warnings))
     return MultiplierTable(table, var.shocked, failures, said, tuple(estimates))
 
 
-def _multipliers(
-    var: PanelVar,
-    errors: str | None,
-    made: dict[tuple[str, str], Multipliers],
-    draws: Draws,
-    share: float,
-    discount: float,
-    level: float,
-) -> Multipliers:
-    """Of projections with these `errors`, or without any of the VAR."""
-    origin = origin_of_projections(var) if errors else var.origin
-    known = made.get((origin.identification, origin.estimator))
-    if known and len(known.table) >= len(var.responses.values):
-        return known
-    if errors:
-        projected = project(var, draws, share=share, discount=discount, level=level, errors=errors)
-        found = projected.estimates["all"]
-    else:
-        found = recommended_bands(var, draws, level=level, discount=discount).cumulative(share)
-    if known:  # It stops short of four years.
-        return replace(known, table=pd.concat([known.table, found.table[len(known.table) :]]))
-    return found
+class _Row(NamedTuple):
+    label: str
+    identification: Identification
+    estimator: str
+
+    def titles(self, var: PanelVar) -> tuple[str, str]:
+        """Those of the identification and the estimator in its `Origin`."""
+        scheme = scheme_for(self.identification, tuple(var.panel.columns))
+        if self.estimator == PROJECTIONS:
+            return projections_title(scheme), PROJECTIONS
+        return scheme.title, estimator_for(self.estimator).title
 
 
-def _rows(var: PanelVar, differ: bool) -> Iterator[tuple[str, Identification, str]]:
+@dataclass(frozen=True, eq=False)
+class _Question:
+    var: PanelVar
+    draws: Draws
+    share: float
+    discount: float
+    level: float
+    errors: str
+
+    def answer(self, task: tuple[_Row, Multipliers | None]) -> Multipliers | str:
+        """The row's multipliers, as far as they are not known, or why it has none."""
+        row, known = task
+        horizons = max(yearly_horizons(self.var.periods_per_year).values()) + 1
+        if known and len(known.table) >= horizons:
+            return known
+        try:
+            found = self._estimated(row, horizons)
+        except SvarError as error:
+            return str(error)
+        if known:  # It stops short of four years.
+            return replace(known, table=pd.concat([known.table, found.table[len(known.table) :]]))
+        return found
+
+    def _estimated(self, row: _Row, horizons: int) -> Multipliers:
+        given, level, discount = self.var, self.level, self.discount
+        specification = replace(
+            given.specification,
+            identification=row.identification,
+            estimator="pooled" if row.estimator == PROJECTIONS else row.estimator,
+        )
+        var = estimate(given.panel, specification, horizons=horizons, auxiliary=given.auxiliary)
+        if row.estimator != PROJECTIONS:
+            bands = recommended_bands(var, self.draws, level=level, discount=discount)
+            return bands.cumulative(self.share)
+        return project(
+            var, self.draws, share=self.share, discount=discount, level=level, errors=self.errors
+        ).estimates["all"]
+
+
+def _rows(var: PanelVar, differ: bool) -> Iterator[_Row]:
     given = replace(var.specification.identification, shock=var.shocked)
     several = var.panel.index.nlevels == 2 and var.panel.index.get_level_values(0).nunique() > 1
     for name in IDENTIFICATIONS:
@@ -156,6 +169,6 @@ def _rows(var: PanelVar, differ: bool) -> Iterator[tuple[str, Identification, st
             if each.by_chain and not wanted:
                 continue
             if (several or not each.for_panels) and not each.refusal(scheme):
-                yield name, method, estimator
+                yield _Row(name, method, estimator)
         if scheme.projected_as == name:
-            yield "instrument" if scheme.instrumented else name, method, _PROJECTIONS
+            yield _Row("instrument" if scheme.instrumented else name, method, PROJECTIONS)

@@ -10,11 +10,10 @@ from svar.estimation.estimate import PanelVar, estimate
 from svar.inference.bands import recommended_bands
 from svar.inference.bootstrap import Bootstrap, correct_bias
 from svar.inference.draws import Draws
-from svar.multipliers import cumulative_ratios
+from svar.multipliers import cumulative_ratios, yearly_horizons
 from svar.registry import OUTPUT
 
 _BAND_DRAWS, _CHUNK = 99, 10
-_YEARS = (0, 1, 2, 4)
 
 
 def self_check(
@@ -28,7 +27,7 @@ def self_check(
     """
     process = var if var.bias_corrected else correct_bias(var, draws)
     values = process.responses.values
-    spans = {max(years * var.periods_per_year - 1, 0) for years in _YEARS}
+    spans = set(yearly_horizons(var.periods_per_year).values())
     horizons = sorted(horizon for horizon in spans if horizon < len(values))
     ratios = cumulative_ratios(values.to_numpy(), values.columns.get_loc(var.shocked), discount)
     truth = pd.Series(ratios[horizons, values.columns.get_loc(OUTPUT)], horizons)

@@ -111,7 +111,8 @@ class FixedTerms:
             if self.periods:
                 residuals -= self.periods.part_of(residuals)
             return residuals - self.basis @ (self.basis.mT @ residuals)
-        residuals -= self.basis @ self.shared(self.basis.mT @ residuals)
+        loadings = self.shared(self.basis.mT @ residuals)
+        residuals -= np.matmul(self.basis, loadings, out=np.empty_like(residuals))
         return self.periods.remove(residuals) if self.periods else residuals
 
 

@@ -43,8 +43,8 @@ class Bands:
 
     If the bands are `credible`, `values` and `ratio` are each the median of their own draws,
     `kept` is the share of draws that the identification accepts, and none is counted `explosive`.
-    `drawn` has the first draws (draws, horizons, K), for plans. `monte_carlo_error` is the largest
-    standard error of an end over its band's width, among the responses and output's ratio.
+    `drawn` has the first draws (draws, horizons, K), for plans. `monte_carlo_error` is the standard
+    error of an end over the band's width, for the least precise response or output's ratio.
     """
 
     method: str
@@ -163,6 +163,7 @@ def bands(
     method = var.scheme.band_method if method is None else method
     require_choice("band method", method, tuple(BAND_METHODS))
     if method == "delta":
+        draws = draws.needing(_DRAWS_KEPT)
         drawn = DrawnResponses(_normal_draws(var.responses, draws))
         return _summary(var, drawn, draws.count, method, level, discount)
     sample, values = sample_of(var), var.responses.values.to_numpy()
@@ -181,12 +182,12 @@ def _drawn(
 
 def _monte_carlo_error(var: PanelVar, level: float, discount: float, values: np.ndarray) -> float:
     paths, names = np.moveaxis(values, 0, -1), var.sigma.columns
-    ordered = [np.sort(paths).reshape(-1, len(values))]
     if OUTPUT in names:
         shocked, tails = names.get_loc(var.shocked), np.array([1 - level, 1 + level]) / 2
-        ratios = cumulative_ratios(paths, shocked, discount)[:, names.get_loc(OUTPUT)]
-        ordered.append(np.sort(ratios[~_unbounded(paths[:, shocked], discount, tails)]))
-    return error_of_ends(np.vstack(ordered), level)
+        ratios = cumulative_ratios(paths, shocked, discount)[:, [names.get_loc(OUTPUT)]]
+        ratios[_unbounded(paths[:, shocked], discount, tails)] = 0
+        paths = np.hstack([paths, ratios])
+    return error_of_ends(np.sort(paths), level)
 
 
 def _summary(

@@ -19,7 +19,10 @@ def percentile(ordered: np.ndarray, share: float) -> np.ndarray:
 
 
 def error_of_ends(ordered: np.ndarray, level: float) -> float:
-    """The largest standard error of an end, over its band's width, of `ordered` (..., draws).
+    """The standard error of a band's less precise end over its width, for `ordered` draws.
+
+    They are (horizons, K, draws). It is the root mean square over the horizons, for the variable
+    where that is largest.
 
     The p-quantile of n draws has the error √(p (1 − p) / n) / f, for the density f there. On the
     scale of normal scores quantiles are nearly straight, so their slope gives f with little noise.
@@ -34,5 +37,6 @@ def error_of_ends(ordered: np.ndarray, level: float) -> float:
     slope = np.maximum(*(between(end - _REACH, end + _REACH) for end in (score, -score)))
     # What is known by construction has a width of rounding error.
     varies = width > 1e-9 * np.abs(ordered[..., -1])
-    steepest = np.max(slope[varies] / width[varies], initial=0) / (2 * _REACH)
+    squares = np.divide(slope, width, np.zeros_like(width), where=varies) ** 2
+    steepest = np.sqrt(squares.sum(axis=0) / varies.sum(axis=0).clip(min=1)).max() / (2 * _REACH)
     return float(steepest * np.sqrt(tail * (1 - tail) / ordered.shape[-1]) / normal.pdf(score))

@@ -40,6 +40,11 @@ class Covariance:
         by_unit = cells.reshape(*cells.shape[:-1], *self.rows.shape)
         return by_unit.sum(axis=-1 if self.clustered else -2)
 
+    def totals_of(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+        """The `totals` (draws, S, Q, groups) of each product of `left` (S) and `right` (Q)."""
+        both = (x.reshape(*x.shape[:2], *self.rows.shape) for x in (left, right))
+        return np.einsum("dsut,dqut->dsqu" if self.clustered else "dsut,dqut->dsqt", *both)
+
     def smooth(self, totals: np.ndarray) -> np.ndarray:
         """Vectors whose inner products are the covariances of the sums of these `totals`."""
         return totals if self.clustered else smoothed(totals, self.lags, axis=-1)

@@ -7,6 +7,7 @@ import pandas as pd
 from svar.cautions import Caution
 from svar.errors import InputError, require_level
 from svar.estimation.estimate import PanelVar, sample_of
+from svar.identification.scheme import Scheme
 from svar.inference.draws import Draws
 from svar.multipliers import Origin, conversion, require_discount
 from svar.projections.bias import bias_correction
@@ -19,6 +20,8 @@ from svar.projections.states import moved_by_the_shock, require_state, thin_stat
 from svar.projections.tables import Tabulator, calibrate_wild
 from svar.registry import OUTPUT
 from svar.responses import Responses, labelled_responses
+
+PROJECTIONS = "projections"  # in place of an estimator
 
 
 def project(
@@ -111,7 +114,7 @@ def project(
     wanted = has_multiplier and share is not None
     ratios = {k: x for each in tabulators for k, x in each.ratios(instrumented=wanted).items()}
     estimates, multipliers = multipliers_by_state(
-        ratios, origin_of_projections(var), moved, share or 1.0, discount, level
+        ratios, _origin(var), moved, share or 1.0, discount, level
     )
     differences = tabulators[-1].multiplier_differences(factor)
     if not wanted:
@@ -142,12 +145,16 @@ def project(
     )
 
 
-def origin_of_projections(var: PanelVar) -> Origin:
+def projections_title(scheme: Scheme) -> str:
+    return "Instrument" if scheme.instrumented else scheme.title
+
+
+def _origin(var: PanelVar) -> Origin:
     """They share the VAR's assumption, and none of its dynamics."""
-    title = "Instrument" if var.scheme.instrumented else var.scheme.title
+    title = projections_title(var.scheme)
     assumed = tuple(caution for caution in var.warnings if caution.kind == "tax timing")
     return replace(
-        var.origin, identification=title, estimator="projections", warnings=assumed, credible=False
+        var.origin, identification=title, estimator=PROJECTIONS, warnings=assumed, credible=False
     )
 
 

@@ -71,21 +71,24 @@ class Projector:
         lagged = self.controls(cycles)
         flat = lagged.reshape(draws, units * periods, -1)
         gram, rows = flat.mT @ flat, self.weights.any(axis=-1)
+        # Each series as a row of cells, since a last axis of a few variables makes NumPy slow.
         fixed = [self._instruments(cycles), self.split(cycles[..., [question.scaled]])]
         owners = np.repeat(range(states), fixed[0].shape[-1] // states)
-        padded = np.pad(cycles, ((0, 0), (0, 0), (0, len(self.terms)), (0, 0)))
-        sums = np.zeros((draws, units, periods, 2))
+        fixed = [np.moveaxis(each, -1, 1).copy() for each in fixed]
+        shares = np.moveaxis(self.weights, -1, 0).copy()
+        padded = np.pad(np.moveaxis(cycles, -1, 1).copy(), [(0, 0)] * 3 + [(0, len(self.terms))])
+        sums = np.zeros((draws, 2, units, periods))
         for horizon, terms in enumerate(self.terms):
             lost, rows = flat[:, (rows & ~terms.rows).ravel()], terms.rows
             gram = gram - lost.mT @ lost
-            later = padded[:, :, horizon : horizon + periods]
-            sums += (
-                question.discount**horizon * later[..., [self.scheme.shocked, question.numerator]]
-            )
-            columns = np.concatenate([*fixed, self.split(sums[..., :1]), sums[..., 1:], later], -1)
+            later = padded[..., horizon : horizon + periods]
+            sums += question.discount**horizon * later[:, [self.scheme.shocked, question.numerator]]
+            series = np.concatenate([*fixed, sums[:, :1] * shares, sums[:, 1:], later], axis=1)
             controls = Controls(terms, lagged, gram)
             instruments, scale, spent, earned, outcomes = np.split(
-                controls.remove(columns), np.cumsum([len(owners), states, states, 1]), axis=1
+                controls.remove(series.reshape(draws, -1, rows.size)),
+                np.cumsum([len(owners), states, states, 1]),
+                axis=1,
             )
             covariance = Covariance(rows, self.bandwidth, question.clustered)
             regression = Regression(

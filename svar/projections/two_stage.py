@@ -35,14 +35,17 @@ class Controls:
             loadings = np.hstack([loadings, terms.periods.loadings(totals)])
         return self.gram - loadings.mT @ loadings
 
-    def remove(self, columns: np.ndarray) -> np.ndarray:
-        """(draws, units, periods, C) as residuals (draws, C, cells), 0 outside the rows."""
-        shape = (len(columns), self.terms.rows.size)
-        flat = self.columns.reshape(*shape, self.columns.shape[-1])
-        cross = flat.mT @ self.terms.remove(columns).reshape(*shape, -1)
-        slopes = np.linalg.solve(self.net_gram, cross)
-        net = self.terms.remove(columns - (flat @ slopes).reshape(columns.shape))
-        return net.reshape(*shape, -1).mT.copy()
+    def remove(self, series: np.ndarray) -> np.ndarray:
+        """The residuals of `series` (draws, C, cells), which are 0 outside the rows."""
+        flat = self.columns.reshape(len(series), series.shape[-1], self.columns.shape[-1])
+        slopes = np.linalg.solve(self.net_gram, (self._less_terms(series) @ flat).mT)
+        fitted = slopes.mT @ flat.mT
+        return self._less_terms(np.subtract(series, fitted, out=fitted))
+
+    def _less_terms(self, series: np.ndarray) -> np.ndarray:
+        """All the draws' series as the columns of one panel, so that the products are large."""
+        columns = np.moveaxis(series.reshape(-1, *self.terms.rows.shape), 0, -1)
+        return np.moveaxis(self.terms.remove(columns), -1, 0).reshape(series.shape)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +90,9 @@ class Regression:
         weights = np.linalg.inv(best @ regressors.mT) @ best
         values = weights @ outcomes.mT
         residuals = outcomes - values.mT @ regressors
-        scores = self.scores(weights[:, :, None] * residuals[:, None], states)
+        covariance = self.covariance
+        totals = covariance.totals_of(weights, residuals)
+        scores = covariance.inflation(self.controls.rank + states) * covariance.smooth(totals)
         return Slopes(values, scores, weights, regressors, residuals)
 
 

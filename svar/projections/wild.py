@@ -61,7 +61,7 @@ class Wild:
         for some in np.array_split(
             groups, min(len(groups), 1 + len(groups) * left.size // _BATCH_CELLS)
         ):
-            alone = (member[..., None] == some) * left.reshape(*shape, 1)
+            alone = (member.ravel() == some[:, None]) * left
             net = self.regression.controls.remove(alone[None]).reshape(-1, *shape)
             parts.append(np.einsum(pattern, net, errors.reshape(-1, *shape)))
         return np.dstack(parts)
