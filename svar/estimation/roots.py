@@ -10,18 +10,26 @@ _LEAST_HOLD = 0.5
 
 
 def damped(slopes: np.ndarray, limit: np.ndarray) -> np.ndarray:
-    """Slopes with no root beyond `limit`, by group.
+    """Slopes with no root beyond `limit`, by group, all the roots being scaled down alike."""
+    return _scaled(slopes, _largest(slopes) / limit[:, None, None])
 
-    A real root that is the largest comes down alone, as far as the limit or the next root. What is
-    still beyond is taken off all roots alike: A_j / s^j has every root over s.
-    """
+
+def trimmed(slopes: np.ndarray, limit: np.ndarray) -> np.ndarray:
+    """As `damped`, after a largest root that is real has come down alone, at most to the next."""
+    root, lever = _dominant_root(slopes)
+    top = np.maximum(_largest(slopes - root * lever), limit[:, None, None])
+    return _scaled(slopes + (root.clip(-top, top) - root) * lever, top / limit[:, None, None])
+
+
+def _scaled(slopes: np.ndarray, excess: np.ndarray) -> np.ndarray:
+    """A_j / s^j has every root over s. An `excess` under 1 changes nothing."""
     lagged, variables = slopes.shape[-2:]
     lags = (lagged // variables - np.arange(lagged) // variables)[:, None]
-    scale = limit[:, None, None] ** lags
-    relative = slopes / scale
-    root, lever = _dominant_root(relative)
-    excess = np.maximum(_high_power(companion_of(relative - root * lever))[1], 1)
-    return (relative + (root.clip(-excess, excess) - root) * lever) * scale / excess**lags
+    return slopes / np.maximum(excess, 1) ** lags
+
+
+def _largest(slopes: np.ndarray) -> np.ndarray:
+    return _high_power(companion_of(slopes))[1]
 
 
 def _dominant_root(slopes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

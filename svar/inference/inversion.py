@@ -8,27 +8,32 @@ import numpy as np
 from svar.estimation.dynamics import largest_roots
 from svar.estimation.kernel import ProxyMoments, ReducedForm, solve
 from svar.estimation.recursion import run_each
-from svar.estimation.roots import damped
+from svar.estimation.roots import damped, trimmed
 from svar.inference.resampler import Resampler
+
+# With many slopes a whole step adds more noise than it takes bias out, and bands are too wide.
+_SECOND_STEP = 0.75
 
 
 class Inversion:
     """For each draw u of the errors, the slopes A at which the estimator gives Â(A, u) = Â.
 
     So each draw has the bias of its own slopes, which grows with their persistence. A is found
-    by two steps of A ← A + Â − Â(A, u), from the resampler's own. Solved exactly for one
-    coefficient, the draws' percentiles would be the interval that inverts a test at every value.
+    by two steps along Â − Â(A, u), from the resampler's own. Solved exactly for one coefficient,
+    the draws' percentiles would be the interval that inverts a test at every value.
 
-    No root may pass 1, or the estimate's own if that is larger, by more than 1 / (2 periods): a
-    margin that the sample cannot tell from a unit root. Calibration by a second bootstrap is no
-    better: the VARs that it takes for the truth are less persistent than the truth.
+    No root may pass 1, or the estimate's own if that is larger, by more than 1 / periods: a margin
+    that the sample cannot tell from a unit root. The first step keeps a draw's other roots, and
+    so their bias. The second scales all down, which keeps the weight of the most persistent part
+    in the multiplier. Calibration by a second bootstrap covers less: the VARs that it takes for
+    the truth are less persistent than the truth.
     """
 
     def __init__(self, resampler: Resampler) -> None:
         self.resampler, self.estimate = resampler, resampler.sample.fit()
         groups = len(self.estimate.observations)
         periods = resampler.sample.design.counts.reshape(groups, -1).max(axis=1)
-        self.limit = np.maximum(largest_roots(self.estimate.slopes[0]), 1) + 0.5 / periods
+        self.limit = np.maximum(largest_roots(self.estimate.slopes[0]), 1) + 1 / periods
 
     def fits(self, rng: np.random.Generator, count: int) -> Iterator[ReducedForm]:
         resampler, start = self.resampler, self.resampler.process
@@ -36,13 +41,11 @@ class Inversion:
         fixed = resampler.fixed(start)
         for errors, proxy in resampler.errors(rng, count):
             fit = resampler.fit(resampler.recursion.run(errors + fixed), proxy)
-            slopes = self._step(start.slopes, fit)
+            slopes = trimmed(start.slopes + self.estimate.slopes - fit.slopes, self.limit)
             inputs = errors + resampler.fixed(replace(start, slopes=slopes))
             fit = resampler.fit(run_each(slopes, inputs, usable), proxy)
-            yield replace(_mirrored(fit, self.estimate), slopes=self._step(slopes, fit))
-
-    def _step(self, slopes: np.ndarray, fit: ReducedForm) -> np.ndarray:
-        return damped(slopes + self.estimate.slopes - fit.slopes, self.limit)
+            slopes = damped(slopes + _SECOND_STEP * (self.estimate.slopes - fit.slopes), self.limit)
+            yield replace(_mirrored(fit, self.estimate), slopes=slopes)
 
 
 def _mirrored(fit: ReducedForm, estimate: ReducedForm) -> ReducedForm:

@@ -5,10 +5,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from svar import Draws, Identification, Specification, bands, estimate, recommended_bands
-from svar.estimation.dynamics import largest_roots
+from svar.estimation.dynamics import largest_roots, propagate
 from svar.estimation.estimate import sample_of
 from svar.estimation.recursion import Recursion, run_each
-from svar.estimation.roots import damped
+from svar.estimation.roots import damped, trimmed
 from svar.inference.inversion import Inversion
 from svar.inference.resampler import Resampler
 from tests.svar import studies
@@ -24,6 +24,16 @@ def test_each_draw_runs_as_it_would_alone(groups):
     assert_allclose(run_each(slopes, inputs, usable), alone, atol=1e-10)
 
 
+def test_damping_stops_at_the_limit_and_discounts_the_responses():
+    slopes = np.random.default_rng(0).normal(0, 0.35, (40, 2, 6, 3))
+    limit, roots = np.array([1.01, 0.9]), largest_roots(slopes)
+    assert 0.2 < (roots > limit).mean() < 0.8
+    found, impulse = damped(slopes, limit), np.ones((40, 2, 1, 3))
+    assert_allclose(largest_roots(found), np.minimum(roots, limit), rtol=2e-4)
+    discount = (largest_roots(found) / roots)[..., None, None, None] ** np.arange(6)[:, None]
+    assert_allclose(propagate(found, impulse, 6), discount * propagate(slopes, impulse, 6))
+
+
 def _roots(slopes):
     """By size, from the companion matrix's eigenvalues."""
     lagged, variables = slopes.shape
@@ -32,12 +42,12 @@ def _roots(slopes):
 
 
 @pytest.mark.parametrize("variables", [1, 3])
-def test_damping_moves_a_largest_real_root_alone_and_otherwise_all_alike(variables):
+def test_trimming_moves_a_largest_real_root_alone_and_otherwise_all_alike(variables):
     slopes = np.random.default_rng(0).normal(
         0, 0.6 / variables**0.5, (60, 2, 2 * variables, variables)
     )
     limits, kinds = np.array([1.01, 0.8]), set()
-    for draw, changed in zip(slopes, damped(slopes, limits), strict=True):
+    for draw, changed in zip(slopes, trimmed(slopes, limits), strict=True):
         for before, after, limit in zip(draw, changed, limits, strict=True):
             roots, found = _roots(before), np.poly(_roots(after))
             alone = roots.copy()
@@ -52,18 +62,18 @@ def test_damping_moves_a_largest_real_root_alone_and_otherwise_all_alike(variabl
     assert {(False, True, False), (False, True, True), (True, True, False)} <= kinds
 
 
-def test_with_one_lag_damping_changes_nothing_but_the_root():
+def test_with_one_lag_trimming_changes_nothing_but_the_root():
     vectors = np.random.default_rng(0).normal(size=(3, 3))
     before, after = (
         vectors @ np.diag([root, 0.9, -0.5]) @ np.linalg.inv(vectors) for root in (1.2, 1)
     )
-    assert_allclose(damped(before[None], np.ones(1))[0], after)
+    assert_allclose(trimmed(before[None], np.ones(1))[0], after)
 
 
-def test_damping_does_not_depend_on_the_variables_units():
+def test_trimming_does_not_depend_on_the_variables_units():
     slopes, sizes = np.random.default_rng(1).normal(0, 0.4, (40, 1, 6, 3)), np.array([1, 50, 0.01])
     rescaled, limit = sizes / np.tile(sizes, 2)[:, None], np.array([1.0])
-    assert_allclose(damped(slopes * rescaled, limit) / rescaled, damped(slopes, limit), atol=1e-8)
+    assert_allclose(trimmed(slopes * rescaled, limit) / rescaled, trimmed(slopes, limit), atol=1e-8)
 
 
 def test_for_one_coefficient_the_band_inverts_a_test_at_every_value():
@@ -111,12 +121,12 @@ def test_in_a_long_sample_it_is_the_delta_band(method):
 
 
 @pytest.mark.parametrize("root", [1, 1.04])
-def test_roots_pass_one_or_the_estimates_by_half_over_the_periods(root):
+def test_roots_pass_one_or_the_estimates_by_one_over_the_periods(root):
     var = estimate(simulate(2, 51, slopes=root * np.eye(3)), Specification(1, "none"))
     (fit,) = Inversion(Resampler(sample_of(var), None)).fits(np.random.default_rng(0), 100)
     assert var.stable == (root == 1)
     assert largest_roots(fit.slopes).max() == pytest.approx(
-        max(var.largest_root, 1) + 1 / 100, abs=2e-4
+        max(var.largest_root, 1) + 1 / 50, abs=2e-4
     )
 
 
