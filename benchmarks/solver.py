@@ -115,24 +115,25 @@ def main() -> None:
     match = Match(economy, var.responses, "g", model.FitOptions())
     matched = match.options.horizons
     target = var.responses.stacked()[match.labels]
+    aids = {"slopes": match.jacobian, "margins": match.margins}
 
-    def fit(predict: Callable, slopes: Callable | None) -> np.ndarray:
+    def fit(predict: Callable, **aids: Callable) -> np.ndarray:
         covariance = var.responses.covariance
         estimate = model.minimum_distance(
-            predict, target, covariance, bounds=match.bounds, starts=[START], slopes=slopes
+            predict, target, covariance, bounds=match.bounds, starts=[START], **aids
         )
         return estimate.table["estimate"].to_numpy()
 
     def fit_path() -> list[dict[str, float]]:
         path = []
-        fit(lambda at: path.append(dict(at)) or match.predict(at), match.jacobian)
+        fit(lambda at: path.append(dict(at)) or match.predict(at), **aids)
         return [at for at in path if solvable(economy, at)]
 
     with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
         print("| Work | Peer | Peer, ms | Ours, ms | Times faster | Largest gap |")
         print("|---|---|--:|--:|--:|--:|")
         if fastest_solver.PYTHON in os.environ:
-            slow, fast, gap = fastest_solver.race(economy, fit_path(), HORIZONS, 40 * ROUNDS)
+            slow, fast, gap = fastest_solver.race(economy, fit_path(), HORIZONS, 12 * ROUNDS)
             row("One solution along a fit's path", "SymbolicDSGE", slow, fast, gap, 1e-6)
         loading, dynare = timed(lambda: Dynare(economy, folder))
         with dynare.process:
@@ -145,8 +146,8 @@ def main() -> None:
             )
             compare(
                 "A fit from one start",
-                lambda: fit(match.predict, match.jacobian),
-                lambda: fit(lambda at: dynare.responses(at, matched).take(match._positions), None),
+                lambda: fit(match.predict, **aids),
+                lambda: fit(lambda at: dynare.responses(at, matched).take(match._positions)),
                 dynare,
                 1,
             )

@@ -52,7 +52,7 @@ class Derivatives:
         self.inputs = _input_names(outputs)
         self.evaluate = compile_at_steady_state(self.inputs, outputs, gradients)
         # NumPy reads packed numbers three times as fast as a list.
-        self._first_slope, self._pack = len(outputs), struct.Struct(f"{len(positions)}d").pack
+        self._first_slope, self._format = len(outputs), f"{len(positions)}d"
         # For each column, the input that is its steady state; -1 for a shock.
         inputs = {name: k for k, name in enumerate(self.inputs)}
         own = [-1 if isinstance(x, Innovation) else inputs.get(steady_name(x), -1) for x in columns]
@@ -70,7 +70,8 @@ class Derivatives:
             raise self._blame(values)
         count, size = len(self.labels), self.layout.size
         both = np.zeros((size + len(self.observables), self.layout.columns))
-        both.ravel()[self.positions] = np.frombuffer(self._pack(*numbers[self._first_slope :]))
+        slopes = struct.pack(self._format, *numbers[self._first_slope :])
+        both.ravel()[self.positions] = np.frombuffer(slopes)
         left, right = numbers[:count], numbers[count : 2 * count]
         # Sides that agree to nine digits need no look at the terms that make them up.
         if not (balanced := all(map(math.isclose, left, right))):

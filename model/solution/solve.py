@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -71,13 +72,12 @@ class Solution:
         """
         if horizons < 1 or announced < 0:
             raise InputError("Responses need at least one horizon, and `announced` of 0 or more.")
-        columns, usual = _labels(self._linear.system)
+        index, columns, usual = _labels(self._linear.system, horizons)
         path = path_of(self, shock, horizons, announced)
-        index = pd.RangeIndex(horizons, name="horizon")
         if self.economy.own_units:
             usual = self._linear.own_units()
         units = usual | {name: unit for name, unit in self.economy.units.items() if name in usual}
-        return Responses(pd.DataFrame(path, index, columns.view(), copy=False), units)
+        return Responses(pd.DataFrame(path, index.view(), columns.view(), copy=False), units)
 
     def policy(self) -> pd.DataFrame:
         """Derivatives of the observables with respect to last quarter's states and the shocks."""
@@ -257,21 +257,24 @@ def _usual_scales(economy: Economy) -> UsualScales | None:
 
 
 @lru_cache(maxsize=64)
-def _labels(system: "System") -> tuple[pd.Index, dict[str, str]]:
-    """The observables and their usual units. Making an index costs a third of a solution."""
+def _labels(system: "System", horizons: int) -> tuple[pd.Index, pd.Index, dict[str, str]]:
+    """The horizons, the observables and their usual units. An index is slow to make."""
     units = {
         name: "percent" if term.func.__name__ == "log" else "percentage points"
         for name, term in system.observables.items()
     }
-    return pd.Index(list(units)), units
+    return pd.RangeIndex(horizons, name="horizon"), pd.Index(list(units)), units
 
 
 def _unroll(on_states: np.ndarray, early: np.ndarray, states: slice, horizons: int) -> np.ndarray:
     """The path of all variables that begins with the rows `early` and then runs on by itself."""
     # Step by step: powers of the transition lose digits where states nearly cancel.
-    step, inherited = np.ascontiguousarray(on_states[states]).dot, [state := early[-1, states]]
-    inherited += [state := step(state) for _ in range(horizons - len(early) - 1)]
-    return np.concatenate([early, np.array(inherited).dot(on_states.T)])[:horizons]
+    step = np.ascontiguousarray(on_states[states]).dot
+    inherited = np.empty((max(horizons - len(early), 1), on_states.shape[1]))
+    inherited[0] = early[-1, states]
+    for state, following in pairwise(inherited):
+        step(state, following)
+    return np.concatenate([early, inherited.dot(on_states.T)])[:horizons]
 
 
 def _where(economy: Economy, changes: Mapping[str, float]) -> str:
