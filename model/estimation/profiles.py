@@ -93,7 +93,8 @@ class _Curve:
         self.found = {self.estimate: (fit.estimate.distance, surface.estimate)}
         self.rough: set[float] = set()
         self.bounds = surface.lower[k], surface.upper[k]
-        even = spread(*surface.spans[k], np.linspace(0, 1, _GRID))
+        low, high = surface.spans[k]
+        even = spread(low, high, np.linspace(0, 1, _GRID))
         values = np.concatenate([even, surface.minima[:, k], self.estimate + _ERRORS_AWAY * se])
         self.grid = values[np.isfinite(values)].clip(*self.bounds)
 

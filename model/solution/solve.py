@@ -23,6 +23,7 @@ from svar import Caution, InputError, Responses, StateSpace, SvarError
 
 if TYPE_CHECKING:
     from model.language.symbolic import System
+    from model.solution.derivatives import Derivatives
 
 _ZERO_ROOT = 1e-12
 
@@ -227,8 +228,8 @@ def _solve_linear(linear: Linearisation) -> solver.Policy:
     jacobian, derivatives, sizes = linear.jacobian, linear.derivatives, linear.shock_sizes()
     layout, limit = derivatives.layout, linear.economy.stable_below
     if applies(layout, limit):
-        usual = _usual_scales(linear.economy) if linear.changes else None
-        if usual and usual.derivatives is derivatives and usual.suit(jacobian, sizes):
+        usual = _usual_scales(linear.economy, derivatives) if linear.changes else None
+        if usual and usual.suit(jacobian, sizes):
             scales = usual.scales
         else:
             scales = find_scales(jacobian, derivatives, sizes)
@@ -248,11 +249,12 @@ def _solve_linear(linear: Linearisation) -> solver.Policy:
 
 
 @lru_cache(maxsize=16)
-def _usual_scales(economy: Economy) -> UsualScales | None:
+def _usual_scales(economy: Economy, derivatives: "Derivatives") -> UsualScales | None:
     """Those at the default parameters, so that they never depend on what was solved before."""
     with suppress(SvarError):
-        if linear := at_defaults(economy):
-            return UsualScales(linear.jacobian, linear.derivatives, linear.shock_sizes())
+        linear = at_defaults(economy)
+        if linear and economy._system_at(linear.parameters) is derivatives.system:
+            return UsualScales(linear.jacobian, derivatives, linear.shock_sizes())
     return None
 
 

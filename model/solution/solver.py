@@ -205,7 +205,7 @@ def _stable_subspace(
         radius = unit_radius((real + 1j * imaginary) / scale)
     chosen = moduli < (stable_below if stable_below < 1 else max(stable_below, 1 + radius))
     ordered = lapack.dtgsen(chosen, *forms, basis, basis, ijob=0, wantq=0)
-    basis, stable = ordered[6], np.count_nonzero(chosen)
+    basis, stable = ordered[6], int(np.count_nonzero(chosen))
     if failed or ordered[-1]:
         raise NoUniqueSolution("its stable and unstable roots cannot be told apart", "rank")
     require_count(stable, states)

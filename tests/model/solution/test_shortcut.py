@@ -1,7 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from model import ECONOMIES, NoSteadyState, NoUniqueSolution, Values, solve
+from model.language.tracing import branches
 from model.solution.linearisation import linearise
 from model.solution.scaling import find_scales
 from model.solution.shortcut import solve_plainly
@@ -97,3 +100,12 @@ def test_a_shock_far_from_its_usual_size_gets_scales_of_its_own():
     economy = ECONOMIES["two-country"]
     near, other, far = (solve(economy, {"sd_g": x})._policy.scales for x in (0.02, 0.005, 1e-9))
     assert near is other and far.columns[-1] == pytest.approx(1e-9, rel=0.5)
+
+
+def test_a_solution_is_the_same_after_its_economy_has_been_traced_again():
+    economy, changes = replace(ECONOMIES["two-country"]), {"theta_c": 0.1, "rho": 0.7}
+    first = solve(economy, changes)._policy
+    branches.cache_clear()
+    again = solve(economy, changes)._policy
+    assert (first.scales.rows == again.scales.rows).all()
+    assert (first.on_states == again.on_states).all()
