@@ -18,6 +18,8 @@ from model.solution.solver import SPLIT_BELOW, Layout, Policy, Scales, require_c
 _FEWEST_ROOTS = 8
 # No step may magnify rounding error by more than this.
 _MOST_GROWTH = 1e4
+# Errors grow with the square of the jumps' response to the states.
+_LARGEST_RESPONSE = 500
 _SURELY_STABLE = 1 - 1e-6
 
 
@@ -35,7 +37,8 @@ def solve_plainly(jacobian: np.ndarray, layout: Layout, scales: Scales) -> Polic
     shifted[:, layout.states] -= jacobian[:, layout.lags]
     shifted[:, layout.jumps] -= jacobian[:, layout.leads]
     factors, _, reduced, _ = lapack.dgesv(shifted, jacobian[:, size:], overwrite_a=1)
-    if min(map(abs, factors.diagonal().tolist())) * _MOST_GROWTH < 1 or _is_large(reduced):
+    pivot = min(map(abs, factors.diagonal().tolist()))
+    if pivot * _MOST_GROWTH < 1 or _exceeds(reduced, _MOST_GROWTH):
         return None
 
     rows, signs, identity, of_states = _constants(layout)
@@ -51,7 +54,7 @@ def solve_plainly(jacobian: np.ndarray, layout: Layout, scales: Scales) -> Polic
     require_count(stable, states)
     _, basis, *_, failed = lapack.dtrsen(real > 0.5, form, basis, "N", overwrite_t=1, overwrite_q=1)
     *_, expected, singular = lapack.dgesv(basis[:states, :states].T, basis[states:, :states].T)
-    if failed or singular or _is_large(expected):
+    if failed or singular or _exceeds(expected, _LARGEST_RESPONSE):
         return None
 
     closed = dynamic[:, :count] + identity
@@ -63,8 +66,8 @@ def solve_plainly(jacobian: np.ndarray, layout: Layout, scales: Scales) -> Polic
     return Policy.of(jacobian, solved, layout, scales, moduli[stable - 1])
 
 
-def _is_large(matrix: np.ndarray) -> bool:
-    return not blas.dnrm2(matrix.ravel("K")) < _MOST_GROWTH
+def _exceeds(matrix: np.ndarray, limit: float) -> bool:
+    return not blas.dnrm2(matrix.ravel("K")) < limit
 
 
 def _unsorted(*_: float) -> bool:
