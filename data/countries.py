@@ -17,6 +17,8 @@ _USUAL_NAMES = {
     "AIA": ["Anguilla, United Kingdom-British Overseas Territory"],
     "CHN": ["China (People's Republic of)", "China, P.R.: Mainland"],
     "CIV": ["Ivory Coast"],
+    "COD": ["Democratic Republic of the Congo"],
+    "COG": ["Republic of Congo"],
     "CUW": ["Curaçao, Kingdom of the Netherlands"],
     "FSM": ["Micronesia", "Micronesia, Fed. Sts."],
     "GBR": ["UK", "Great Britain", "Britain"],
@@ -39,7 +41,8 @@ _USUAL_NAMES = {
     ],
 }
 _IN_FULL = {"rep": "republic", "dem": "democratic", "st": "saint", "the": "", "of": ""}
-_CURRENCY_AREAS = {"ea", "eu", "ez", "xm"}
+# Two letters that stand among countries: currency areas, and Eurostat's Kosovo and mainland France.
+_BESIDE_COUNTRIES = {"ea", "eu", "ez", "xm", "xk", "fx"}
 _EURO_AREA = "AUT BEL BGR CYP DEU ESP EST FIN FRA GRC HRV IRL ITA LTU LUX LVA MLT NLD PRT SVK SVN"
 _EUROPEAN_UNION = f"{_EURO_AREA} CZE DNK HUN POL ROU SWE"
 # Groups by their folded names and codes at Eurostat, the OECD, the IMF and the World Bank, each
@@ -104,7 +107,7 @@ def are_countries(labels: Collection[str]) -> bool:
 def _strangers(labels: Iterable[str]) -> list[str]:
     """The two-letter labels that are no country's code."""
     pairs = (label for label in labels if re.fullmatch("[A-Za-z]{2}", label))
-    return [pair for pair in pairs if not _iso_code(pair) and fold(pair) not in _CURRENCY_AREAS]
+    return [pair for pair in pairs if not _iso_code(pair) and fold(pair) not in _BESIDE_COUNTRIES]
 
 
 def groups_among(labels: list[str]) -> list[str]:

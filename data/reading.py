@@ -163,6 +163,7 @@ def _check_missing(
     are_files = all(table.sheet.is_file for table in tables)
     init = _sentences([columns.if_long(tables[0], names), init if are_files else ""])
     every = [table for book in books for table in book.tables]
+    on_encoding = [warning for table in every for warning in table.sheet.warnings]
     for name in missing:
         if mention := recipe.mention(name):
             others = (series for series in definitions.series if series != name)
@@ -173,7 +174,7 @@ def _check_missing(
             )
             source = listing([book.name for book in books])
             problem = f"{mention}: {source} has no column {quoted(name)}."
-            raise DataError(_sentences([problem, hint, init]))
+            raise DataError(_sentences([problem, hint, init, *on_encoding]))
     unlabelled = [t for t in tables if columns.missing_labels(t) and (matched[t] or missing)]
     labels = columns.missing_labels(unlabelled[0]) if unlabelled else []
     if labels or missing:
@@ -183,7 +184,7 @@ def _check_missing(
         remedy = init if any(name not in LABELS for name in missing) else ""
         if labels + missing == ["country"] and (title := likely_units(unlabelled[0], names)):
             remedy = f"With the period, {quoted(title)} tells the rows apart."
-        raise DataError(_sentences([error, remedy, *sheet_notes, *tables[0].sheet.notes]))
+        raise DataError(_sentences([error, remedy, *sheet_notes, *on_encoding]))
 
 
 def _sentences(parts: Iterable[str]) -> str:

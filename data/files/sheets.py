@@ -26,7 +26,7 @@ class Book:
         if not self.tables:
             likeliest = max(sheets, key=lambda s: (header.score(s.rows, names), len(s.rows)))
             self.tables = [read_layout(likeliest, names)]
-        self.warnings: list[str] = []
+        self.warnings = [warning for sheet in sheets for warning in sheet.warnings]
         self.by_country = self._take_countries_from_sheets(names.options.country)
 
     def choose(self, held: Callable[[FileTable], set[str]], required: set[str]) -> list[FileTable]:

@@ -25,6 +25,7 @@ class Sheet:
     name: str = ""  # in a workbook
     is_file: bool = True
     forecasts: frozenset[tuple[int, str]] = frozenset()  # the row and title of cells so flagged
+    warnings: tuple[str, ...] = ()
 
     @property
     def source(self) -> str:

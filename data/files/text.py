@@ -12,6 +12,7 @@ from data.errors import DataError
 from data.files.numbers import is_number
 from data.files.table import Row, Score, Sheet, keep_filled
 from data.quarters import may_be_period
+from data.wording import listing, quoted
 
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's
@@ -22,13 +23,14 @@ _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's
 _OTHER_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949"]
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _STRAY_IN_WORD = re.compile("[\udc80-\udcff][\x80-\ud7ff]|[\x80-\ud7ff][\udc80-\udcff]")
+_FOREIGN_WORD = re.compile(r"[A-Za-z]{0,20}[^\x00-\x7f][A-Za-z\x80-\uffff]*")
 FORMATS = "Save the panel as CSV, TSV, Excel, Stata, R or Parquet."
 
 
 def read_text(
     raw: bytes, source: str, encoding: str | None, score: Score, delimiter: str | None = None
 ) -> Sheet:
-    text, notes = _decode(raw, source, encoding)
+    text, warnings = _decode(raw, source, encoding)
     is_binary = text.count("\0") > len(text) / 50
     text = text.replace("\ufeff", "").replace("\0", "").rstrip("\x1a")
     if is_binary or re.match(r"\s*(%PDF|<[?!a-zA-Z]|\{\s*\"|\[\s*[\[{])", text):
@@ -45,8 +47,14 @@ def read_text(
         is_split = delimiter != " " and any(len(row) > 1 for _, row in head)
         return max(1, score(head)), whole, is_split
 
-    delimiter = delimiter or max(_DELIMITERS, key=fit)
-    return Sheet(source, keep_filled(_rows(text, delimiter, source), source), delimiter, notes)
+    if not delimiter:
+        fits = {sign: fit(sign) for sign in _DELIMITERS}
+        # Split at spaces, a wordy header names columns by chance: the figures must agree.
+        if fits[" "][1] < max(whole for _, whole, _ in fits.values()):
+            del fits[" "]
+        delimiter = max(fits, key=fits.__getitem__)
+    rows = keep_filled(_rows(text, delimiter, source), source)
+    return Sheet(source, rows, delimiter, warnings=warnings)
 
 
 def _decode(raw: bytes, source: str, stated: str | None) -> tuple[str, tuple[str, ...]]:
@@ -69,11 +77,18 @@ def _decode(raw: bytes, source: str, stated: str | None) -> tuple[str, tuple[str
     is_chinese = _STRAY_IN_WORD.search(text) and "\ufffd" not in raw.decode("gb2312", "replace")
     if len(re.findall(r"[^\x00-\x7f]", text)) > 2 * strays and not is_chinese:  # a pasted letter
         as_cp1252 = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
-        text = text.translate(as_cp1252)
-        return text, (f"{source}, row {row}: bytes that are not UTF-8 were read as cp1252.",)
-    encoding = _code_page(raw)
-    note = f"{source} is not UTF-8 and was read as {encoding} ([file] encoding)."
-    return raw.decode(encoding, "replace"), (note,)
+        encoding, text = "cp1252", text.translate(as_cp1252)
+    else:
+        encoding = _code_page(raw)
+        text = raw.decode(encoding, "replace")
+    # No rule tells code pages apart by a few words, so the user is shown what the guess gives.
+    words = dict.fromkeys(_FOREIGN_WORD.findall(text.split("\n", row - 1)[-1][:200_000]))
+    warning = (
+        f"{source}, row {row}: text that is not UTF-8 was taken for {encoding}, which gives "
+        f"{listing([*map(quoted, words)], most=3)}. Set [file] encoding to "
+        f'"{encoding}" if that is right, or else to the code page that the file was saved in.'
+    )
+    return text, (warning,)
 
 
 def _code_page(raw: bytes) -> str:

@@ -18,7 +18,8 @@ from tests.data.panels import levels, says
         ("TUR", ["Türkiye, Republic of", "Türkiye, Rep of"]),
         ("NLD", ["Netherlands, The", "Netherlands, Kingdom of the"]),
         ("COD", ["Congo, Dem. Rep. of the", "Congo, Democratic Republic of the"]),
-        ("COG", ["Congo, Rep.", "Congo, Republic of"]),
+        ("COD", ["Democratic Republic of the Congo"]),
+        ("COG", ["Congo, Rep.", "Congo, Republic of", "Republic of Congo"]),
         ("PRK", ["Korea, Dem. People's Rep. of"]),
         ("LCA", ["St. Lucia"]),
         ("MAC", ["China, P.R.: Macao"]),
@@ -42,6 +43,11 @@ def test_names_and_codes_in_one_file(files):
     frame.loc[30:, "country"] = "United States"
     variables = files.reads_as_clean(frame, countries=["us", "Ivory Coast", "AUS"])
     assert says(variables.notes, '"australia" as AUS')
+
+
+def test_eurostats_own_codes_do_not_make_the_others_regions(files):
+    frame = levels().replace({"AUS": "AT", "CIV": "XK", "USA": "FX"})
+    assert set(files.build(frame).coverage.country) == {"AUT", "XK", "FX"}
 
 
 def test_one_label_in_several_spellings(files):

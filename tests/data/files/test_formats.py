@@ -25,7 +25,7 @@ def test_a_clean_file_needs_no_remark(files):
 )
 def test_encodings(files, encoding):
     variables = files.reads_as_clean(named().to_csv(index=False).encode(encoding))
-    assert says(variables.notes, "read as cp1252", "[file] encoding") == (encoding == "cp1252")
+    assert says(variables.warnings, "cp1252", '"Côte"', "encoding") == (encoding == "cp1252")
 
 
 @pytest.mark.parametrize(
@@ -45,6 +45,17 @@ def test_other_code_pages(files, label, encoding, stated):
     assert label in set(files.build(raw, encoding=stated).coverage.country)
 
 
+@pytest.mark.parametrize(("label", "encoding"), [("北京", "gbk"), ("沪", "gbk"), ("РФ", "cp1251")])
+def test_a_guessed_code_page_is_shown_until_one_is_stated(files, label, encoding):
+    raw = levels().replace({"CIV": label}).to_csv(index=False).encode(encoding)
+    guessed = files.build(raw)
+    (read,) = set(guessed.coverage.country) - {"AUS", "USA"}
+    for warnings in (guessed.warnings, data.describe_file(files.path).warnings):
+        assert says(warnings, "row 14", f'gives "{read}"', "[file] encoding")
+    stated = files.build(encoding=encoding)
+    assert label in set(stated.coverage.country) and not stated.warnings
+
+
 def test_a_stated_delimiter_is_used(files):
     text = levels().to_csv(index=False, sep="~")
     assert files.build(text, delimiter="~").frame.equals(clean())
@@ -55,7 +66,7 @@ def test_a_stated_delimiter_is_used(files):
 
 def test_a_stray_byte_does_not_spoil_utf8(files):
     raw = named().to_csv(index=False).encode().replace("ô".encode(), b"\xf4", 1)
-    assert says(files.reads_as_clean(raw).notes, "row 14", "not UTF-8")
+    assert says(files.reads_as_clean(raw).warnings, "row 14", "not UTF-8")
     files.refuses(raw, "panel.csv, row 14", "[file] encoding", encoding="utf-8")
 
 

@@ -67,6 +67,14 @@ def test_words_in_a_title_are_not_taken_for_headers(files):
     assert list(data.describe_file(files.path).columns["name"]) == ["`Real output`"]
 
 
+def test_tabs_under_a_header_whose_words_would_name_columns(files):
+    x = across().reset_index()
+    x = x.rename(columns={"code": "Our Subject Code", "country": "Country"})
+    x.insert(0, "Our Country Code", 1)
+    x.insert(3, "Notes", "A level at annual rates, as first published")
+    files.reads_as_clean(x.to_csv(index=False, sep="\t"))
+
+
 def ons(years=range(1975, 1978), months=()):
     usa = levels().query("country == 'USA'")
     rows = [
