@@ -51,7 +51,8 @@ class Statics:
     def left_open(self, values: Mapping[str, float]) -> list[str]:
         """Unknowns that, once chosen, fix a steady state that the equations alone leave open.
 
-        Stocks come first: the past sets their level, and the other variables adjust to it.
+        Outside processes come first, and then stocks: the past sets their level, and the other
+        variables adjust to it.
         """
         point = self._point(values)
         jacobian, sizes = self._jacobian(point), self._jacobian(point, absolute=True)
@@ -66,7 +67,11 @@ class Statics:
         free, chosen = directions[strengths <= _SINGULAR].T, list[int]()
         dated = [(column, x.shift) for _, column, x in self._dates if isinstance(x, Dated)]
         lagged, led = ({k for k, shift in dated if shift * sign > 0} for sign in (-1, 1))
-        for k in sorted(range(len(free)), key=lambda k: (k not in lagged, k in led)):
+        alone = self._appears[self._appears.sum(axis=1) == 1].any(axis=0)
+        outside = lagged.intersection(np.flatnonzero(alone))
+        for k in sorted(
+            range(len(free)), key=lambda k: (k not in outside, k not in lagged, k in led)
+        ):
             if np.linalg.matrix_rank(free[[*chosen, k]], tol=1e-6) > len(chosen):
                 chosen.append(k)
         return [self.unknown[k] for k in chosen]

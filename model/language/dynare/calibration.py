@@ -6,18 +6,18 @@ from collections.abc import Collection
 from pathlib import Path
 
 from model.language.dynare.dated_shocks import DATED, dated_values
-from model.language.dynare.formulas import FormulaError, Node, matlab_function, number, operation
+from model.language.dynare.formulas import FormulaError, Node, number, operation
 from model.language.dynare.matlab import MatlabFlow, MatlabStep, parsed
 from model.language.dynare.names import Declarations, first_unknown, resolve, unknown
 from model.language.dynare.parser import parse
-from model.language.dynare.saved import DYNARES_OWN, Load, Saved, element, without_dots
+from model.language.dynare.saved import Load, named_values, without_dots
 from model.language.dynare.source import FileLine
 from model.language.dynare.statements import ModStatement
+from model.language.dynare.workspace import Workspace
 from svar import InputError
 
 _SET = re.compile(r"""set_param_value\s*\(\s*['"](\w+)['"]\s*,(.*)\)""", re.DOTALL)
 _CRITERION = re.compile(r"options_\.qz_criterium\s*=(?!=)(.*)")
-_ADDS_FOLDERS = ("addpath", "cd")
 _FORGETTING = {"load", "clear", "clearvars"}
 
 
@@ -39,15 +39,10 @@ class ModCalibration:
         self.dated: dict[tuple[bool, str, range], Node] = {}
         self.faults: list[str] = []
         self.skipped: list[tuple[str, FileLine]] = []
-        self.files: list[Path] = []
         self.after_steady = self.nocheck = False
         self.stable_below = 1.0
-        self._declared, self._calibrated, self._folders = declared, calibrated, [folder]
-        # MATLAB's own variables. It has a copy of each parameter, as last assigned.
-        self._workspace: dict[str, Node] = {"pi": number(math.pi)}
-        self._matrices: Saved = {}
-        # Why MATLAB may hold variables that we have not seen, and whether it has left its folder.
-        self._unseen, self._moved = "", False
+        self.workspace = Workspace(declared, folder)
+        self._declared, self._calibrated = declared, calibrated
         self._flow = MatlabFlow()
 
     def assign(self, statement: ModStatement) -> None:
@@ -69,13 +64,11 @@ class ModCalibration:
         def meaning(leaf: Node) -> Node:
             name, kind = leaf.name, self._declared.kinds.get(leaf.name)
             if leaf.kind == "call":
-                return self._called(leaf, line)
+                return self.workspace.call(leaf, line)
             if in_initval and kind in ("variable", "shock", "level"):
                 return Node(kind, name) if kind == "variable" else self.levels.get(name, number(0))
             if kind != "parameter" or in_matlab:
-                return self._workspace.get(name) or unknown(
-                    f"{line} uses {name.replace('__', '.')}, which has no value there{self._unseen}"
-                )
+                return self.workspace.value(name, line)
             if self.after_steady and name in self._calibrated:
                 return Node("calibrated", name)
             return Node("parameter", name)
@@ -88,18 +81,6 @@ class ModCalibration:
             )
 
         return resolve(node, meaning).replaced(with_value)
-
-    def _called(self, call: Node, line: FileLine) -> Node:
-        name = call.name
-        if (matrix := self._matrices.get(name)) is not None:
-            size = " by ".join(map(str, matrix.shape))
-            return element(matrix, call.parts) or unknown(
-                f"{line} names no fixed element of {name}, which is {size}"
-            )
-        is_own = name in self._workspace or name in self._declared.kinds
-        # An unseen variable may well be called gamma.
-        found = None if is_own or (self._unseen and name == "gamma") else matlab_function(call)
-        return found or unknown(f"{line} uses {name}(...), which needs MATLAB{self._unseen}")
 
     def number(self, node: Node) -> float:
         """The value now; NaN if there is none."""
@@ -121,29 +102,23 @@ class ModCalibration:
             if setting := _CRITERION.fullmatch(step.text):
                 self.set_criterion(setting[1], step.line)
                 continue
-            if step.word in _ADDS_FOLDERS:
-                self._moved |= step.word == "cd"
-                for name in re.findall(r"[\w./-]+", step.text.replace("\\", "/"))[1:]:
-                    self._folders.append(self._folders[0] / name[:200])
-            scripts = step.neighbours(*self._folders)
+            workspace = self.workspace
+            workspace.add_folders(step)
+            scripts = step.neighbours(*workspace.folders)
             self._require_harmless(step, scripts)
-            self.files += scripts
+            workspace.files += scripts
             if not step.depth and (load := Load.of(step.text)):
-                self._load(load, step.line)
-                continue
-            if not step.targets and (scripts or _FORGETTING & set(step.names)):
-                self._forget(f"{step.line} may change any variable of MATLAB")
-                if scripts or "load" in step.names:
-                    self._unseen = f", and {step.line} is not followed"
-            node = None if step.depth else step.scalar()
-            value = node and self.formula(node, step.line, in_matlab=True)
-            if value is None or first_unknown(value):
+                is_followed = workspace.load(load, step.line)
+            else:
+                if not step.targets and (scripts or _FORGETTING & set(step.names)):
+                    workspace.forget(f"{step.line} may change any variable of MATLAB")
+                    if scripts or "load" in step.names:
+                        workspace.unseen = f", and {step.line} is not followed"
+                node = None if step.depth else step.scalar()
+                value = node and self.formula(node, step.line, in_matlab=True)
+                is_followed = workspace.assign(step, value)
+            if not is_followed:
                 self.skipped.append(("MATLAB", step.line))
-            copied = self._matrices.get(node.name) if node and node.kind == "name" else None
-            for name in step.targets:
-                self._hold(name, value or unknown(f"{step.line} computes {name} in MATLAB"))
-                if copied is not None:
-                    self._matrices[name] = copied
 
     def set_criterion(self, text: str, line: FileLine) -> None:
         node = None if self._flow.depth else parsed(text)
@@ -152,40 +127,19 @@ class ModCalibration:
             raise FormulaError("give qz_criterium as a positive number, outside any condition.")
         self.stable_below = value
 
-    def _load(self, load: Load, line: FileLine) -> None:
-        try:
-            if self._moved:
-                raise FormulaError(f"{load.file} after `cd`, which is not followed")
-            self.files.append(path := load.find(self._folders))
-            saved = load.read(path)
-        except FormulaError as error:
-            self.skipped.append(("MATLAB", line))
-            self._unseen = f", and {line} loads {error}"
-            if load.target:
-                self._hold(load.target, unknown(f"{line} loads {error}"))
-            else:
-                self._forget(f"{line} loads {error}")
-            return
-        if own := sorted(DYNARES_OWN & saved.keys()):
-            raise FormulaError(
-                f"{path.name} holds Dynare's {own[0]}, which would replace this file's. Name the "
-                f"variables that you need, as in `load {load.file} x`."
-            )
-        for name, matrix in saved.items():
-            if matrix is not None and matrix.size == 1:
-                self._hold(name, number(matrix.item()))
-            else:
-                self._hold(name, unknown(f"{line} loads {name}, which is not one real number"))
-            self._matrices[name] = matrix
-
-    def _hold(self, name: str, value: Node) -> None:
-        """Give a variable of MATLAB a value, in place of any elements or fields that it had."""
-        for old in [x for x in self._matrices if x == name or x.startswith(f"{name}__")]:
-            del self._matrices[old], self._workspace[old]
-        self._workspace[name] = value
-
-    def _forget(self, reason: str) -> None:
-        self._workspace, self._matrices = dict.fromkeys(self._workspace, unknown(reason)), {}
+    def load_values(self, statement: ModStatement) -> None:
+        """`load_params_and_steady_state`, which leaves MATLAB's copies as they were."""
+        self._require_certain(statement)
+        name = statement.text.partition("(")[2].rpartition(")")[0].strip().strip("'\"")
+        self.workspace.files.append(path := self.workspace.folders[0] / name[:200])
+        for name, value in named_values(path):
+            kind = self._declared.kinds.get(name)
+            if kind == "parameter":
+                self._set(name, number(value), statement.line, is_copied=False)
+            elif kind == "variable":
+                self.initial.append((name, number(value)))
+            elif kind:
+                self.levels[name] = number(value)
 
     def initval(self, block: ModStatement) -> None:
         self._require_certain(block)
@@ -282,7 +236,7 @@ class ModCalibration:
 
         return formula.replaced(settle)
 
-    def _set(self, name: str, formula: Node | None, line: FileLine) -> None:
+    def _set(self, name: str, formula: Node | None, line: FileLine, is_copied: bool = True) -> None:
         if formula is None or self._flow.depth:
             formula = unknown(f"{line} sets {name} by MATLAB code")
         elif late := next(formula.leaves("calibrated"), None):
@@ -290,7 +244,8 @@ class ModCalibration:
         value = math.nan if first_unknown(formula) else self.number(formula)
         if name in self.values:
             formula = self._freeze(name, formula)
-        self._hold(name, Node("parameter", name))
+        if is_copied:
+            self.workspace.hold(name, Node("parameter", name))
         self.formulas.pop(name, None)
         self.values.pop(name, None)
         if math.isfinite(value):
@@ -309,7 +264,6 @@ class ModCalibration:
 
         tables: list[dict] = [
             self.formulas,
-            self._workspace,
             self.levels,
             self.sizes,
             self.covariances,
@@ -317,6 +271,7 @@ class ModCalibration:
         ]
         for table in tables:
             table.update({key: frozen(node) for key, node in table.items()})
+        self.workspace.change_all(frozen)
         self.initial = [(variable, frozen(node)) for variable, node in self.initial]
         return frozen(formula)
 
@@ -329,7 +284,8 @@ class ModCalibration:
     def _require_harmless(self, step: MatlabStep, scripts: list[Path]) -> None:
         if step.depth < 0:
             raise FormulaError("this `end` closes nothing. Check the name of the block above it.")
-        known = {*self._declared.kinds, *self._workspace, *(x.stem for x in scripts), "M_", "oo_"}
+        known = {*self._declared.kinds, *self.workspace.scalars, "M_", "oo_"}
+        known |= {x.stem for x in scripts}
         if step.changes_the_model or step.is_opaque(known):
             raise FormulaError(
                 "this MATLAB code may change the model, and is never run. Use an assignment such "

@@ -19,8 +19,10 @@ from model.language.dynare.formulas import (
 )
 from model.language.dynare.names import Declarations, resolve
 from model.language.dynare.parser import parse
+from model.language.dynare.policy import DISCOUNT, Planner
 from model.language.dynare.source import FileLine
 from model.language.dynare.statements import ModStatement
+from model.language.dynare.workspace import Workspace
 from model.language.terms import Equations, Expression, Symbols
 
 MAX_SHIFT = 200
@@ -36,12 +38,14 @@ class ModEquations:
     sides: Mapping[str, tuple[Node, Node]] = field(compare=False)
     shocks: tuple[str, ...] = field(compare=False)
     written: Mapping[str, str] = field(compare=False)
+    planner: Planner | None = field(default=None, compare=False)
 
     def __call__(self, v: Symbols, p: Symbols, e: Symbols) -> Equations:
         # All are read, since a file may declare a shock that it does not use.
         shocks = {name: e[name] for name in self.shocks}
         term = partial(_term, v=v, p=p, shocks=shocks)
-        return {label: (term(left), term(right)) for label, (left, right) in self.sides.items()}
+        stated = {label: (term(left), term(right)) for label, (left, right) in self.sides.items()}
+        return stated | (self.planner.conditions(stated, term, v, p) if self.planner else {})
 
 
 @dataclass(frozen=True)
@@ -75,7 +79,9 @@ class ModelBlock:
     `sides` hold while no constraint binds, and `tagged` are all versions of those that change.
     """
 
-    def __init__(self, declared: Declarations, levels: Mapping[str, Node]) -> None:
+    def __init__(
+        self, declared: Declarations, levels: Mapping[str, Node], matlab: Workspace
+    ) -> None:
         self.sides: dict[str, tuple[Node, Node]] = {}
         self.lines: dict[str, FileLine] = {}
         self.written: dict[str, str] = {}
@@ -84,7 +90,8 @@ class ModelBlock:
         self.constants: dict[str, Node] = {}
         self.tagged: dict[str, list[TaggedEquation]] = {}
         self.static_lines: list[FileLine] = []
-        self._declared, self._levels = declared, levels
+        self.planner: Planner | None = None
+        self._declared, self._levels, self._matlab = declared, levels, matlab
         self._locals: dict[str, Node] = {}
         self._defined_at: dict[str, FileLine] = {}
         self._carried: list[tuple[FileLine, Node]] = []
@@ -137,6 +144,22 @@ class ModelBlock:
             )
         versions.append(version)
 
+    def add_planner(self, statement: ModStatement) -> None:
+        """From a `planner_objective`, once all the equations are there."""
+        text = statement.text[len(statement.word) :]
+        objective = self.resolve(parse(text, "expression"))
+        if any(x.value or x.kind == "shock" for x in objective.leaves("variable", "shock")):
+            raise FormulaError(
+                "an objective takes today's variables, and no predetermined one or shock. Give "
+                "that term a variable and an equation of its own."
+            )
+        chosen = (*self._declared.of("variable"), *self.auxiliary)
+        count = len(self.sides) + len(self.auxiliary)
+        multipliers = tuple(self._free(f"multiplier_{k + 1}") for k in range(count))
+        self.planner = Planner(objective, chosen, multipliers)
+        self._carried += [(statement.line, x) for x in (objective, Node("parameter", DISCOUNT))]
+        self.written["the planner maximises"] = " ".join(text.split())
+
     def observable(self, name: str, text: str) -> Node:
         """A formula that looks beyond today's variables gets a variable of its own."""
 
@@ -170,7 +193,8 @@ class ModelBlock:
             for leaf in formula.leaves("variable", "shock"):
                 key, extra = (leaf.name, leaf.value > 0), abs(leaf.value) - (leaf.kind != "shock")
                 reach[key] = max(reach.get(key, 0), extra)
-        return len(self.sides) + len(self.auxiliary) + int(sum(reach.values()))
+        count = len(self.sides) + len(self.auxiliary) + int(sum(reach.values()))
+        return 2 * count if self.planner else count
 
     def formulas(self) -> list[tuple[FileLine, Node]]:
         """The sides of the equations in every regime, each with its place."""
@@ -184,7 +208,8 @@ class ModelBlock:
         sides, shocks = self.sides | added, tuple(self._declared.of("shock"))
         if all_regimes:
             sides |= {label: switched(versions) for label, versions in self.tagged.items()}
-        return ModEquations(fingerprint((sides, shocks)), sides, shocks, self.written)
+        mark = fingerprint((sides, shocks, self.planner) if self.planner else (sides, shocks))
+        return ModEquations(mark, sides, shocks, self.written, self.planner)
 
     def resolve(self, node: Node, meaning: Callable[[Node], Node] | None = None) -> Node:
         formula = resolve(node, meaning or self._meaning)
@@ -206,12 +231,14 @@ class ModelBlock:
                 f"expected_{len(self.auxiliary) + 1}", self._dated(parts[1], -lead)
             )
             return _shifted(carrier, lead)
+        if parts and (result := self._matlab.formula_of(node)):
+            return result
         if name not in OF_NUMBERS and (call := matlab_function(node)):
             return call
         if parts:
             raise FormulaError(
-                f"{name} is neither declared nor a function that we know. External functions are "
-                "never run: write its formula out."
+                f"{name} is neither declared nor a function that we know, nor has {name}.m beside "
+                "the model a plain formula for it. Write its formula out."
             )
         raise FormulaError(f"{name} is not declared. Check its spelling, or declare it.")
 

@@ -43,9 +43,17 @@ class EstimatedParams:
                 declared.require(name, "parameter")
                 shapes = [k for k, x in enumerate(fields) if x and x.name.lower() in _SHAPES]
                 cut = shapes[0] if shapes else len(fields)
-                numbers = [_number(x, entry, calibration) for x in fields[:cut] + fields[cut + 1 :]]
                 shape = _SHAPES[fields[cut].name.lower()] if shapes else None
-                self._take(block.word, name, numbers[:cut], shape, numbers[cut:])
+                numbers = [_number(x, entry, calibration) for x in fields[:cut] + fields[cut + 1 :]]
+                # But for a uniform prior, the mean and deviation have no part in the bounds.
+                spare = () if shape == "uniform" else (cut, cut + 1)
+                if any(x is None for k, x in enumerate(numbers) if k not in spare):
+                    raise FormulaError("a field here needs MATLAB. Give it as a number.")
+                known = [math.nan if x is None else x for x in numbers]
+                self._take(block.word, name, known[:cut], shape, known[cut:])
+                if None in numbers:
+                    self.priors.pop(name, None)
+                    self.faults[name] = f"The prior of {name} is left out: it needs MATLAB."
 
     def _take(
         self, word: str, name: str, given: list[float], shape: str | None, prior: list[float]
@@ -72,13 +80,12 @@ class EstimatedParams:
             self.starts[name] = start
 
 
-def _number(node: Node | None, entry: ModStatement, calibration: ModCalibration) -> float:
-    """NaN stands for a field left empty."""
+def _number(node: Node | None, entry: ModStatement, calibration: ModCalibration) -> float | None:
+    """NaN stands for a field left empty, and None for one that needs MATLAB."""
     if node is None or node.name.lower() == "nan":
         return math.nan
-    if math.isnan(value := calibration.number(calibration.formula(node, entry.line))):
-        raise FormulaError("a field here has no value without MATLAB. Give it as a number.")
-    return value
+    value = calibration.number(calibration.formula(node, entry.line))
+    return None if math.isnan(value) else value
 
 
 def _padded(numbers: list[float], count: int) -> list[float]:

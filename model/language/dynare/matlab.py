@@ -1,7 +1,7 @@
 """Follow MATLAB lines without running them: what each assigns, and whether it surely happens."""
 
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -27,6 +27,7 @@ _HARMLESS = {
     *("else", "otherwise", "catch", "break", "continue", "return", "pause", "keyboard", "rehash"),
     *("clc", "clf", "clear", "close", "figure", "drawnow", "hold", "grid", "box", "legend", "shg"),
     *("tic", "toc", "format", "diary", "skipline", "who", "whos", "pwd", "dynare_version", "save"),
+    *("debug", "beep", "version", "ver", "date", "clock", "warning", "more", "echo", "clearvars"),
     *("write_latex_definitions", "write_latex_parameter_table", "write_latex_prior_table"),
     *("send_endogenous_variables_to_workspace", *COMMANDS),
     *("collect_latex_files", "print_bytecode_dynamic_model", "print_bytecode_static_model"),
@@ -91,8 +92,7 @@ class MatlabStep:
         """The scripts and functions that it reaches, unless one of them changes the model."""
         paths, names = list[Path](), sorted(set(self.names) - set(self.targets))
         for name in names:
-            beside = (folder / f"{name}.m" for folder in folders if len(name) < 64)
-            if path := next(filter(Path.is_file, beside), None):
+            if path := function_file(name, folders):
                 code = "\n".join(text.partition("%")[0] for _, text in read_lines(path))
                 if _CHANGES_THE_MODEL.search(code):
                     raise self.line.refusal(
@@ -127,6 +127,12 @@ class MatlabFlow:
                 yield text[start : mark.start()]
                 start = mark.end()
         yield text[start:]
+
+
+def function_file(name: str, folders: Iterable[Path]) -> Path | None:
+    """The script or function of this name, from the first folder that has one."""
+    beside = (x / f"{name}.m" for x in folders if re.fullmatch(r"\w{1,63}", name))
+    return next(filter(Path.is_file, beside), None)
 
 
 def split(text: str, separator: str) -> list[str]:

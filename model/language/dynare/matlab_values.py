@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 from model.language.dynare.formulas import FormulaError, Node, matlab_function, number, operation
 from model.language.dynare.matlab import parsed, split
-from model.language.dynare.names import Declarations, resolve
+from model.language.dynare.names import Declarations, first_unknown, resolve
 
 # A vector, of which a scalar is the shortest; a text; or the body of a function of one argument.
 Value: TypeAlias = list[Node] | str | Node
@@ -23,6 +23,7 @@ _RESPELT = {
     r"~=": "!=",
 }
 _LONGEST = 10_000
+_NOT_FIXED = ("parameter", "calibrated", "variable", "steady", "shock", "unknown", "sought")
 _POSITION = re.compile(r"(?:strmatch|strcmp)\(([^()]*M__(param|endo)_names[^()]*)\)")
 _NAME_AT = re.compile(r"M__(param|endo)_names\s*[({](\w+)(?:\s*,\s*[:1])?[)}]")
 _BETWEEN_ELEMENTS = r"[,;]|(?<=[\w)'}])\s+(?=[\w('.]|[-+]\S)"
@@ -65,8 +66,12 @@ class MatlabValues:
                 return str(self.whole(argument, memory))
             case "length" | "numel", [name] if isinstance(held := memory.get(name), list):
                 # What MATLAB computes stands as one number, whatever its length.
-                if len(held) > 1 or held[:1] == memory["M__params"]:
+                if len(held) > 1 or held[:1] == memory.get("M__params"):
                     return [number(len(held))]
+            case "sum" | "mean" as kind, [argument] if kind not in memory:
+                if isinstance(terms := self.value(argument, memory), list) and terms:
+                    divisor = number(len(terms) if kind == "mean" else 1)
+                    return [operation("/", operation("+", *terms), divisor)]
             case "sprintf", [form, *arguments] if isinstance(out := self.value(form, memory), str):
                 for each in arguments:
                     part = self.value(each, memory)
@@ -126,7 +131,10 @@ class MatlabValues:
         vectors = [x for x in parts if isinstance(x, list)]
         if len(vectors) < len(parts) or len(rows) not in (1, len(parts)):
             raise FormulaError(text)
-        return [element for vector in vectors for element in vector]
+        elements = [element for vector in vectors for element in vector]
+        if any(map(first_unknown, elements)):  # Its length is unknown too, and so what follows it.
+            raise FormulaError(text)
+        return elements
 
 
 def called(text: str) -> tuple[str, list[str]]:
@@ -139,7 +147,7 @@ def called(text: str) -> tuple[str, list[str]]:
 
 def constant(formula: Node) -> float | None:
     """Its value, if that is the same at all parameter values."""
-    if any(formula.leaves("parameter", "variable", "shock", "unknown", "sought")):
+    if any(formula.leaves(*_NOT_FIXED)):
         return None
     try:
         return formula.evaluate(lambda leaf: leaf.value)

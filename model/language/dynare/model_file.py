@@ -11,6 +11,7 @@ from model.language.dynare.formulas import FormulaError
 from model.language.dynare.macros import Expansion
 from model.language.dynare.names import Declarations
 from model.language.dynare.parser import parse
+from model.language.dynare.policy import DISCOUNT, Ramsey
 from model.language.dynare.source import FileLine
 from model.language.dynare.statements import ModStatement, Scanner
 from model.language.dynare.steady_file import SteadyFile
@@ -18,6 +19,7 @@ from model.language.dynare.steady_state import SteadySource
 from model.language.dynare.vocabulary import (
     DECLARATIONS,
     DRAWING,
+    RAMSEY,
     REFUSED,
     REFUSED_BEFORE,
     SETTING_UP,
@@ -48,6 +50,8 @@ class ModelFile:
         )
         self.blocks: list[ModStatement] = []
         self._constraint_blocks: list[ModStatement] = []
+        self.ramsey: Ramsey | None = None
+        self._objective: ModStatement | None = None
         expansion = Expansion(path)
         if expansion.lines and _FIRST_LINE_OPTIONS.match(expansion.lines[0][1]):
             raise expansion.lines[0][0].refusal(
@@ -74,10 +78,12 @@ class ModelFile:
             if statement.word in _ESTIMATED:
                 self.estimated.read(statement, self.declared, self.calibration)
 
-        self.model = ModelBlock(self.declared, self.calibration.levels)
+        self.model = ModelBlock(self.declared, self.calibration.levels, self.calibration.workspace)
         for entry in (entry for block in self.blocks for entry in block.entries):
             with entry.reading():
                 self.model.add(entry)
+        if self.ramsey:
+            self._add_planner(self.ramsey)
         with self.blocks[0].reading():
             _require_within_limit(self.model.size())
         bounds = ConstraintsBlock(self._constraint_blocks, self.model.resolve)
@@ -88,12 +94,12 @@ class ModelFile:
                 f"Only the scenario of {path.name}, and a plan on top of it, heed {names}. "
                 "Everywhere else no constraint binds."
             )
-        files = [*expansion.files, *self.steady.files, *self.calibration.files]
+        files = [*expansion.files, *self.steady.files, *self.calibration.workspace.files]
         self.files = tuple(dict.fromkeys(file.resolve() for file in files))
 
     def _outside_the_model(self, scanner: Scanner) -> list[ModStatement]:
         """Take what states the model, and return the statements whose order matters."""
-        others = []
+        others: list[ModStatement] = []
         for statement in scanner.statements(self.declared.kinds):
             with statement.reading():
                 if statement.word in REFUSED:
@@ -110,9 +116,31 @@ class ModelFile:
                 elif statement.word == "steady_state_model":
                     options_of(statement, alone=True)
                     self.steady.add_block(statement)
+                elif statement.word in RAMSEY:
+                    if self.ramsey:
+                        raise FormulaError("the planner's problem is stated twice. Keep one.")
+                    self.ramsey = Ramsey.of(statement)
+                    self.declared.kinds[DISCOUNT] = "parameter"
+                    self.declared.descriptions[DISCOUNT] = "the planner's discount factor"
+                    others += self.ramsey.statements
+                elif statement.word == "planner_objective":
+                    self._objective = statement
                 else:
                     others.append(statement)
         return others
+
+    def _add_planner(self, ramsey: Ramsey) -> None:
+        with ramsey.command.reading():
+            if not self._objective:
+                raise FormulaError("this needs a `planner_objective`. Add one.")
+            if self._constraint_blocks or any(x.word in SIMULATING for x in self.statements):
+                raise FormulaError("optimal policy is read for stoch_simul, and for no scenario.")
+            if any(x is ramsey.statements[0] for x in self.statements[self.stop :]):
+                raise FormulaError("optimal policy must be stated before the model is solved.")
+            for name in ramsey.instruments:
+                self.declared.require(name, "variable")
+        with self._objective.reading():
+            self.model.add_planner(self._objective)
 
     def calibrate(self, statements: list[ModStatement]) -> ModCalibration:
         calibrated = {x.name for x in self.steady.lines} & set(self.declared.of("parameter"))
@@ -133,6 +161,8 @@ class ModelFile:
         elif word == "initval":
             options_of(statement, alone=True)
             calibration.initval(statement)
+        elif word == "load_params_and_steady_state":
+            calibration.load_values(statement)
         elif word == "shocks":
             calibration.shocks(statement, options_of(statement, alone=True))
         elif word in ("steady", "resid", "check"):
@@ -173,7 +203,7 @@ class ModelFile:
                     f"this asks for order {options['order']}, and we solve to first order. If that "
                     "will do, write order=1."
                 )
-            if "order" not in options:
+            if "order" not in options and not statement.text.lower().startswith("ramsey_policy"):
                 self.notes.append(
                     f"{line}: with no order given, Dynare solves to second order. These results "
                     "are of first order."

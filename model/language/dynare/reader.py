@@ -80,13 +80,20 @@ def _economy(file: ModelFile, given: Mapping[str, str]) -> Economy:
 def _require_square(file: ModelFile) -> None:
     variables, sides = file.declared.of("variable"), file.model.sides
     formulas = [*(x for pair in sides.values() for x in pair), *file.model.auxiliary.values()]
+    formulas += [file.model.planner.objective] if file.model.planner else []
     used = {leaf.name for formula in formulas for leaf in formula.leaves("variable")}
     for name in variables:
         if name not in used:
             raise file.declared.lines[name].refusal(
                 f"{name} is in no equation. Give it one, or remove it."
             )
-    if len(variables) != len(sides) or not sides:
+    if file.ramsey:
+        if not 0 < len(sides) < len(variables):
+            raise file.ramsey.command.line.refusal(
+                f"{len(sides)} equations for {len(variables)} variables leave the planner no "
+                "choice. Remove the policy's own equation."
+            )
+    elif len(variables) != len(sides) or not sides:
         raise file.blocks[0].line.refusal(
             f"the model has {len(sides)} equations for {len(variables)} variables. Match them."
         )
@@ -119,9 +126,11 @@ def _steady_state(
 ) -> tuple[SteadyFormulas, SteadyFormulas | None]:
     """What is given exactly, and a guess for the other variables."""
     declared, model, here = file.declared, file.model, file.blocks[0].line
-    lines, last = file.steady.resolved(declared, file.calibration)
+    instruments = file.ramsey.instruments if file.ramsey else ()
+    lines, last = file.steady.resolved(declared, file.calibration, instruments)
     initial = [SteadyLine(name, formula, here) for name, formula in file.calibration.initial]
-    if file.calibration.nocheck and lines and all(x.certain for x in last.values()):
+    is_unchecked = file.calibration.nocheck and not model.planner
+    if is_unchecked and lines and all(x.certain for x in last.values()):
         # Nothing is searched for: a variable that the formulas leave out keeps its `initval`.
         start = [*(SteadyLine(x, number(0), here) for x in declared.of("variable")), *initial]
         lines, last = start + lines, {x.name: x for x in start} | last
@@ -139,6 +148,7 @@ def _steady_state(
         last[name] = SteadyLine(name, today, here, certain)
         lines.append(last[name])
     variables = [*declared.of("variable"), *model.auxiliary]
+    variables += model.planner.multipliers if model.planner else ()
     read = {leaf.name for _, formula in uses for leaf in formula.leaves("parameter")}
     constants = [*declared.of("parameter"), *(x for x in model.constants if x in read)]
     exact = [x for x in (*variables, *constants) if x in last and last[x].certain]
@@ -153,7 +163,7 @@ def _steady_state(
         file.notes.append(
             f"{file.steady.files[0].name} is not run: its formulas are read, but not its checks."
         )
-    if searched:
+    if searched and not instruments:
         file.notes.append(
             f"The steady state of {', '.join(searched)} needs MATLAB, so a search finds it instead."
         )

@@ -1,14 +1,13 @@
 """The numbers that MATLAB's `load` takes from a `.mat` or a text file."""
 
 import re
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from scipy.io import loadmat
 
 from model.language.dynare.formulas import FormulaError, Node, number
+from model.language.dynare.mat_file import Saved, read_mat
 from model.language.dynare.source import read_lines
 from svar import InputError
 
@@ -17,9 +16,6 @@ _CALL = re.compile(r"""(?:(\w+)\s*=\s*)?load\s*\(((?:\s*(?:'[^']*'|"[^"]*")\s*,?
 _WORD = re.compile(r"""'([^']*)'|"([^"]*)"|([^\s,]+)""")
 _FIELD = re.compile(r"(?<![\w.])[A-Za-z]\w*(?:\.[A-Za-z]\w*)+")
 DYNARES_OWN = {"M_", "oo_", "options_"}
-
-# A matrix by the name of its variable; None for what is not real numbers.
-Saved = dict[str, np.ndarray | None]
 
 
 @dataclass(frozen=True)
@@ -59,17 +55,14 @@ class Load:
             name = re.sub(r"^(?![A-Za-z])", "X", re.sub(r"\W", "_", Path(self.file).stem))
             return {self.target or name: _table(path)}
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("error", np.exceptions.ComplexWarning)
-                # MATLAB stores whole numbers as integers, and `mat_dtype` undoes that.
-                held = loadmat(path, variable_names=self.wanted or None, mat_dtype=True)
-        except Exception:  # SciPy fails on a damaged file in many ways.
-            raise FormulaError(f"{path.name}, which is not real numbers from `save -v7`") from None
-        saved: Saved = {self.target: None} if self.target else {}
-        for name, value in held.items():
-            if not name.startswith("__"):
-                saved |= _fields(f"{self.target}__{name}" if self.target else name, value)
-        return saved
+            held = read_mat(path.read_bytes(), self.wanted)
+        except OSError as error:
+            raise FormulaError(f"{path.name}, which cannot be read ({error.strerror})") from None
+        if held is None:
+            raise FormulaError(f"{path.name}, which is damaged or not real numbers from `save -v7`")
+        if not self.target:
+            return held
+        return {self.target: None} | {f"{self.target}__{name}": x for name, x in held.items()}
 
 
 def without_dots(text: str) -> str:
@@ -85,18 +78,17 @@ def element(matrix: np.ndarray, indices: tuple[Node, ...]) -> Node | None:
         for x, length in zip(indices, shape, strict=True)
     ):
         return None
-    return number(matrix.reshape(shape, order="F")[tuple(int(x.value) - 1 for x in indices)])
+    found = matrix.reshape(shape, order="F")[tuple(int(x.value) - 1 for x in indices)]
+    return found if isinstance(found, Node) else number(found)
 
 
-def _fields(name: str, value: object) -> Saved:
-    if not isinstance(value, np.ndarray):
-        return {name: None}
-    # MATLAB rounds every result of arithmetic on integers, so those are left out.
-    saved: Saved = {name: value if value.dtype == float else None}
-    if value.size == 1:
-        for field in value.dtype.names or ():
-            saved |= _fields(f"{name}__{field}", value[field].item())
-    return saved
+def named_values(path: Path) -> list[tuple[str, float]]:
+    """Each name with its number, as `save_params_and_steady_state` writes them."""
+    words = [word for _, text in read_lines(path) for word in text.split()]
+    try:
+        return list(zip(words[::2], map(float, words[1::2]), strict=True))
+    except ValueError:
+        raise FormulaError(f"{path.name} must hold a name and a number on each line.") from None
 
 
 def _table(path: Path) -> np.ndarray:

@@ -84,9 +84,12 @@ class SteadySource:
                 self.lines += [SteadyLine(x, formula, entry.line, len(names) == 1) for x in names]
 
     def resolved(
-        self, declared: Declarations, calibration: ModCalibration
+        self, declared: Declarations, calibration: ModCalibration, instruments: Collection[str] = ()
     ) -> tuple[list[SteadyLine], dict[str, SteadyLine]]:
-        """The lines, `certain` where they need no MATLAB, and the last one for each name."""
+        """The lines, `certain` where they need no MATLAB, and the last one for each name.
+
+        A planner's `instruments` are searched for, and the lines take their guesses as given.
+        """
         lines, last = list[SteadyLine](), dict[str, SteadyLine]()
 
         def meaning(leaf: Node) -> Node:
@@ -112,9 +115,13 @@ class SteadySource:
             SteadyLine(f"{name}#initval", formula.replaced(initial), self.lines[0].line)
             for name, formula in (calibration.initial if self.files and self.lines else ())
         ]
+        for name in instruments if self.lines else ():
+            held = f"{name}#initval" if self.files else name
+            given.append(SteadyLine(held, Node("variable", name), self.lines[0].line, False))
         for each in (*given, *self.lines):
             try:
-                formula = each.formula if self.files else resolve(each.formula, meaning)
+                is_resolved = self.files or each in given
+                formula = each.formula if is_resolved else resolve(each.formula, meaning)
             except FormulaError as error:
                 raise each.line.refusal(str(error)) from None
             if declared.kinds.get(each.name) in ("shock", "level"):
@@ -127,7 +134,12 @@ class SteadySource:
             lines.append(last[each.name])
         for name in declared.of("parameter"):
             if name in last and not last[name].certain:
-                raise next(x for x in needed_lines(lines, [name]) if not x.certain).line.refusal(
+                first = next(x for x in needed_lines(lines, [name]) if not x.certain)
+                if first in given:
+                    raise last[name].line.refusal(
+                        f"the parameter {name} depends on an instrument. Give it a value."
+                    )
+                raise first.line.refusal(
                     f"the parameter {name} is calibrated by MATLAB code, which is never run and "
                     "which a search cannot replace. Give it a value or a formula."
                 )

@@ -10,8 +10,8 @@ DRAWING = {"identification", "dynare_sensitivity", "prior_function"}
 FORESEEING = {"simul", "perfect_foresight_solver"}
 SIMULATING = {*FORESEEING, "occbin_solver"}
 SETTING_UP = {"perfect_foresight_setup", "occbin_setup"}
+RAMSEY = {"ramsey_model", "ramsey_policy"}
 
-_POLICY = "optimal policy is not supported. State its conditions, or a rule, as equations"
 _FORESIGHT = "perfect foresight is read only from `shocks`, around one steady state. Use those"
 _TRENDS = "trending variables are not supported. State the model in detrended variables"
 _EDITS = "later changes to a model are not supported. Edit its declarations and equations"
@@ -19,8 +19,8 @@ _AUXILIARY = "auxiliary models of expectations are not supported. Write them as 
 
 # These change the model wherever they stand.
 REFUSED = {
-    **dict.fromkeys(["ramsey_model", "ramsey_policy", "ramsey_constraints"], _POLICY),
-    "discretionary_policy": _POLICY,
+    "discretionary_policy": "discretion is not supported. State its conditions as equations",
+    "ramsey_constraints": "a planner's bounds are not supported. Remove them",
     **dict.fromkeys(["trend_var", "log_trend_var"], _TRENDS),
     **dict.fromkeys(["change_type", "var_remove", "model_remove", "model_replace"], _EDITS),
     **dict.fromkeys(["var_expectation_model", "pac_model", "pac_target_info"], _AUXILIARY),
@@ -31,7 +31,6 @@ REFUSED_BEFORE = {
     **dict.fromkeys(["endval", "extended_path"], _FORESIGHT),
     "perfect_foresight_with_expectation_errors_setup": _FORESIGHT,
     "homotopy_setup": "a homotopy is not supported. Give the parameters their final values",
-    "load_params_and_steady_state": "values are not loaded from files. Assign them here",
     "initval_file": "values are not loaded from files. Give them in `initval`",
     "sigma_e": "this old form is not supported. Use a `shocks` block",
     "estimated_params_remove": "this is not supported. Edit `estimated_params` itself",
@@ -57,7 +56,7 @@ _OTHERS = """
     save_params_and_steady_state sbvar set_time shock_decomposition smoother2histval
     squeeze_shock_decomposition steady svar trend_component_model unit_root_vars var_model
     varexobs varobs write_latex_dynamic_model write_latex_original_model
-    write_latex_static_model write_latex_steady_state_model
+    write_latex_static_model write_latex_steady_state_model load_params_and_steady_state
 """
 BLOCKS = set(_BLOCKS.split())
 COMMANDS = {
@@ -65,6 +64,7 @@ COMMANDS = {
     *SOLVING,
     *SIMULATING,
     *SETTING_UP,
+    *RAMSEY,
     *REFUSED,
     *REFUSED_BEFORE,
     *_OTHERS.split(),

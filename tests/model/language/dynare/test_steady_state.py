@@ -211,3 +211,15 @@ def test_the_warning_reaches_the_commands_and_the_fit(read, tmp_path, capsys):
     fit = fit_responses(economy, target, shock="e", options=options)
     pd.testing.assert_frame_equal(fit.responses.values, target.values, atol=1e-6)
     assert [x for x in fit.warnings if getattr(x, "kind", "") == "steady-state"]
+
+
+def test_an_outside_process_keeps_its_level_before_a_stock_does(read):
+    economy = read(
+        "var debt rate; varexo e;\n"
+        "model; debt = 0.5*debt(-1) + rate^2;\n"
+        "rate = 0.5*rate(-1) + 0.5*steady_state(rate) + e; end;\n"
+        "initval; debt = 7; rate = 2; end;"
+    )
+    solution = solve(economy)
+    assert dict(solution.steady_state) == pytest.approx({"debt": 8, "rate": 2})
+    assert "rate = 2" in solution.warnings[0]

@@ -197,7 +197,6 @@ def test_a_scenario_is_dynares_path(simulated_by_dynare, path):
 @pytest.mark.parametrize(
     ("name", "reason"),
     [
-        ("Ramsey_Example", "optimal policy"),
         ("fs2000_nonstationary", "trending variables"),
         ("ramst", "perfect foresight"),
     ],
