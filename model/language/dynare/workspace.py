@@ -49,7 +49,7 @@ class Workspace:
                 f"{line} names no fixed element of {name}, which is {size}"
             )
         match self._results(name, [[x] for x in call.parts]):
-            case [[Node() as result], *_]:
+            case [[Node() as result], *_] if not first_unknown(result):
                 return result
         is_own = name in self.scalars or name in self._declared.kinds
         # An unseen variable may well be called gamma.
@@ -72,6 +72,8 @@ class Workspace:
         values = MatlabValues(self._declared)
         memory: Memory = {name: [x] for name, x in self.scalars.items()}
         memory |= self._vectors
+        if self.unseen:
+            memory.setdefault("gamma", [unknown(self.unseen)])
         function, arguments = called(right) if "(" in right else (right, [])
         try:
             given = [values.value(values.respelt(x), memory) for x in arguments if x.strip()]

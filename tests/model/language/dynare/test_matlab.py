@@ -75,6 +75,7 @@ def test_load_gives_values_to_matlab_alone_and_its_file_is_listed(read, text, va
         ("gamma = rand(3);\na = gamma(3);", "needs MATLAB"),
         ("v = [1 2 3];\nv(2) = 0;\na = v(2);", "needs MATLAB"),
         ("load absent\na = gamma(3);", "loads absent.mat"),
+        ("load absent\nx = gamma(3);\na = x;", "loads absent.mat"),
         ("s.x = 3;\na = s;", "computes s in MATLAB"),
         ("a = norminv(2);", "no finite, real value"),
     ],
@@ -152,6 +153,11 @@ def test_vectors_and_the_modellers_own_functions_are_followed(read, text, value,
 def test_a_function_that_needs_matlab_gives_no_value(read, body):
     with pytest.raises(InputError, match="a has no value"):
         read(small(before="z = 1;\na = f(2);"), f_m=f"function y = f(x)\n{body}")
+
+
+def test_a_copy_of_one_of_matlabs_functions_need_not_be_followed(read):
+    copy = "function x = norminv(p)\nx = arrayfun(@quantile_of, p);"
+    assert read(small(before="a = 1 + norminv(0.5);"), norminv_m=copy).defaults["a"] == 1
 
 
 def test_an_external_function_in_an_equation_is_its_formula(read):
