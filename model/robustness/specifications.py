@@ -25,7 +25,7 @@ from svar import Bands, Draws, InputError, PanelVar, SvarError
 
 # Of each row's band. Its ends are only read for their signs.
 _BAND_DRAWS = 199
-_BIAS_DRAWS = 2000  # as on page 1
+_BIAS_DRAWS = 1000  # as on page 1
 # These rows have the baseline's VAR, and so its recommended band.
 _SAME_VAR = ("baseline", "bias", "weights")
 

@@ -1,13 +1,15 @@
 """The entry point: every expected failure becomes a message and an exit status."""
 
+import atexit
 import errno
+import gc
 import io
 import os
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from pipeline.workspace.collector import collect_seldom
+from pipeline.workspace.memory import tune_memory
 
 INTERRUPTED = 130
 
@@ -15,7 +17,8 @@ INTERRUPTED = 130
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one `deephabits` command, by default this process's own, and return its exit status."""
     if arguments is None:  # Otherwise the process is a caller's, and its settings are not ours.
-        collect_seldom()
+        tune_memory()
+        atexit.register(gc.freeze)  # Nothing need be collected as the process ends.
     for stream in (sys.stdout, sys.stderr):
         # A log in a narrow code page must not turn a Greek letter into a crash.
         if isinstance(stream, io.TextIOWrapper) and stream.errors == "strict":

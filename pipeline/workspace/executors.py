@@ -21,8 +21,7 @@ from pipeline.workspace.plan import PACKAGES, product_version
 
 _ATTEMPTS = 3
 _CONNECT_SECONDS = 10
-_ON_THE_VAR = {"svar", "bootstrap", "nickell", "projections"}
-_WITH_FIGURES = {"replicate", "report"}
+_ON_THE_VAR = {"svar", "bootstrap", "nickell", "projections", "simulate"}
 
 
 @contextmanager
@@ -47,8 +46,8 @@ def default_jobs() -> int:
 def look_ahead(executor: Executor | None, stages: Sequence[str], settings: Settings) -> None:
     """Have the processes import what these stages will need, as the first of them begins.
 
-    What only the economies and figures need waits until the VAR's draws are done, and is then
-    imported while the main process fits the economy.
+    What only the economies need waits until the VAR's first draws are done, and is then imported
+    while the main process fits the economy.
     """
     if not isinstance(executor, ProcessPool):
         return
@@ -56,15 +55,13 @@ def look_ahead(executor: Executor | None, stages: Sequence[str], settings: Setti
     if not coming:
         return
     loaders = [worker.load_vars]
-    if coming[0] not in _ON_THE_VAR:
+    if set(coming) - _ON_THE_VAR and stages[0] not in ("prepare", *_ON_THE_VAR):
         loaders.append(worker.load_economies)
-        if _WITH_FIGURES.intersection(coming):
-            loaders.append(worker.load_figures)
     executor.preload(loaders)
 
 
 def _uses_workers(stage: str, settings: Settings) -> bool:
-    has_tasks = stage in {*_WITH_FIGURES, "robustness"} or "seed" in settings_of(stage, settings)
+    has_tasks = stage in ("robustness", "replicate") or "seed" in settings_of(stage, settings)
     return has_tasks and not lacks_its_var(stage, settings)
 
 

@@ -10,7 +10,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from pipeline.workspace.collector import collect_seldom
+from pipeline.workspace.memory import tune_memory
 
 
 def start(lifeline: Connection, packages: Sequence[str]) -> None:
@@ -18,7 +18,7 @@ def start(lifeline: Connection, packages: Sequence[str]) -> None:
     # Ctrl-C reaches the whole process group; only the main process should answer it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with, args=(lifeline,), daemon=True).start()
-    collect_seldom()
+    tune_memory()
     # Every task is held to one thread, so OpenBLAS need not start any more.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     # A notebook's folder may have gained a model.py since the notebook loaded ours.
@@ -54,9 +54,3 @@ def load_vars() -> None:
 
 def load_economies() -> None:
     import model  # noqa: F401
-
-
-def load_figures() -> None:
-    import typst  # noqa: F401
-
-    import reports  # noqa: F401

@@ -6,7 +6,7 @@ import numpy as np
 
 # Of a band's width. The draws that measure the bias add a little, so that the whole is under 2%.
 ERROR_WANTED = 0.018
-CENTRE_DRAWS = 2000  # A mean or a median is then within 0.03 standard errors.
+CENTRE_DRAWS = 1000  # A mean's Monte Carlo error is then 0.03 standard errors, and a median's 0.04.
 _REACH = 0.4  # in normal scores, on either side of an end
 
 

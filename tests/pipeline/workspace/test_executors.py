@@ -58,8 +58,9 @@ def test_a_task_that_always_kills_its_worker_is_an_error():
     [
         ("prepare svar fit", ""),
         ("prepare svar bootstrap fit report", "vars"),
-        ("fit simulate", "vars economies"),
-        ("fit simulate report", "vars economies figures"),
+        ("fit simulate report", "vars"),
+        ("bootstrap fit compare", "vars"),
+        ("fit simulate compare", "vars economies"),
     ],
 )
 def test_processes_start_early_for_the_stages_that_use_them(monkeypatch, stages, loaded):
@@ -75,9 +76,9 @@ def test_processes_start_early_for_the_stages_that_use_them(monkeypatch, stages,
 
 def test_what_is_loaded_ahead_is_there_for_the_first_task():
     with ProcessPool(1) as pool:
-        look_ahead(pool, ["report"], Settings())
+        look_ahead(pool, ["compare"], Settings())
         loaded = pool.submit(lambda: set(sys.modules)).result()
-    assert {"svar.inference.bootstrap", "model", "reports", "typst"} <= loaded
+    assert {"svar.inference.bootstrap", "model"} <= loaded
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot hold a signal back")
