@@ -95,10 +95,18 @@ def changed(point: np.ndarray, k: int, value: float) -> np.ndarray:
     return moved
 
 
-def descend(box: Box, start: np.ndarray, tolerance: float, *, stop: Stop | None = None) -> Minimum:
+def descend(
+    box: Box,
+    start: np.ndarray,
+    tolerance: float,
+    *,
+    stop: Stop | None = None,
+    hopeless: float = np.inf,
+) -> Minimum:
     """From a solvable `start`, until a step promises less than `tolerance` of the distance.
 
-    The margins are read only once an edge has been met.
+    The margins are read only once an edge has been met. If they fail, the search is made again
+    without them, unless a real edge holds it at a `hopeless` distance.
     """
     here, blocked = _linearise(box, start, box.function(start)), None
     damping, bend, shortest = _FIRST_DAMPING * here.distance, 0.0, 0.0
@@ -154,7 +162,8 @@ def descend(box: Box, start: np.ndarray, tolerance: float, *, stop: Stop | None 
     end = Minimum(here.point, here.distance, _is_minimum(here, tolerance), named)
     # Rounding error in a repeated root can pass for an edge, and no root shows a steady state's.
     misled = on_edge.any() and attempt(box.function, beyond.clip(box.lower, box.upper)) is not None
-    if box.margins and blocked and (misled or not end.converged):
+    settled = end.converged or (on_edge.any() and here.distance - here.promise > hopeless)
+    if box.margins and blocked and (misled or not settled):
         again = descend(replace(box, margins=None), blocked.point, tolerance, stop=stop)
         if misled or again.distance <= end.distance * (1 + PROMISE):
             return again

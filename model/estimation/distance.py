@@ -22,6 +22,8 @@ _SINGULAR_BELOW = 1e-12
 _UNIDENTIFIED_BELOW = 1e-7
 # A search this close to a minimum already found, in each parameter's own size, is bound for it.
 _SAME_WITHIN = 0.01
+# A search that stalls at an edge, at this many times the best distance, is left there.
+_HOPELESS = 10
 # Past this condition number a VAR's covariance is too rough to invert: in simulated panels the
 # test then rejects a true model in 20% of samples and more.
 ILL_CONDITIONED = 3e7
@@ -123,7 +125,7 @@ def minimum_distance(
         jacobian=on_arrays(lambda values: whiten @ slopes(values)) if slopes else None,
         margins=on_arrays(margins) if margins else None,
     )
-    best, record = _best_of(lambda at, stop: descend(at, stop=stop), names, starts, units, progress)
+    best, record = _best_of(descend, names, starts, units, progress)
     fitted = prediction(best.point)
     jacobian = attempt(on_arrays(slopes), best.point) if slopes else None
     # One-sided differences cannot tell a direction that is nearly flat from one that is flat.
@@ -231,15 +233,20 @@ def _factorise(covariance: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.nda
 
 
 def _best_of(
-    descend: Callable[[np.ndarray, Stop], Minimum],
+    descend: Callable[..., Minimum],
     names: list[str],
     starts: Sequence[Mapping[str, float]],
     units: np.ndarray,
     progress: Callable[[int, int], None] | None,
 ) -> tuple[Minimum, pd.DataFrame]:
-    ends, rows, refusal = [], [], "No starting point was given."
+    ends, rows, refusal = list[Minimum](), [], "No starting point was given."
     points = (np.array([start[name] for name in names], dtype=float) for start in starts)
-    for start, end in multistart(descend, points, same=_SAME_WITHIN * units):
+
+    def beside_the_best(start: np.ndarray, stop: Stop) -> Minimum:
+        best = min((end.distance for end in ends if end.converged), default=math.inf)
+        return descend(start, stop=stop, hopeless=_HOPELESS * best)
+
+    for start, end in multistart(beside_the_best, points, same=_SAME_WITHIN * units):
         if isinstance(end, Minimum):
             ends.append(end)
             outcome = "converged" if end.converged else "not converged"

@@ -31,6 +31,7 @@ def search(
     margins: Function | None = None,
     tolerance: float = 1e-10,
     stop: Stop | None = None,
+    hopeless: float = np.inf,
 ) -> Minimum:
     """Minimise |residuals|² from `start`, which must be solvable.
 
@@ -48,7 +49,7 @@ def search(
         (lambda point: margins(point * units)) if margins else None,
     )
     early = (lambda point, distance: stop(point * units, distance * size**2)) if stop else None
-    end = descend(box, start / units, tolerance, stop=early)
+    end = descend(box, start / units, tolerance, stop=early, hopeless=hopeless / size**2)
     if not end.stopped:
         end = _onto_bounds(box, end, tolerance)
     return replace(end, point=end.point * units, distance=end.distance * size**2)
