@@ -255,6 +255,8 @@ def _summarise(stages: Sequence[str], workspace: Workspace, screen: Screen) -> N
     if "replicate" in stages and "replicate" in workspace.records:
         screen.note(f"The scorecard is {workspace.root / 'replication.pdf'}")
     if "report" in stages:
+        if "checks.pdf" in workspace.records["report"].files:
+            screen.note(f"The checks are in {workspace.root / 'checks.pdf'}")
         screen.result(f"The report is {workspace.root / REPORT}")
         return
     screen.result(f"The results are in {workspace.root}")

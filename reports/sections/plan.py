@@ -85,11 +85,13 @@ def plan_section(results: Findings, found: PlanResults) -> Section:
         )
         lines, unit = by_var.shocks.to_frame(_LABELS["var"]), "Standard deviations"
         panels.append(LinePanel("The surprises needed", lines, panels[0].x_label, unit))
-    if "economy" in found.effects:
+    if by_economy := found.effects.get("economy"):
+        origin = "its parameters’ covariance by the delta method"
+        if by_economy.multipliers.credible:
+            origin = "the draws of its parameters’ posterior"
         text += (
             " The economy follows the plan by its own shock. Its band, where it has one, comes "
-            "from its parameters’ covariance by the delta method, and takes its equations and any "
-            "spending rule as known."
+            f"from {origin}, and takes its equations and any spending rule as known."
         )
     note = "Differences from the path without the plan."
     figure = Figure("plan_variables", "The plan, variable by variable", panels, note)
@@ -243,8 +245,8 @@ def _table(results: Findings, found: PlanResults) -> Table:
     columns = [Column(capitalised(words.span(h + 1)), centred=True) for h in horizons]
     path = first.multipliers
     note = f"In brackets, {percent(path.level)} bands. "
-    if path.credible:
-        note += "The VAR’s are credible bands, around the posterior’s median. "
+    if credible := [_label(words, k) for k, x in found.effects.items() if x.multipliers.credible]:
+        note += f"Credible bands, around the posterior’s median: {listed(credible)}. "
     note += "A multiplier divides output by the plan, both summed over the span"
     if path.discount != 1:
         note += f" and discounted by a factor of {plain(path.discount)} a {words.period}"

@@ -183,7 +183,7 @@ def _of_economies(measured: Multipliers, economies: list[Multipliers]) -> str:
         return ""
     text = (
         "An economy’s multiplier follows its own shock. Only the fitted one can have a band, from "
-        "its parameters’ standard errors. "
+        "its parameters’ standard errors or their posterior. "
     )
     own = {percent(each.share, 1) for each in economies if each.share != measured.share}
     if own:

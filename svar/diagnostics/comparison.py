@@ -82,9 +82,9 @@ def compare_multipliers(
     horizons = yearly_horizons(var.periods_per_year)
     made = {(each.origin.identification, each.origin.estimator): each for each in known}
     rows = [(row, made.get(row.titles(var))) for row in _rows(var, pooling_rejected)]
-    question = _Question(var, replace(draws, workers=Workers()), share, discount, level, errors)
+    comparer = _Comparer(var, replace(draws, workers=Workers()), share, discount, level, errors)
     # The slowest are last, and begin first.
-    answers = draws.workers.map(question.answer, rows[::-1])[::-1]
+    answers = draws.workers.map(comparer.answer, rows[::-1])[::-1]
     tables, estimates, failures, warnings = [], [], {}, list[Caution]()
     for (row, _), found in zip(rows, answers, strict=True):
         if isinstance(found, str):
@@ -117,7 +117,7 @@ class _Row(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class _Question:
+class _Comparer:
     var: PanelVar
     draws: Draws
     share: float

@@ -13,7 +13,7 @@ from model.language.dynare.parser import parse
 from model.language.dynare.saved import Load, named_values, without_dots
 from model.language.dynare.source import FileLine
 from model.language.dynare.statements import ModStatement
-from model.language.dynare.workspace import Workspace
+from model.language.dynare.workspace import MatlabWorkspace
 from svar import InputError
 
 _SET = re.compile(r"""set_param_value\s*\(\s*['"](\w+)['"]\s*,(.*)\)""", re.DOTALL)
@@ -41,7 +41,7 @@ class ModCalibration:
         self.skipped: list[tuple[str, FileLine]] = []
         self.after_steady = self.nocheck = False
         self.stable_below = 1.0
-        self.workspace = Workspace(declared, folder)
+        self.workspace = MatlabWorkspace(declared, folder)
         self._declared, self._calibrated = declared, calibrated
         self._flow = MatlabFlow()
 

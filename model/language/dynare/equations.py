@@ -22,7 +22,7 @@ from model.language.dynare.parser import parse
 from model.language.dynare.policy import DISCOUNT, Planner
 from model.language.dynare.source import FileLine
 from model.language.dynare.statements import ModStatement
-from model.language.dynare.workspace import Workspace
+from model.language.dynare.workspace import MatlabWorkspace
 from model.language.terms import Equations, Expression, Symbols
 
 MAX_SHIFT = 200
@@ -80,7 +80,7 @@ class ModelBlock:
     """
 
     def __init__(
-        self, declared: Declarations, levels: Mapping[str, Node], matlab: Workspace
+        self, declared: Declarations, levels: Mapping[str, Node], matlab: MatlabWorkspace
     ) -> None:
         self.sides: dict[str, tuple[Node, Node]] = {}
         self.lines: dict[str, FileLine] = {}

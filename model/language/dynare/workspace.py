@@ -20,7 +20,7 @@ _WHOLE = re.compile(r"(?:([A-Za-z]\w*)|\[([\w\s,~]+)\])\s*=(?!=)(.*)", re.DOTALL
 _ADDS_FOLDERS = ("addpath", "cd")
 
 
-class Workspace:
+class MatlabWorkspace:
     """`scalars` has every variable, as `unknown` unless it is one number, and each parameter as
     last assigned. `unseen` says why there may be others, and `files` are those that were read.
     """

@@ -87,6 +87,12 @@ def test_more_refits_repeat_neither_the_bands_nor_the_specifications(cli):
     assert cli("run --all --refits 7").ran == ["robustness", "report"]
 
 
+def test_draws_are_made_as_needed_unless_a_number_is_given(cli):
+    assert "of 1,000 draws" in cli("nickell").out
+    given = cli("nickell --draws 10000")
+    assert given.ran == ["nickell"] and "of 10,000 draws" in given.out
+
+
 @pytest.mark.usefixtures("quick_stages")
 def test_a_var_that_draws_depends_on_the_seed(cli):
     cli("svar --bias-correct")
