@@ -139,6 +139,7 @@ def persistent_designs() -> tuple[KnownVar, ...]:
         own,
         replace(own, name="Unit root", slopes=own.slopes * to_one),
         replace(own, name="One country", countries=1),
+        replace(own, name="22 countries", countries=22),
         replace(own, name="Random walks", slopes=np.eye(5, 5 * LAGS)),
     )
 

@@ -11,9 +11,6 @@ from svar.estimation.recursion import run_each
 from svar.estimation.roots import damped, trimmed
 from svar.inference.resampler import Resampler
 
-# With many slopes a whole step adds more noise than it takes bias out, and bands are too wide.
-_SECOND_STEP = 0.75
-
 
 class Inversion:
     """For each draw u of the errors, the slopes A at which the estimator gives Â(A, u) = Â.
@@ -34,6 +31,7 @@ class Inversion:
         groups = len(self.estimate.observations)
         periods = resampler.sample.design.counts.reshape(groups, -1).max(axis=1)
         self.limit = np.maximum(largest_roots(self.estimate.slopes[0]), 1) + 1 / periods
+        self.step = _second_step(self.estimate)
 
     def fits(self, rng: np.random.Generator, count: int) -> Iterator[ReducedForm]:
         resampler, start = self.resampler, self.resampler.process
@@ -44,8 +42,19 @@ class Inversion:
             slopes = trimmed(start.slopes + self.estimate.slopes - fit.slopes, self.limit)
             inputs = errors + resampler.fixed(replace(start, slopes=slopes))
             fit = resampler.fit(run_each(slopes, inputs, usable), proxy)
-            slopes = damped(slopes + _SECOND_STEP * (self.estimate.slopes - fit.slopes), self.limit)
+            slopes = damped(slopes + self.step * (self.estimate.slopes - fit.slopes), self.limit)
             yield replace(_mirrored(fit, self.estimate), slopes=slopes)
+
+
+def _second_step(estimate: ReducedForm) -> np.ndarray:
+    """Its length by group: from 0.75, at 24 rows for each slope of an equation, towards 1.5.
+
+    Near a unit root the estimate moves by only a part of a change in A, which calls for a long
+    step. With few rows that adds more noise than it takes bias out. The figures were chosen by
+    coverage, on panels of 4 and of 22 countries.
+    """
+    rows = estimate.observations[:, None, None] / estimate.slopes.shape[-2]
+    return np.maximum(1.5 * rows / (rows + 24), 0.75)
 
 
 def _mirrored(fit: ReducedForm, estimate: ReducedForm) -> ReducedForm:

@@ -8,8 +8,9 @@ from tests.pipeline.stages.test_like_with_like import HATS, LINEAR, TWINS, study
 
 @pytest.fixture
 def page(monkeypatch, no_figures):
-    """The words of the last report."""
+    """The words of the last report and its checks."""
     import reports.report
+    from reports.division import divided
     from reports.sections.references import words_in
 
     composed, compose = [], reports.report.compose
@@ -19,7 +20,9 @@ def page(monkeypatch, no_figures):
         return document
 
     monkeypatch.setattr(reports.report, "compose", keep)
-    return lambda: " ".join(words_in(list(composed[-1].blocks())))
+    return lambda: " ".join(
+        words_in([x for pdf in divided(composed[-1], {}) for x in pdf.blocks()])
+    )
 
 
 def test_either_method_gives_the_same_pair_of_fits_and_the_indirect_verdict(cli, page):

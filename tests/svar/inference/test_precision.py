@@ -62,7 +62,7 @@ def test_rounds_of_draws_are_one_stretch_of_progress():
 
 def test_the_test_of_pooling_goes_on_only_while_its_verdict_is_close():
     every = [estimate(simulate(3, 30, seed=seed), Specification(1)) for seed in range(60)]
-    every.sort(key=lambda var: abs(svar.pooling_test(var, Draws(200)).p_value - 0.05))
+    every.sort(key=lambda var: abs(svar.pooling_test(var, Draws(500)).p_value - 0.05))
     close, clear = (svar.pooling_test(every[k], AS_NEEDED) for k in (0, -1))
     assert clear.draws == 1000 < close.draws
     errors = abs(close.p_value - 0.05) / np.sqrt(0.05 * 0.95 / close.draws)
