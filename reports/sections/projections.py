@@ -146,7 +146,8 @@ def every_method(results: Findings, methods: MultiplierTable) -> Section:
     columns = [Column("Identification"), Column("Estimator"), *span_columns(words, horizons)]
     note = (
         f"{definition(words, methods.estimates[0])} A credible band lies around a posterior’s "
-        "median. Every other VAR is corrected for bias as far as it stays stable. "
+        "median. Every other VAR is corrected for bias as far as it stays stable. Bands that are "
+        "not on page 1 may rest on a few hundred draws, so that their ends are rough. "
         f"{_of_economies(methods.estimates[0], economies)}{mark_notes(rows)}"
     )
     blocks: list[Block] = [

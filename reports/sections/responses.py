@@ -92,7 +92,8 @@ def persistence(words: Vocabulary, responses: Responses) -> str:
 def _stability(var: PanelVar) -> str:
     root = fixed(var.largest_root, 3)
     if var.stable:
-        return f"The VAR is stable: its largest root is {root}."
+        before = "" if var.credible or var.bias_corrected else ", before any correction for bias"
+        return f"The VAR is stable: its largest root is {root}{before}."
     if var.credible:
         return f"The VAR’s largest root is {root}, so the responses need not die out."
     return (

@@ -32,7 +32,12 @@ def verdict_sections(results: Findings) -> list[Section]:
             "go either way."
         )
     if results.nickell:
-        rows.append(("Small-sample bias", bias_verdict(results, results.nickell)[0]))
+        which = "Bias from the constants alone, not from trends"
+        if results.var.bias_corrected:
+            which = "Bias left after the correction"
+        elif results.var.specification.detrend == "none":
+            which = "Small-sample bias"
+        rows.append((which, bias_verdict(results, results.nickell)[0]))
     if results.simulation:
         verdict = simulation_verdict(words, results.simulation)[0]
         rows.append(("The VAR on a model’s own data", verdict))
