@@ -50,8 +50,8 @@ class Book:
             passed = f" Sheets passed over: {listing(others)}." if others else ""
             return [f"{self.name} has a sheet for each of {len(read)} countries.{passed}"]
         return [
-            f"Of the sheets {listing([*map(quoted, self._sheet_names)], most=20)}, "
-            f"{listing(names)} {'was' if len(read) == 1 else 'were'} read ([file] sheet)."
+            f"{listing(names)} {'was' if len(read) == 1 else 'were'} read ([file] sheet), of the "
+            f"sheets {listing([*map(quoted, self._sheet_names)], most=20)}."
         ]
 
     def lost_countries(self, read: list[FileTable]) -> list[str]:

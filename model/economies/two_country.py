@@ -51,7 +51,7 @@ def steady_state(p: Values) -> dict[str, float]:
 
 ECONOMY = Economy(
     name="two-country",
-    description="Deep habits in two countries, with spending that follows the VAR "
+    description="Deep habits in two countries, with a VAR's equation as the rule for spending "
     "(Ravn, Schmitt-Grohé and Uribe, 2012)",
     parameters=habit_parameters(ESTIMATES)
     | world.common_parameters(omega=0.5, eta=5, rho=ESTIMATES["rho"])

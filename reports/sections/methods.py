@@ -40,7 +40,7 @@ def methods_section(results: Findings) -> Section:
     elif results.headline:
         blocks.append(_bands(words, results.headline.bands))
     if results.headline:
-        blocks.append(_monte_carlo_error(results.headline))
+        blocks.append(_monte_carlo_error(results.headline, results.var.estimator.by_chain))
     if results.projections and not results.projections.outcome:
         blocks += _projections(words, results.projections)
     if results.fit:
@@ -136,14 +136,14 @@ def _bands(words: Vocabulary, bands: Bands) -> Paragraph:
     )
 
 
-def _monte_carlo_error(headline: Headline) -> Paragraph:
+def _monte_carlo_error(headline: Headline, by_chain: bool) -> Paragraph:
     def error(bands: Bands) -> str:
         return f"{percent(bands.monte_carlo_error, 1)}, with {counted(bands.draws, 'draw')}"
 
     text = (
         "With other random draws the bands’ ends would move a little. For the least precise "
         "response or multiplier, over all its horizons, that error as a share of the band’s width "
-        f"is {error(headline.bands)}."
+        f"is {'at most ' if by_chain else ''}{error(headline.bands)}."
     )
     if headline.mean_group:
         text += f" For the mean group it is {error(headline.mean_group)}."

@@ -27,7 +27,7 @@ from svar.projections.project import project
 from svar.registry import BAND_METHODS, OUTPUT, POSTERIOR
 from svar.responses import Responses, by_horizon, long_frame
 
-_DRAWS_KEPT = 2000
+_DRAWS_KEPT, _NORMAL_DRAWS = 10_000, 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,7 +163,7 @@ def bands(
     method = var.scheme.band_method if method is None else method
     require_choice("band method", method, tuple(BAND_METHODS))
     if method == "delta":
-        draws = draws.needing(_DRAWS_KEPT)
+        draws = draws.needing(_NORMAL_DRAWS)
         drawn = DrawnResponses(_normal_draws(var.responses, draws))
         return _summary(var, drawn, draws.count, method, level, discount)
     sample, values = sample_of(var), var.responses.values.to_numpy()
