@@ -7,7 +7,7 @@ import pandas as pd
 
 import svar
 from benchmarks import coverage_identification as fiscal
-from benchmarks.coverage_identification import BURN_IN, DRAWS, HORIZONS, NAMES, SAMPLES, SEED
+from benchmarks.coverage_identification import BURN_IN, DRAWS, HORIZONS, NAMES, SEED
 from benchmarks.panel_study import Score, score_samples
 
 # The world cycle is an AR(1), whose surprises are as large as the countries' own.
@@ -54,6 +54,7 @@ class Design:
         return svar.estimate(table[NAMES], specification, horizons=HORIZONS, auxiliary=table[names])
 
 
+SAMPLES = 200
 EIGHT = Design("Period effects, eight countries", 8, 124)
 DESIGNS = (
     replace(EIGHT, name="Period effects, four countries", countries=4),

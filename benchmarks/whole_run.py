@@ -23,12 +23,12 @@ ROOT = Path(__file__).parents[1]
 FOUR = "--countries AUS,CAN,GBR,USA --start 1975Q1 --end 2005Q4"
 ROUNDS = 3
 # The rows' keys, the column, and how far the two may differ: a search has its tolerance, and
-# 1,000 draws four times their error.
+# 1,000 draws four times their error. The release took one share of GDP for every trend's sample.
 ANSWERS = {
     "svar/irf.csv": (["variable", "horizon"], "response", 1e-8),
     "fit/estimates.csv": (["parameter"], "estimate", 1e-4),
     "nickell/bias.csv": (["variable", "horizon"], "bias_in_se", 0.16),
-    "robustness/specifications.csv": (["specification"], "multiplier", 1e-8),
+    "robustness/specifications.csv": (["specification"], "multiplier", 2e-3),
 }
 
 
