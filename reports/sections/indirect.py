@@ -15,8 +15,8 @@ Printer = Callable[[Fit, str], tuple[str, str]]
 # A miss of this many times its expected square is two standard errors in every direction.
 FAR = 4
 _MEASURED = (
-    "In 200 trials on an economy with enough shocks of its own, that test rejected the truth 7.5% "
-    "of the time."
+    "In 200 trials on each of three economies, that test rejected the truth 6.5% to 7.5% of the "
+    "time."
 )
 
 
