@@ -25,7 +25,6 @@ from svar import Bands, Draws, InputError, PanelVar, SvarError
 
 # Of each row's band. Its ends are only read for their signs.
 _BAND_DRAWS = 199
-_BIAS_DRAWS = 1000  # as on page 1
 # These rows have the baseline's VAR, and so its recommended band.
 _SAME_VAR = ("baseline", "bias", "weights")
 
@@ -63,10 +62,10 @@ def compare_specifications(
     if government_share is not None and not shares[var.rows].between(0, 1, "right").all():
         raise InputError("government_share must lie between 0 and 1 for every country of the VAR.")
 
-    changed, left_out = alternatives(var, fit, draws.needing(_BIAS_DRAWS).count, extra, pandemic)
+    changed, left_out = alternatives(var, fit, draws.count, extra, pandemic)
     if reason := _why_no_multiplier(var, government_share is not None):
         left_out["Multipliers"], shares = reason, shares * np.nan
-    few = Draws(min(draws.count, _BAND_DRAWS), draws.seed)
+    few = Draws(min(draws.count, _BAND_DRAWS), draws.seed, as_needed=draws.as_needed)
     level = bands.level if bands else 0.95
     bands = bands or _band(var, few, level)
     rows = [Alternative("Baseline", "baseline", var, fit=fit)]
@@ -112,7 +111,7 @@ def _completed(
     """The slow part of a row: its bias correction, its band and its fit."""
     if row.var and row.bias_draws:
         try:
-            row = replace(row, var=svar.correct_bias(row.var, Draws(row.bias_draws, few.seed)))
+            row = replace(row, var=svar.correct_bias(row.var, replace(few, count=row.bias_draws)))
         except SvarError as error:
             return replace(row, var=None, failure=str(error))
     if row.var and row.group not in _SAME_VAR:

@@ -33,6 +33,10 @@ def run(job: Job) -> Outcome:
     return _of_the_user(job) if job.settings.projections.outcome else _of_the_var(job)
 
 
+def _draws(job: Job, label: str) -> svar.Draws:
+    return job.draws(label, count=min(job.settings.draws, _MOST_DRAWS))
+
+
 def _of_the_user(job: Job) -> Outcome:
     settings, prepared = job.settings, job.load("prepare", Prepared)
     columns = prepared.variables.projection
@@ -59,7 +63,7 @@ def _of_the_user(job: Job) -> Outcome:
         exclude=tuple(map(widened, prepared.exclude)),
         errors=settings.projections.errors,
         level=settings.level,
-        draws=job.draws("Projections", count=min(settings.draws, _MOST_DRAWS)),
+        draws=_draws(job, "Projections"),
     )
     tables = {"multipliers.csv": found.multipliers}
     if found.state:
@@ -75,7 +79,7 @@ def _of_the_user(job: Job) -> Outcome:
 
 def _of_the_var(job: Job) -> Outcome:
     settings, estimated = job.settings, job.load("svar", Estimated)
-    var, share, count = estimated.var, estimated.share, min(settings.draws, _MOST_DRAWS)
+    var, share = estimated.var, estimated.share
     if var.scheme.projected_as is None:
         why = "The identification has no local projections."
         if settings.projections.headline:
@@ -89,7 +93,7 @@ def _of_the_var(job: Job) -> Outcome:
             )
         return Outcome.not_applicable("projections", why)
     # Without these the projections are only a check, and their cautions do not concern the answer.
-    chosen, draws = settings.projections, job.draws("Projections", count=count)
+    chosen, draws = settings.projections, _draws(job, "Projections")
     asked_for = var.scheme.instrumented or chosen.state or chosen.headline
     found = svar.project(
         var,
@@ -128,9 +132,7 @@ def _every_method(
         known = [*known, *(bands.cumulative(share) for bands in both if bands)]
     return svar.compare_multipliers(
         estimated.var,
-        job.draws("Every method", count=min(settings.draws, _MOST_DRAWS)).needing(
-            _DRAWS_OF_A_CHECK
-        ),
+        _draws(job, "Every method").needing(_DRAWS_OF_A_CHECK),
         share=share,
         discount=settings.discount,
         level=settings.level,

@@ -9,7 +9,7 @@ from reports.document.numbers import MISSING, capitalised, fixed, listed, p_valu
 from reports.document.vocabulary import Vocabulary, with_symbols
 from reports.results import Findings
 from reports.sections.estimates import estimate_list
-from reports.sections.evidence import as_fitted
+from reports.sections.evidence import target_name
 from reports.sections.posterior import odds_note, odds_paragraph
 
 _TEST = (
@@ -48,9 +48,7 @@ def comparison_section(results: Findings, comparison: Comparison) -> Section:
         Figure(
             "economies_compared",
             "The rival economies beside the measured responses",
-            comparison_panels(
-                words, comparison, "Target" if results.provenance.own_target else as_fitted(results)
-            ),
+            comparison_panels(words, comparison, target_name(results)),
             f"Each is fitted up to {words.period} {comparison.options.horizons - 1}.",
         ),
     ]

@@ -44,7 +44,7 @@ from reports.document.vocabulary import (
     with_symbols,
 )
 from reports.results import Findings
-from reports.sections.evidence import Evidence, as_fitted
+from reports.sections.evidence import Evidence, target_name
 from reports.sections.indirect import FAR, indirect_paragraph, methods_table
 from reports.sections.posterior import posterior_blocks, posterior_sentences
 
@@ -246,7 +246,7 @@ def model_section(results: Findings, fit: Fit) -> Section:
         f"The target is {own_target}" if own_target else "The VAR’s responses as they were matched"
     )
     note += f", up to {words.period} {options.horizons - 1}."
-    if results.headline and not own_target and as_fitted(results) == UNCORRECTED:
+    if results.headline and target_name(results) == UNCORRECTED:
         note += (
             " They are not corrected for bias, so after the impact they differ from the estimate, "
             "and their band is too narrow."
@@ -255,7 +255,7 @@ def model_section(results: Findings, fit: Fit) -> Section:
         note += " The model is at the posterior’s mode."
     if study.published and not own_target:
         note += " The counterpart of the paper’s Figure 1."
-    panels = fit_panels(words, fit, "Target" if own_target else as_fitted(results))
+    panels = fit_panels(words, fit, target_name(results))
     blocks.append(Figure("target", "The measured responses and the model’s", panels, note))
     if fit.rule is not None:
         treats = "The posterior treats" if fit.posterior else "Standard errors treat"

@@ -135,6 +135,10 @@ def as_fitted(results: Findings) -> str:
     return "VAR" if results.var.bias_corrected or results.var.credible else UNCORRECTED
 
 
+def target_name(results: Findings) -> str:
+    return "Target" if results.provenance.own_target else as_fitted(results)
+
+
 def shown_horizons(horizons: Iterable[int], wanted: Iterable[int] = _SHOWN_HORIZONS) -> list[int]:
     """The horizons that a table prints: the usual ones that exist, and the last."""
     last = max(horizons)

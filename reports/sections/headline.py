@@ -1,7 +1,7 @@
 """The cumulative multipliers that answer the study's question."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
 
@@ -85,6 +85,14 @@ def two_rows(label: str, path: Multipliers, horizons: Iterable[int]) -> list[tup
     return [(label, *values), (f"\N{EM SPACE}{band_name(path)}", *bands)]
 
 
+def labelled_rows(
+    words: Vocabulary, paths: Mapping[str, Multipliers], horizons: Sequence[int]
+) -> list[tuple[str, ...]]:
+    """The `two_rows` of each path, whose label may speak of countries."""
+    pairs = (two_rows(words.noun.reword(label), path, horizons) for label, path in paths.items())
+    return [row for pair in pairs for row in pair]
+
+
 def span_columns(words: Vocabulary, horizons: Iterable[int]) -> list[Column]:
     return [Column(capitalised(words.years[horizon]), centred=True) for horizon in horizons]
 
@@ -116,11 +124,7 @@ def multiplier_table(results: Findings, name: str) -> Table | None:
     if not (horizons := spans(words, found.values())):
         return None
     own = next(iter(found.values()))
-    rows = [
-        row
-        for label, path in found.items()
-        for row in two_rows(words.noun.reword(label), path, horizons)
-    ]
+    rows = labelled_rows(words, found, horizons)
     notes = [definition(words, own)]
     if own.credible:
         notes.append("Over a credible band stands the posterior’s median.")

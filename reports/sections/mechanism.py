@@ -10,7 +10,7 @@ from reports.document.blocks import Block, Column, Figure, Paragraph, Section, T
 from reports.document.numbers import capitalised, counted, fixed, plain, sentence
 from reports.document.vocabulary import Vocabulary, parameter_symbol
 from reports.results import Findings
-from reports.sections.evidence import as_fitted
+from reports.sections.evidence import target_name
 from reports.sections.responses import units_note
 from svar import Responses
 
@@ -99,7 +99,7 @@ def _panels(results: Findings, mechanism: Mechanism) -> list[LinePanel]:
             if name in mechanism.responses
         }
         if others:
-            label = "Target" if results.provenance.own_target else as_fitted(results)
+            label = target_name(results)
             lines = {label: measured, _MODEL: values, **others}
             panels += response_panels(
                 words, lines, units, variables=[x for x in results.study.watched if x in values]

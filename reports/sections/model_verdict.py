@@ -1,11 +1,13 @@
 """What page 1 says of the fitted economy and its rivals."""
 
 from model import Fit
+from reports.charts.lines import UNCORRECTED
 from reports.document.blocks import Span, see
 from reports.document.numbers import counted, fixed, listed, p_clause, plain
 from reports.document.vocabulary import economy_name
 from reports.results import Findings
 from reports.sections.estimates import fits_badly
+from reports.sections.evidence import target_name
 from reports.sections.indirect import is_far
 from reports.sections.posterior import odds_clause
 
@@ -30,7 +32,7 @@ _DOUBTS = {
 def model_verdict(results: Findings, fit: Fit) -> list[str | Span]:
     own_target = results.provenance.own_target
     target = f"the responses in {own_target}" if own_target else "these responses"
-    if results.headline and not (own_target or results.var.bias_corrected or results.var.credible):
+    if results.headline and target_name(results) == UNCORRECTED:
         target = "the uncorrected responses"
     if fit.posterior:
         target += " under priors"

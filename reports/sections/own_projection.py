@@ -25,11 +25,11 @@ from reports.sections.answer import doubt, lead_sentence, state_sentence
 from reports.sections.headline import (
     definition,
     has_set,
+    labelled_rows,
     mark_notes,
     quoted,
     span_columns,
     spans,
-    two_rows,
 )
 from reports.sections.plain_words import in_plain_words
 from svar import Multipliers, Projections
@@ -68,11 +68,7 @@ def projected_answer(results: BaseFindings) -> list[Block]:
         about.append(f" {_instruments(found)}")
     lead = f"{lead_sentence(words, own, meaning)} {doubt(results, own.origin.warnings)}".strip()
     horizons = spans(words, paths.values())
-    rows = [
-        row
-        for label, path in paths.items()
-        for row in two_rows(words.noun.reword(label), path, horizons)
-    ]
+    rows = labelled_rows(words, paths, horizons)
     note = (
         f"From {results.provenance.data}: a regression for each horizon, on "
         f"{own.origin.observations:,} observations at first. {errors_and_bands(words, found)} "
