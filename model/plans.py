@@ -236,15 +236,7 @@ def _by_the_economy(
             'of GDP. If the file has fractions, give observables such as y = "100 * y".'
         )
         doubts.append(Caution(text, "plan units"))
-    if estimated.draws is not None and np.isnan(banded[1]).all():
-        text = (
-            f"In too many of its posterior's draws {estimated.label} cannot follow the plan, so "
-            "the answer is that at the mode, and has no band."
-        )
-        doubts.append(Caution(text, "no errors"))
-        origin = replace(estimated.origin(fiscal, *doubts), credible=False)
-    else:
-        origin = estimated.origin(fiscal, *doubts)
+    origin = estimated.origin(fiscal, banded, *doubts)
     _, own = estimated.conversion(solution, fiscal, share)
     index = pd.RangeIndex(horizons, name="horizon")
     multipliers = planned_multipliers(banded[..., -1], path / own, origin, own, discount, level)

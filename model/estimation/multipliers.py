@@ -71,10 +71,11 @@ class EstimatedEconomy:
             return output / np.where(moved, factor * spent, np.nan)
 
         _, own = self.conversion(solve(self.economy, self.values), fiscal, share)
-        table = pd.DataFrame(own * self.with_band(ratios, level).T)
+        banded = self.with_band(ratios, level)
+        table = pd.DataFrame(own * banded.T)
         table.columns = ["multiplier", "lower", "upper"]
         table.loc[table["multiplier"].isna(), ["lower", "upper"]] = -np.inf, np.inf
-        return Multipliers.of(table, self.origin(fiscal), own, discount, level)
+        return Multipliers.of(table, self.origin(fiscal, banded), own, discount, level)
 
     def conversion(
         self, solution: Solution, fiscal: str, share: float | None
@@ -101,15 +102,17 @@ class EstimatedEconomy:
         value = measure(solve(self.economy, self.values))
         if self.draws is not None and (drawn := self._in_draws(measure, self.draws)):
             return np.quantile(drawn, [0.5, (1 - level) / 2, (1 + level) / 2], axis=0)
-        if self.covariance is None:
+        if self.draws is not None or self.covariance is None:
             return np.stack([value, *np.full((2, *value.shape), np.nan)])
         slopes = np.stack([self._slope(measure, value, name) for name in self.covariance], axis=-1)
         variance = np.vecdot(slopes @ self.covariance.to_numpy(), slopes)
         reach = ndtri((1 + level) / 2) * np.sqrt(variance.clip(min=0))
         return np.stack([value, value - reach, value + reach])
 
-    def origin(self, fiscal: str, *warnings: Caution) -> Origin:
-        said, credible = (*warnings, *self._cautions()), self.draws is not None
+    def origin(self, fiscal: str, banded: np.ndarray, *warnings: Caution) -> Origin:
+        """Of a result `with_band`."""
+        credible = self.draws is not None and not np.isnan(banded[1]).all()
+        said = warnings if credible else (*warnings, *self._cautions())
         return Origin("Economies", self.label, fiscal, warnings=said, credible=credible)
 
     def _in_draws(
@@ -139,8 +142,12 @@ class EstimatedEconomy:
 
     def _cautions(self) -> Iterator[Caution]:
         if self.draws is not None:
-            return
-        if self.covariance is None:
+            text = (
+                f"In too many of its posterior's draws {self.label} has no answer, so this is "
+                "the one at the mode, and has no band."
+            )
+            yield Caution(text, "no errors")
+        elif self.covariance is None:
             text = f"The parameters of {self.label} have no standard errors, so it has no band."
             yield Caution(text, "no errors")
         elif self.held:

@@ -222,3 +222,14 @@ def test_draws_that_cannot_follow_a_plan_leave_it_without_a_band():
     multipliers = found["economy"].multipliers
     assert not multipliers.credible and multipliers.summary(0) == "5.00 (no band)"
     assert "at the mode" in multipliers.origin.warnings[0]
+
+
+def test_where_draws_fail_no_delta_band_passes_for_a_credible_one():
+    draws = pd.DataFrame({"a": [0.5] * 9 + [1.5]})
+    toy, covariance = economy(root_equations), pd.DataFrame(0.01, ["a"], ["a"])
+    estimated = model.EstimatedEconomy(toy, {"a": 0.5}, "g", "toy", covariance, draws=draws)
+    plan = model.FiscalPlan("g", (1.0,))
+    planned = _by_the_economy("economy", plan, estimated, 0.2, 2, 1.0, 0.9)["economy"].multipliers
+    for found in (estimated.multipliers("g", 0.2, 2), planned):
+        assert not found.credible and found.summary(0) == "5.00 (no band)"
+        assert "at the mode" in found.origin.warnings[0]
